@@ -1,0 +1,66 @@
+//! What the workspace's packed formats share. Not public API: it may change in any release.
+
+mod buffer;
+mod needle;
+
+use core::ops::{Bound, Range, RangeBounds};
+
+pub use buffer::Buffer;
+pub use needle::Needle;
+
+/// Turns `range` into indexes within `0..len`.
+///
+/// # Errors
+///
+/// The index that is out of range.
+pub fn resolve(range: impl RangeBounds<usize>, len: usize) -> Result<Range<usize>, usize> {
+    let start = match range.start_bound() {
+        Bound::Included(&start) => start,
+        Bound::Excluded(&start) => start.saturating_add(1),
+        Bound::Unbounded => 0,
+    };
+    let end = match range.end_bound() {
+        Bound::Included(&last) => last.saturating_add(1),
+        Bound::Excluded(&end) => end,
+        Bound::Unbounded => len,
+    };
+    match (start, end) {
+        _ if end > len => Err(end),
+        _ if start > end => Err(start),
+        _ => Ok(start..end),
+    }
+}
+
+/// Reads a signed little-endian integer of `N` bytes.
+#[inline(always)]
+pub fn read_int<const N: usize>(bytes: &[u8; N]) -> i64 {
+    // Placing the bytes at the top and shifting down extends the sign.
+    let mut wide = [0; 8];
+    wide[8 - N..].copy_from_slice(bytes);
+    i64::from_le_bytes(wide) >> (64 - 8 * N)
+}
+
+/// Whether `int` is a signed integer of `bits` bits.
+#[inline(always)]
+pub fn fits(int: i64, bits: u32) -> bool {
+    int << (64 - bits) >> (64 - bits) == int
+}
+
+/// Copies `from` to `to`, of the same length. For the short strings that fill packed lists, two
+/// overlapping fixed-size moves are several times faster than a call to `memcpy`.
+#[inline(always)]
+pub fn copy_short(to: &mut [u8], from: &[u8]) {
+    #[inline(always)]
+    fn ends<const N: usize>(to: &mut [u8], from: &[u8]) {
+        let last = from.len() - N;
+        to[..N].copy_from_slice(&from[..N]);
+        to[last..][..N].copy_from_slice(&from[last..][..N]);
+    }
+    let to = &mut to[..from.len()];
+    match from.len() {
+        16..=32 => ends::<16>(to, from),
+        8..16 => ends::<8>(to, from),
+        4..8 => ends::<4>(to, from),
+        _ => to.copy_from_slice(from),
+    }
+}
