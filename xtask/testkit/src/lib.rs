@@ -5,6 +5,7 @@ mod draw;
 pub mod heap;
 pub mod hostile;
 pub mod model;
+mod packed;
 
 pub use draw::Draw;
 

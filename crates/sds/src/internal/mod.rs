@@ -1,12 +1,40 @@
 //! What the workspace's packed formats share. Not public API: it may change in any release.
+//!
+//! A ziplist and a listpack offer the same operations under the same names, so those are written
+//! once, as macros that each crate expands. The crates themselves hold only what differs:
+//!
+//! | item | job |
+//! | --- | --- |
+//! | `header::{SIZE, EMPTY, count}` | the header's size, an empty list, and the count field |
+//! | `entry::decode(bytes)` | the value and size of the entry that starts `bytes` |
+//! | `entry::size_before(list, offset)` | the size of the entry that ends at `offset` |
+//! | `entry::{Encoding, encoding, size}` | how an entry is stored, and the room that a value needs |
+//! | `validate::validate(bytes)` | the check behind `from_bytes` |
+//! | `push_at_end`, `insert_at`, `replace_at`, `remove_at`, `drop_first`, `drop_last` | edits by offset |
+//! | `Error::OutOfRange` | a bad index |
+#![allow(
+    clippy::crate_in_macro_def,
+    reason = "the macros name items of the crate that expands them"
+)]
 
 mod buffer;
+mod cursor;
+mod iter;
+mod list;
 mod needle;
+mod traits;
+mod view;
 
 use core::ops::{Bound, Range, RangeBounds};
 
 pub use buffer::Buffer;
 pub use needle::Needle;
+
+/// The byte that ends a packed list.
+pub const END: u8 = 0xff;
+
+/// The count field's value when the entries have to be counted by walking them.
+pub const COUNT_UNKNOWN: u16 = u16::MAX;
 
 /// Turns `range` into indexes within `0..len`.
 ///

@@ -1,6 +1,6 @@
 //! A value prepared for comparison with many entries.
 
-use crate::{Text, Value};
+use crate::Value;
 
 /// Both forms of a value, so that a search converts once rather than at every entry.
 #[derive(Debug)]
@@ -12,7 +12,7 @@ pub struct Needle<'a> {
 impl<'a> Needle<'a> {
     /// Prepares the value with this text.
     #[inline]
-    pub fn new(text: &'a Text<'_>) -> Self {
+    pub fn new(text: &'a [u8]) -> Self {
         Self { text, int: Value::Bytes(text).to_int() }
     }
 
