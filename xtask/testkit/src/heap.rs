@@ -38,6 +38,13 @@ unsafe impl GlobalAlloc for Counting {
         ptr
     }
 
+    unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
+        // SAFETY: as above.
+        let ptr = unsafe { System.alloc_zeroed(layout) };
+        record(if ptr.is_null() { 0 } else { layout.size() as isize }, 1);
+        ptr
+    }
+
     unsafe fn dealloc(&self, ptr: *mut u8, layout: Layout) {
         record(-(layout.size() as isize), 0);
         // SAFETY: as above.

@@ -1,0 +1,145 @@
+//! A bucket's tags, and matching all of them at once.
+//!
+//! A tag is one byte of an entry's hash. Comparing it with the twelve of a bucket rules out all but
+//! one wrong entry in 255 without reading any. Build with `--cfg robj_portable` to use the portable
+//! back end where SSE2 exists.
+
+#[cfg(any(test, not(all(target_arch = "x86_64", target_feature = "sse2", not(robj_portable)))))]
+mod portable;
+#[cfg(all(target_arch = "x86_64", target_feature = "sse2", not(robj_portable)))]
+#[allow(unsafe_code, reason = "SIMD intrinsics")]
+mod sse2;
+
+#[cfg(not(all(target_arch = "x86_64", target_feature = "sse2", not(robj_portable))))]
+use portable as backend;
+#[cfg(all(target_arch = "x86_64", target_feature = "sse2", not(robj_portable)))]
+use sse2 as backend;
+
+pub(crate) use backend::prefetch;
+
+/// Slots in a bucket.
+pub(crate) const SLOTS: usize = 12;
+
+/// The top byte of a hash, or 0 for an empty slot.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Tag(u8);
+
+impl Tag {
+    pub(crate) const EMPTY: Self = Self(0);
+
+    #[inline(always)]
+    pub(crate) fn of(hash: u64) -> Self {
+        let byte = (hash >> 56) as u8;
+        Self(byte + u8::from(byte == 0))
+    }
+
+    /// This tag's bit in a [`Tags`] overflow filter.
+    #[inline(always)]
+    fn filter_bit(self) -> u8 {
+        1 << (self.0 & 7)
+    }
+}
+
+/// The 16 bytes that a lookup reads first.
+///
+/// ```text
+/// | 12 tags | filter u8 | next u24 |
+/// ```
+///
+/// `next` numbers the bucket that continues the chain, from 1. The filter has a bit set for each tag
+/// that went there, so most lookups for an absent key stop here even if the chain goes on.
+#[derive(Clone, Copy, Default)]
+#[repr(align(16))]
+pub(crate) struct Tags([u8; 16]);
+
+impl Tags {
+    const FILTER: usize = SLOTS;
+
+    /// The slots that hold `tag`.
+    #[inline(always)]
+    pub(crate) fn matching(&self, tag: Tag) -> Slots {
+        Slots(backend::equal_bytes(&self.0, tag.0) & Slots::ALL)
+    }
+
+    #[inline(always)]
+    pub(crate) fn occupied(&self) -> Slots {
+        Slots(self.matching(Tag::EMPTY).0 ^ Slots::ALL)
+    }
+
+    #[inline(always)]
+    pub(crate) fn get(&self, slot: usize) -> Tag {
+        Tag(self.0[slot])
+    }
+
+    #[inline(always)]
+    pub(crate) fn set(&mut self, slot: usize, tag: Tag) {
+        self.0[slot] = tag.0;
+    }
+
+    /// Whether an entry with `tag` may be further down the chain.
+    #[inline(always)]
+    pub(crate) fn may_overflow(&self, tag: Tag) -> bool {
+        self.0[Self::FILTER] & tag.filter_bit() != 0
+    }
+
+    pub(crate) fn mark_overflow(&mut self, tag: Tag) {
+        self.0[Self::FILTER] |= tag.filter_bit();
+    }
+
+    /// The index of the overflow bucket that continues the chain.
+    #[inline(always)]
+    pub(crate) fn next(&self) -> Option<usize> {
+        let [.., a, b, c] = self.0;
+        (u32::from_le_bytes([a, b, c, 0]) as usize).checked_sub(1)
+    }
+
+    pub(crate) fn set_next(&mut self, next: Option<usize>) {
+        let number = next.map_or(0, |index| index + 1);
+        assert!(number < 1 << 24, "too many keys collide");
+        self.0[Self::FILTER + 1..].copy_from_slice(&number.to_le_bytes()[..3]);
+        if next.is_none() {
+            self.0[Self::FILTER] = 0;
+        }
+    }
+}
+
+/// A set of slots in one bucket.
+#[derive(Clone, Copy)]
+pub(crate) struct Slots(u32);
+
+impl Slots {
+    const ALL: u32 = (1 << SLOTS) - 1;
+
+    #[inline(always)]
+    pub(crate) fn is_empty(self) -> bool {
+        self.0 == 0
+    }
+}
+
+impl Iterator for Slots {
+    type Item = usize;
+
+    #[inline(always)]
+    fn next(&mut self) -> Option<usize> {
+        let slot = (!self.is_empty()).then(|| self.0.trailing_zeros() as usize)?;
+        self.0 &= self.0 - 1;
+        Some(slot)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn both_back_ends_agree_with_a_plain_loop() {
+        let mut draw = testkit::Draw::new(1);
+        for _ in 0..20_000 {
+            let mut byte = || draw.pick(&[0, 1, 2, 0x7f, 0x80, 0x81, 0xfe, 0xff]);
+            let (bytes, target) = (core::array::from_fn(|_| byte()), byte());
+            let expected = (0..16).filter(|&i| bytes[i] == target).map(|i| 1 << i).sum();
+            assert_eq!(portable::equal_bytes(&bytes, target), expected);
+            assert_eq!(backend::equal_bytes(&bytes, target), expected);
+        }
+    }
+}

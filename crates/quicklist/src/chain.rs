@@ -1,0 +1,355 @@
+//! A doubly linked list with handles, which holds a quicklist's nodes.
+//!
+//! ```
+//! use quicklist::chain::Chain;
+//!
+//! let mut chain = Chain::new();
+//! let last = chain.push_back('c');
+//! let middle = chain.insert_before(last, 'b').unwrap();
+//! chain.push_front('a');
+//! assert_eq!(chain.remove(middle), Some('b'));
+//! assert_eq!(chain.get(middle), None);
+//! assert!(chain.iter().eq(&['a', 'c']));
+//! ```
+
+use alloc::vec::Vec;
+use core::fmt;
+use core::iter::FusedIterator;
+
+/// Marks the lack of a neighbour. No slot has this index, so looking it up fails by itself.
+const NONE: u32 = u32::MAX;
+
+/// Names one element of a [`Chain`]. It names nothing once that element is removed, and it is only
+/// meaningful to the chain that issued it and to that chain's clones.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Handle {
+    index: u32,
+    generation: u32,
+}
+
+#[derive(Clone)]
+struct Slot<T> {
+    element: Option<T>,
+    prev: u32,
+    /// The next element, or the next free slot.
+    next: u32,
+    /// Raised at each removal, so that old handles stop matching.
+    generation: u32,
+}
+
+/// A doubly linked list whose elements sit in one vector and link by index.
+///
+/// Every operation on an end or at a [`Handle`] takes O(1) time, amortised for insertions. Slots
+/// are reused but not given back.
+#[derive(Clone)]
+pub struct Chain<T> {
+    slots: Vec<Slot<T>>,
+    head: u32,
+    tail: u32,
+    free: u32,
+    len: u32,
+}
+
+impl<T> Chain<T> {
+    /// An empty chain. It does not allocate.
+    pub const fn new() -> Self {
+        Self { slots: Vec::new(), head: NONE, tail: NONE, free: NONE, len: 0 }
+    }
+
+    /// The number of elements.
+    pub fn len(&self) -> usize {
+        self.len as usize
+    }
+
+    /// Whether there are no elements.
+    pub fn is_empty(&self) -> bool {
+        self.len == 0
+    }
+
+    /// The bytes that the chain has allocated. What the elements own is not counted.
+    pub fn heap_bytes(&self) -> usize {
+        self.slots.capacity() * size_of::<Slot<T>>()
+    }
+
+    /// Whether most of the slots are free.
+    pub(crate) fn is_sparse(&self) -> bool {
+        self.len() * 4 < self.slots.len()
+    }
+
+    #[inline]
+    fn handle(&self, index: u32) -> Option<Handle> {
+        self.slots.get(index as usize).map(|slot| Handle { index, generation: slot.generation })
+    }
+
+    #[inline]
+    fn slot(&self, handle: Handle) -> Option<&Slot<T>> {
+        let slot = self.slots.get(handle.index as usize)?;
+        (slot.generation == handle.generation && slot.element.is_some()).then_some(slot)
+    }
+
+    /// The handle of the first element.
+    #[inline]
+    pub fn head(&self) -> Option<Handle> {
+        self.handle(self.head)
+    }
+
+    /// The handle of the last element.
+    #[inline]
+    pub fn tail(&self) -> Option<Handle> {
+        self.handle(self.tail)
+    }
+
+    /// The handle of the element after this one.
+    pub fn next(&self, handle: Handle) -> Option<Handle> {
+        self.handle(self.slot(handle)?.next)
+    }
+
+    /// The handle of the element before this one.
+    pub fn prev(&self, handle: Handle) -> Option<Handle> {
+        self.handle(self.slot(handle)?.prev)
+    }
+
+    /// The element that `handle` names.
+    #[inline]
+    pub fn get(&self, handle: Handle) -> Option<&T> {
+        self.slot(handle)?.element.as_ref()
+    }
+
+    /// The element that `handle` names, to change.
+    #[inline]
+    pub fn get_mut(&mut self, handle: Handle) -> Option<&mut T> {
+        self.slot(handle)?;
+        self.slots[handle.index as usize].element.as_mut()
+    }
+
+    /// Adds `element` at the front.
+    pub fn push_front(&mut self, element: T) -> Handle {
+        self.link(NONE, self.head, element)
+    }
+
+    /// Adds `element` at the back.
+    pub fn push_back(&mut self, element: T) -> Handle {
+        self.link(self.tail, NONE, element)
+    }
+
+    /// Removes and returns the first element.
+    pub fn pop_front(&mut self) -> Option<T> {
+        self.remove(self.head()?)
+    }
+
+    /// Removes and returns the last element.
+    pub fn pop_back(&mut self) -> Option<T> {
+        self.remove(self.tail()?)
+    }
+
+    /// Adds `element` before the one that `handle` names.
+    ///
+    /// # Errors
+    ///
+    /// Gives the element back if the handle names nothing.
+    pub fn insert_before(&mut self, handle: Handle, element: T) -> Result<Handle, T> {
+        match self.slot(handle) {
+            Some(slot) => Ok(self.link(slot.prev, handle.index, element)),
+            None => Err(element),
+        }
+    }
+
+    /// Adds `element` after the one that `handle` names.
+    ///
+    /// # Errors
+    ///
+    /// Gives the element back if the handle names nothing.
+    pub fn insert_after(&mut self, handle: Handle, element: T) -> Result<Handle, T> {
+        match self.slot(handle) {
+            Some(slot) => Ok(self.link(handle.index, slot.next, element)),
+            None => Err(element),
+        }
+    }
+
+    /// Removes and returns the element that `handle` names.
+    pub fn remove(&mut self, handle: Handle) -> Option<T> {
+        let &Slot { prev, next, .. } = self.slot(handle)?;
+        self.join(prev, next);
+        self.len -= 1;
+        let slot = &mut self.slots[handle.index as usize];
+        slot.generation = slot.generation.wrapping_add(1);
+        slot.next = core::mem::replace(&mut self.free, handle.index);
+        slot.element.take()
+    }
+
+    fn link(&mut self, prev: u32, next: u32, element: T) -> Handle {
+        if self.free == NONE {
+            assert!(self.len < NONE, "capacity overflow");
+            self.free = self.len;
+            self.slots.push(Slot { element: None, prev: NONE, next: NONE, generation: 0 });
+        }
+        let index = self.free;
+        let slot = &mut self.slots[index as usize];
+        let generation = slot.generation;
+        (self.free, slot.element) = (slot.next, Some(element));
+        self.len += 1;
+        self.join(prev, index);
+        self.join(index, next);
+        Handle { index, generation }
+    }
+
+    fn join(&mut self, prev: u32, next: u32) {
+        *self.slots.get_mut(prev as usize).map_or(&mut self.head, |slot| &mut slot.next) = next;
+        *self.slots.get_mut(next as usize).map_or(&mut self.tail, |slot| &mut slot.prev) = prev;
+    }
+
+    /// The elements, from first to last.
+    pub fn iter(&self) -> Iter<'_, T> {
+        Iter { slots: &self.slots, head: self.head, tail: self.tail, len: self.len() }
+    }
+
+    /// Checks the representation, for tests.
+    ///
+    /// # Panics
+    ///
+    /// If it is broken, which is a bug in this crate.
+    pub fn check_invariants(&self) {
+        let walk = |first| {
+            core::iter::successors(Some(first), |&at| {
+                self.slots.get(at as usize).map(|slot| slot.next)
+            })
+        };
+        let mut prev = NONE;
+        for index in walk(self.head).take(self.len()) {
+            assert_eq!(self.slots[index as usize].prev, prev, "links agree in both directions");
+            prev = index;
+        }
+        assert_eq!(
+            (prev, walk(self.head).nth(self.len())),
+            (self.tail, Some(NONE)),
+            "the ends are right"
+        );
+        assert_eq!(walk(self.free).count() - 1, self.slots.len() - self.len(), "no slot is lost");
+    }
+}
+
+/// The elements of a borrowed chain.
+pub struct Iter<'a, T> {
+    slots: &'a [Slot<T>],
+    head: u32,
+    tail: u32,
+    len: usize,
+}
+
+impl<'a, T> Iterator for Iter<'a, T> {
+    type Item = &'a T;
+
+    fn next(&mut self) -> Option<&'a T> {
+        self.len = self.len.checked_sub(1)?;
+        let slot = &self.slots[self.head as usize];
+        self.head = slot.next;
+        slot.element.as_ref()
+    }
+
+    fn size_hint(&self) -> (usize, Option<usize>) {
+        (self.len, Some(self.len))
+    }
+}
+
+impl<'a, T> DoubleEndedIterator for Iter<'a, T> {
+    fn next_back(&mut self) -> Option<&'a T> {
+        self.len = self.len.checked_sub(1)?;
+        let slot = &self.slots[self.tail as usize];
+        self.tail = slot.prev;
+        slot.element.as_ref()
+    }
+}
+
+impl<T> ExactSizeIterator for Iter<'_, T> {}
+impl<T> FusedIterator for Iter<'_, T> {}
+
+impl<T> Clone for Iter<'_, T> {
+    fn clone(&self) -> Self {
+        Self { ..*self }
+    }
+}
+
+impl<T: fmt::Debug> fmt::Debug for Iter<'_, T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_list().entries(self.clone()).finish()
+    }
+}
+
+/// The elements of an owned chain.
+#[derive(Clone, Debug)]
+pub struct IntoIter<T>(Chain<T>);
+
+impl<T> Iterator for IntoIter<T> {
+    type Item = T;
+
+    fn next(&mut self) -> Option<T> {
+        self.0.pop_front()
+    }
+
+    fn size_hint(&self) -> (usize, Option<usize>) {
+        (self.0.len(), Some(self.0.len()))
+    }
+}
+
+impl<T> DoubleEndedIterator for IntoIter<T> {
+    fn next_back(&mut self) -> Option<T> {
+        self.0.pop_back()
+    }
+}
+
+impl<T> ExactSizeIterator for IntoIter<T> {}
+impl<T> FusedIterator for IntoIter<T> {}
+
+impl<T> IntoIterator for Chain<T> {
+    type Item = T;
+    type IntoIter = IntoIter<T>;
+
+    fn into_iter(self) -> IntoIter<T> {
+        IntoIter(self)
+    }
+}
+
+impl<'a, T> IntoIterator for &'a Chain<T> {
+    type Item = &'a T;
+    type IntoIter = Iter<'a, T>;
+
+    fn into_iter(self) -> Iter<'a, T> {
+        self.iter()
+    }
+}
+
+impl<T> Default for Chain<T> {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl<T: fmt::Debug> fmt::Debug for Chain<T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.iter().fmt(f)
+    }
+}
+
+impl<T: PartialEq> PartialEq for Chain<T> {
+    fn eq(&self, other: &Self) -> bool {
+        self.iter().eq(other)
+    }
+}
+
+impl<T: Eq> Eq for Chain<T> {}
+
+impl<T> Extend<T> for Chain<T> {
+    fn extend<I: IntoIterator<Item = T>>(&mut self, elements: I) {
+        for element in elements {
+            self.push_back(element);
+        }
+    }
+}
+
+impl<T> FromIterator<T> for Chain<T> {
+    fn from_iter<I: IntoIterator<Item = T>>(elements: I) -> Self {
+        let mut chain = Self::new();
+        chain.extend(elements);
+        chain
+    }
+}

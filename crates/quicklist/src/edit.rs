@@ -1,0 +1,204 @@
+//! Edits in the middle, where nodes split and merge.
+
+use alloc::vec::Vec;
+use core::ops::RangeBounds;
+
+use sds::{Sds, Value};
+
+use crate::chain::Handle;
+use crate::node::{Node, Raw};
+use crate::{Error, NodeFormat, QuickList};
+
+impl<F: NodeFormat> QuickList<F> {
+    /// Inserts `value` so that it is item `index`.
+    ///
+    /// # Errors
+    ///
+    /// If `index` is above the length.
+    pub fn insert<'v>(&mut self, index: usize, value: impl Into<Value<'v>>) -> Result<(), Error> {
+        match self.locate(index) {
+            None if index > self.len => return Err(Error::OutOfRange { index, len: self.len }),
+            None => self.push_back(value),
+            Some((handle, offset)) => self.insert_in(handle, offset, value.into()),
+        }
+        Ok(())
+    }
+
+    fn insert_in(&mut self, handle: Handle, offset: usize, value: Value<'_>) {
+        self.len += 1;
+        let added = F::estimate(value.len());
+        // An item that starts one node may as well end the one before.
+        let prev = self.nodes.prev(handle).filter(|_| offset == 0);
+        let homes =
+            [Some((handle, offset)), prev.map(|prev| (prev, self.node(prev).shape().items))];
+        let home = homes.into_iter().flatten().find(|&(home, _)| self.has_room(home, added, 1));
+        if let Some((home, offset)) = home {
+            self.edit(home, |node| node.add_at(offset, value));
+            return self.settle(&[Some(home)]);
+        }
+        let after = if offset == 0 { handle } else { self.split(handle, offset) };
+        let new = self.nodes.insert_before(after, Node::Open(Raw::of(value, self.fill))).ok();
+        self.merge_around(new.unwrap_or(after));
+    }
+
+    /// Replaces item `index` with `value`.
+    ///
+    /// # Errors
+    ///
+    /// If there is no such item.
+    pub fn replace<'v>(&mut self, index: usize, value: impl Into<Value<'v>>) -> Result<(), Error> {
+        let (handle, offset) =
+            self.locate(index).ok_or(Error::OutOfRange { index, len: self.len })?;
+        let value = value.into();
+        let old_len = self.node_mut(handle).open().get(offset).map_or(0, Value::len);
+        if self.has_room(handle, value.len().saturating_sub(old_len), 0) {
+            self.edit(handle, |node| node.set_at(offset, value));
+            self.settle(&[Some(handle)]);
+            return Ok(());
+        }
+        self.remove_range(index..=index)?;
+        self.insert(index, value)
+    }
+
+    /// Removes item `index` and returns its text.
+    pub fn remove(&mut self, index: usize) -> Option<Sds> {
+        let item = self.get(index)?.into();
+        self.remove_range(index..=index).ok().map(|()| item)
+    }
+
+    /// Removes the items in `range`. Nodes that lie wholly inside it are dropped unread.
+    ///
+    /// # Errors
+    ///
+    /// If the range does not lie within the list.
+    pub fn remove_range(&mut self, range: impl RangeBounds<usize>) -> Result<(), Error> {
+        let range = self.resolve(range)?;
+        let Some((first, mut offset)) = self.locate(range.start).filter(|_| !range.is_empty())
+        else {
+            return Ok(());
+        };
+        let in_the_middle = range.start > 0 && range.end < self.len;
+        let (before, mut next, mut left) = (self.nodes.prev(first), Some(first), range.len());
+        let mut last = first;
+        while let Some(handle) = next.filter(|_| left > 0) {
+            let items = self.node(handle).shape().items;
+            let count = left.min(items - offset);
+            (last, next) = (handle, self.nodes.next(handle));
+            if count == items {
+                self.nodes.remove(handle);
+            } else {
+                self.edit(handle, |node| node.cut(offset..offset + count));
+            }
+            (left, offset) = (left - count, 0);
+        }
+        self.len -= range.len();
+        // Trimming an end merges nothing, as in Redis, so a capped list keeps the server's nodes.
+        match [Some(first), before]
+            .into_iter()
+            .flatten()
+            .find(|&handle| self.nodes.get(handle).is_some())
+        {
+            Some(seam) if in_the_middle => self.merge_around(seam),
+            _ => self.settle(&[Some(first), Some(last)]),
+        }
+        Ok(())
+    }
+
+    /// Keeps only the items in `range`, as `LTRIM` does.
+    ///
+    /// # Errors
+    ///
+    /// If the range does not lie within the list.
+    pub fn retain_range(&mut self, range: impl RangeBounds<usize>) -> Result<(), Error> {
+        let range = self.resolve(range)?;
+        self.remove_range(..range.start)?;
+        self.remove_range(range.len()..)
+    }
+
+    /// Keeps the items for which `keep` is true, visiting them from first to last.
+    pub fn retain(&mut self, mut keep: impl FnMut(Value<'_>) -> bool) {
+        // Deciding first means that a panic in `keep` changes nothing.
+        let doomed: Vec<bool> = self.iter().map(|item| !keep(item.value())).collect();
+        let (mut doomed, mut after_a_cut) = (&doomed[..], false);
+        let nodes = core::mem::take(&mut self.nodes);
+        for mut node in nodes {
+            let ours = doomed.split_off(..node.shape().items).unwrap_or_default();
+            let count = ours.iter().filter(|&&doomed| doomed).count();
+            self.len -= count;
+            if count < ours.len() {
+                if count > 0
+                    && let Raw::Packed(packed) = node.open()
+                {
+                    packed.cut_where(ours);
+                    packed.trim_room();
+                }
+                let handle = self.nodes.push_back(node);
+                if let Some(prev) = self.nodes.prev(handle).filter(|_| after_a_cut || count > 0) {
+                    self.merge_with_next(prev);
+                }
+                self.settle(&[]);
+            }
+            after_a_cut = count > 0;
+        }
+    }
+
+    pub(crate) fn resolve(
+        &self,
+        range: impl RangeBounds<usize>,
+    ) -> Result<core::ops::Range<usize>, Error> {
+        sds::internal::resolve(range, self.len)
+            .map_err(|index| Error::OutOfRange { index, len: self.len })
+    }
+
+    /// Whether the node is packed and can take this many more bytes and items.
+    fn has_room(&self, handle: Handle, bytes: usize, items: usize) -> bool {
+        let shape = self.node(handle).shape();
+        !shape.plain && self.fill.allows(shape.bytes + bytes, shape.items + items)
+    }
+
+    /// Opens a packed node for `change`, and leaves it with little spare room.
+    fn edit(&mut self, handle: Handle, change: impl FnOnce(&mut F)) {
+        let Raw::Packed(node) = self.node_mut(handle).open() else {
+            unreachable!("the node is packed")
+        };
+        let room = node.allocated();
+        change(node);
+        if node.allocated() > room || node.allocated() > 2 * node.bytes().len() {
+            node.trim_room();
+        }
+    }
+
+    /// Moves the items from `offset` on to a new node, and returns that.
+    fn split(&mut self, handle: Handle, offset: usize) -> Handle {
+        let mut back = F::default();
+        self.edit(handle, |node| back = node.split(offset));
+        self.nodes.insert_after(handle, Node::Open(Raw::Packed(back))).unwrap_or(handle)
+    }
+
+    /// Merges what fits among the two nodes on each side of `centre`, then settles them.
+    fn merge_around(&mut self, centre: Handle) {
+        let (mut handle, mut pairs) = (centre, 2);
+        while let Some(prev) = self.nodes.prev(handle).filter(|_| pairs < 4) {
+            (handle, pairs) = (prev, pairs + 1);
+        }
+        let mut touched = [Some(handle); 5];
+        for slot in &mut touched[..pairs] {
+            if !self.merge_with_next(handle) {
+                handle = self.nodes.next(handle).unwrap_or(handle);
+            }
+            *slot = Some(handle);
+        }
+        self.settle(&touched);
+    }
+
+    fn merge_with_next(&mut self, handle: Handle) -> bool {
+        let fits = |&next: &Handle| {
+            let shape = self.node(next).shape();
+            !shape.plain && self.has_room(handle, shape.bytes, shape.items)
+        };
+        let next = self.nodes.next(handle).filter(fits).and_then(|next| self.nodes.remove(next));
+        let Some(Raw::Packed(next)) = next.map(Node::into_raw) else { return false };
+        self.edit(handle, |node| node.join(next));
+        true
+    }
+}

@@ -1,0 +1,164 @@
+//! The two packed formats, seen from a list.
+
+use alloc::vec::Vec;
+use core::ops::Range;
+
+use listpack::Listpack;
+use sds::{Sds, Value};
+use ziplist::Ziplist;
+
+/// A format for a list's nodes: [`Listpack`], or [`Ziplist`] as in Redis 6. It is sealed.
+pub trait NodeFormat: Packed {}
+
+impl NodeFormat for Listpack {}
+impl NodeFormat for Ziplist {}
+
+/// The operations that a list needs of a node. The list keeps indexes in range and nodes far below
+/// a format's 4 GiB, so none can fail.
+#[allow(unreachable_pub, reason = "it seals `NodeFormat`")]
+pub trait Packed: Clone + Default + Send + Sync + 'static {
+    type Iter<'a>: DoubleEndedIterator<Item = Value<'a>> + Send + Sync;
+    type IntoIter: DoubleEndedIterator<Item = Sds> + Send + Sync;
+
+    /// The bytes that Redis assumes an item of `len` bytes to add to a node. Using its estimate and
+    /// not the true size puts node boundaries where the server puts them.
+    fn estimate(len: usize) -> usize;
+
+    fn revive(bytes: Vec<u8>) -> Self;
+    fn bytes(&self) -> &[u8];
+    fn count(&self) -> usize;
+    fn allocated(&self) -> usize;
+    fn values(&self) -> Self::Iter<'_>;
+    fn into_values(self) -> Self::IntoIter;
+    fn value(&self, index: usize) -> Option<Value<'_>>;
+    fn add_first(&mut self, value: Value<'_>);
+    fn add_last(&mut self, value: Value<'_>);
+    fn add_at(&mut self, index: usize, value: Value<'_>);
+    fn set_at(&mut self, index: usize, value: Value<'_>);
+    fn take_first<T>(&mut self, read: impl FnOnce(Value<'_>) -> T) -> Option<T>;
+    fn take_last<T>(&mut self, read: impl FnOnce(Value<'_>) -> T) -> Option<T>;
+    fn cut(&mut self, range: Range<usize>);
+    fn cut_where(&mut self, doomed: &[bool]);
+    fn split(&mut self, index: usize) -> Self;
+    fn join(&mut self, other: Self);
+    fn make_room(&mut self, bytes: usize);
+    fn trim_room(&mut self);
+    fn check(&self);
+}
+
+const SOUND: &str = "a node is valid and small, and its indexes are in range";
+
+macro_rules! impl_packed {
+    ($List:ident, $module:ident, $estimate:expr) => {
+        impl Packed for $List {
+            type Iter<'a> = $module::Iter<'a>;
+            type IntoIter = $module::IntoIter;
+
+            #[inline]
+            fn estimate(len: usize) -> usize {
+                $estimate(len)
+            }
+
+            fn revive(bytes: Vec<u8>) -> Self {
+                bytes.try_into().expect(SOUND)
+            }
+
+            #[inline]
+            fn bytes(&self) -> &[u8] {
+                self.as_bytes()
+            }
+
+            #[inline]
+            fn count(&self) -> usize {
+                self.len()
+            }
+
+            fn allocated(&self) -> usize {
+                self.heap_bytes()
+            }
+
+            fn values(&self) -> Self::Iter<'_> {
+                self.iter()
+            }
+
+            fn into_values(self) -> Self::IntoIter {
+                self.into_iter()
+            }
+
+            fn value(&self, index: usize) -> Option<Value<'_>> {
+                self.get(index)
+            }
+
+            #[inline]
+            fn add_first(&mut self, value: Value<'_>) {
+                self.push_front(value).expect(SOUND);
+            }
+
+            #[inline]
+            fn add_last(&mut self, value: Value<'_>) {
+                self.push_back(value).expect(SOUND);
+            }
+
+            fn add_at(&mut self, index: usize, value: Value<'_>) {
+                self.insert(index, value).expect(SOUND);
+            }
+
+            fn set_at(&mut self, index: usize, value: Value<'_>) {
+                self.replace(index, value).expect(SOUND);
+            }
+
+            #[inline]
+            fn take_first<T>(&mut self, read: impl FnOnce(Value<'_>) -> T) -> Option<T> {
+                self.pop_front_with(read)
+            }
+
+            #[inline]
+            fn take_last<T>(&mut self, read: impl FnOnce(Value<'_>) -> T) -> Option<T> {
+                self.pop_back_with(read)
+            }
+
+            fn cut(&mut self, range: Range<usize>) {
+                self.remove_range(range).expect(SOUND);
+            }
+
+            fn cut_where(&mut self, doomed: &[bool]) {
+                let mut cursor = self.cursor_mut(0).expect(SOUND);
+                for &doomed in doomed {
+                    if doomed {
+                        cursor.remove(1).expect(SOUND);
+                    } else {
+                        cursor.move_next();
+                    }
+                }
+            }
+
+            fn split(&mut self, index: usize) -> Self {
+                self.split_off(index).expect(SOUND)
+            }
+
+            fn join(&mut self, mut other: Self) {
+                self.append(&mut other).expect(SOUND);
+            }
+
+            fn make_room(&mut self, bytes: usize) {
+                self.reserve_exact(bytes);
+            }
+
+            fn trim_room(&mut self) {
+                self.shrink_to_fit();
+            }
+
+            fn check(&self) {
+                self.check_invariants();
+            }
+        }
+    };
+}
+
+impl_packed!(Listpack, listpack, |len| len + 8);
+impl_packed!(Ziplist, ziplist, |len| match len {
+    0..64 => len + 2,
+    64..254 => len + 3,
+    254..16_384 => len + 7,
+    _ => len + 10,
+});

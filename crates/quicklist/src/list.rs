@@ -1,0 +1,305 @@
+//! The list, its reads, and the work at its ends.
+
+use alloc::borrow::Cow;
+use core::iter;
+
+use listpack::Listpack;
+use sds::{Sds, Value};
+
+use crate::chain::{Chain, Handle};
+use crate::node::{Node, NodeRef, Raw};
+use crate::{Fill, Item, NodeFormat};
+
+/// An end of a list, or the direction that leads away from it.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum End {
+    Front,
+    Back,
+}
+
+/// A double-ended list of strings in a chain of packed nodes.
+///
+/// Pushes and pops take amortised O(1) time. Reaching an index skips whole nodes from the nearer
+/// end, then walks one. Text that is an integer is stored as one.
+#[derive(Clone)]
+pub struct QuickList<F = Listpack> {
+    pub(crate) nodes: Chain<Node<F>>,
+    pub(crate) len: usize,
+    pub(crate) fill: Fill,
+    compress_depth: u16,
+}
+
+impl QuickList {
+    /// An empty list of 8 KiB listpack nodes, with no compression. It does not allocate.
+    pub const fn new() -> Self {
+        Self::with_options(Fill::KiB8, 0)
+    }
+}
+
+impl<F: NodeFormat> QuickList<F> {
+    /// An empty list whose nodes are limited by `fill`. Nodes further than `compress_depth` from
+    /// both ends are compressed; a depth of 0 turns compression off.
+    pub const fn with_options(fill: Fill, compress_depth: u16) -> Self {
+        Self { nodes: Chain::new(), len: 0, fill, compress_depth }
+    }
+
+    /// The limit on a node.
+    pub fn fill(&self) -> Fill {
+        self.fill
+    }
+
+    /// How many nodes at each end stay uncompressed, or 0 if all do.
+    pub fn compress_depth(&self) -> u16 {
+        self.compress_depth
+    }
+
+    /// The number of items.
+    #[inline]
+    pub fn len(&self) -> usize {
+        self.len
+    }
+
+    /// Whether there are no items.
+    pub fn is_empty(&self) -> bool {
+        self.len == 0
+    }
+
+    /// The bytes allocated.
+    pub fn heap_bytes(&self) -> usize {
+        self.nodes.heap_bytes() + self.nodes.iter().map(Node::heap_bytes).sum::<usize>()
+    }
+
+    /// The nodes, from first to last.
+    pub fn nodes(&self) -> impl DoubleEndedIterator<Item = NodeRef<'_, F>> + ExactSizeIterator {
+        self.nodes.iter().map(NodeRef)
+    }
+
+    /// The first item.
+    pub fn front(&self) -> Option<Item<'_>> {
+        self.get(0)
+    }
+
+    /// The last item.
+    pub fn back(&self) -> Option<Item<'_>> {
+        self.get(self.len.checked_sub(1)?)
+    }
+
+    /// The item at `index`.
+    pub fn get(&self, index: usize) -> Option<Item<'_>> {
+        let (handle, offset) = self.locate(index)?;
+        match self.node(handle).read() {
+            Cow::Borrowed(raw) => raw.get(offset).map(Item::from),
+            Cow::Owned(raw) => raw.get(offset).map(|value| Sds::from(value).into()),
+        }
+    }
+
+    /// Adds `value` at the front.
+    #[inline]
+    pub fn push_front<'v>(&mut self, value: impl Into<Value<'v>>) {
+        self.push(End::Front, value.into());
+    }
+
+    /// Adds `value` at the back.
+    #[inline]
+    pub fn push_back<'v>(&mut self, value: impl Into<Value<'v>>) {
+        self.push(End::Back, value.into());
+    }
+
+    /// Removes the first item and returns its text.
+    #[inline]
+    pub fn pop_front(&mut self) -> Option<Sds> {
+        self.pop_front_with(|value| value.into())
+    }
+
+    /// Removes the last item and returns its text.
+    #[inline]
+    pub fn pop_back(&mut self) -> Option<Sds> {
+        self.pop_back_with(|value| value.into())
+    }
+
+    /// Lends the first item to `read`, then removes it. The item is not copied.
+    #[inline]
+    pub fn pop_front_with<T>(&mut self, read: impl FnOnce(Value<'_>) -> T) -> Option<T> {
+        self.pop(End::Front, read)
+    }
+
+    /// Lends the last item to `read`, then removes it. The item is not copied.
+    #[inline]
+    pub fn pop_back_with<T>(&mut self, read: impl FnOnce(Value<'_>) -> T) -> Option<T> {
+        self.pop(End::Back, read)
+    }
+
+    /// Adds a whole packed list at the back as one node, whatever the fill, as a server does when it
+    /// loads one.
+    pub fn push_node(&mut self, node: F) {
+        // Edits count on a node being far from the format's size limit.
+        if node.bytes().len() > 1 << 30 {
+            self.extend(node.values());
+        } else if node.count() > 0 {
+            self.len += node.count();
+            self.link_at(End::Back, Raw::Packed(node));
+        }
+    }
+
+    /// Removes every item, and gives back the memory.
+    pub fn clear(&mut self) {
+        (self.nodes, self.len) = (Chain::new(), 0);
+    }
+
+    #[inline(always)]
+    pub(crate) fn end(&self, end: End) -> Option<Handle> {
+        match end {
+            End::Front => self.nodes.head(),
+            End::Back => self.nodes.tail(),
+        }
+    }
+
+    /// The node after `handle`, going away from `end`.
+    pub(crate) fn step(&self, from: End, handle: Handle) -> Option<Handle> {
+        match from {
+            End::Front => self.nodes.next(handle),
+            End::Back => self.nodes.prev(handle),
+        }
+    }
+
+    fn handles(&self, from: End) -> impl Iterator<Item = Handle> {
+        iter::successors(self.end(from), move |&handle| self.step(from, handle))
+    }
+
+    pub(crate) fn node(&self, handle: Handle) -> &Node<F> {
+        self.nodes.get(handle).expect("the handle is live")
+    }
+
+    pub(crate) fn node_mut(&mut self, handle: Handle) -> &mut Node<F> {
+        self.nodes.get_mut(handle).expect("the handle is live")
+    }
+
+    /// The node that holds item `index`, and the item's offset in it.
+    pub(crate) fn locate(&self, index: usize) -> Option<(Handle, usize)> {
+        let from_back = self.len.checked_sub(index)?.checked_sub(1)?;
+        let (from, mut skip) =
+            if index <= from_back { (End::Front, index) } else { (End::Back, from_back) };
+        for handle in self.handles(from) {
+            let items = self.node(handle).shape().items;
+            if skip < items {
+                return Some((handle, if from == End::Front { skip } else { items - 1 - skip }));
+            }
+            skip -= items;
+        }
+        None
+    }
+
+    #[inline(always)]
+    fn push(&mut self, end: End, value: Value<'_>) {
+        let fill = self.fill;
+        match self.end(end).and_then(|handle| self.nodes.get_mut(handle)) {
+            Some(Node::Open(Raw::Packed(node)))
+                if fill.allows(node.bytes().len() + F::estimate(value.len()), node.count() + 1) =>
+            {
+                match end {
+                    End::Front => node.add_first(value),
+                    End::Back => node.add_last(value),
+                }
+            }
+            _ => self.push_in_new_node(end, value),
+        }
+        self.len += 1;
+    }
+
+    #[cold]
+    fn push_in_new_node(&mut self, end: End, value: Value<'_>) {
+        let mut raw = Raw::<F>::of(value, self.fill);
+        if let (Raw::Packed(node), Some(full)) = (&mut raw, self.end(end)) {
+            // A list that has filled one node will probably fill this one as far.
+            let expected = (self.node(full).shape().bytes * 9 / 8).min(self.fill.max_bytes());
+            node.make_room(expected.saturating_sub(node.bytes().len()));
+        }
+        self.link_at(end, raw);
+    }
+
+    fn link_at(&mut self, end: End, raw: Raw<F>) {
+        if let Some(full) = self.end(end) {
+            self.node_mut(full).trim_room();
+        }
+        match end {
+            End::Front => self.nodes.push_front(Node::Open(raw)),
+            End::Back => self.nodes.push_back(Node::Open(raw)),
+        };
+        self.settle(&[]);
+    }
+
+    #[inline(always)]
+    fn pop<T>(&mut self, end: End, read: impl FnOnce(Value<'_>) -> T) -> Option<T> {
+        let handle = self.end(end)?;
+        let Node::Open(raw) = self.nodes.get_mut(handle)? else {
+            unreachable!("the end nodes are open")
+        };
+        let (result, emptied) = match raw {
+            Raw::Packed(node) if end == End::Front => (node.take_first(read), node.count() == 0),
+            Raw::Packed(node) => (node.take_last(read), node.count() == 0),
+            Raw::Plain(bytes) => (Some(read(Value::Bytes(bytes))), true),
+        };
+        self.len -= 1;
+        if emptied {
+            self.nodes.remove(handle);
+            self.settle(&[]);
+        }
+        result
+    }
+
+    /// Restores the compression rule after an edit that opened the nodes in `touched` and added at
+    /// most two. Handles are not valid afterwards.
+    pub(crate) fn settle(&mut self, touched: &[Option<Handle>]) {
+        /// How far past the depth the added nodes can have pushed an open one.
+        const MOST_ADDED: usize = 2;
+        let (depth, count) = (usize::from(self.compress_depth), self.nodes.len());
+        if depth > 0 {
+            let mut inner = alloc::vec::Vec::from_iter(touched.iter().flatten().copied());
+            for from in [End::Front, End::Back] {
+                let mut next = self.end(from);
+                for distance in 0..count.min(depth + MOST_ADDED) {
+                    let Some(handle) = next else { break };
+                    next = self.step(from, handle);
+                    if distance.min(count - 1 - distance) < depth {
+                        self.node_mut(handle).open();
+                        inner.retain(|&other| other != handle);
+                    } else {
+                        inner.push(handle);
+                    }
+                }
+            }
+            inner
+                .into_iter()
+                .for_each(|handle| self.nodes.get_mut(handle).map_or((), Node::compress));
+        }
+        if self.nodes.is_sparse() {
+            self.nodes = core::mem::take(&mut self.nodes).into_iter().collect();
+        }
+    }
+
+    /// Checks the representation, for tests.
+    ///
+    /// # Panics
+    ///
+    /// If it is broken, which is a bug in this crate.
+    pub fn check_invariants(&self) {
+        self.nodes.check_invariants();
+        let (depth, count) = (usize::from(self.compress_depth), self.nodes.len());
+        for (index, node) in self.nodes.iter().enumerate() {
+            let near_an_end = depth == 0 || index.min(count - 1 - index) < depth;
+            assert_eq!(
+                matches!(node, Node::Open(_)),
+                near_an_end,
+                "exactly the inner nodes are compressed"
+            );
+            if let Raw::Packed(packed) = &*node.read() {
+                packed.check();
+                assert!(
+                    packed.count() > 0 && packed.count() == node.shape().items,
+                    "no node is empty"
+                );
+            }
+        }
+        assert_eq!(self.nodes.iter().map(|node| node.shape().items).sum::<usize>(), self.len);
+    }
+}

@@ -1,0 +1,105 @@
+use std::collections::VecDeque;
+
+use quicklist::{Fill, NodeFormat, QuickList, Value};
+use testkit::model::{Step, assert_same_from_both_ends, reach};
+
+testkit::operations!(Op {
+    PushFront: 4,
+    PushBack: 4,
+    Extend: 3,
+    PopFront: 2,
+    PopBack: 2,
+    Get: 2,
+    Insert: 5,
+    Replace: 3,
+    Remove: 2,
+    RemoveRange: 2,
+    RetainRange: 1,
+    Retain: 1,
+    Range: 1,
+    Clone: 1,
+});
+
+#[derive(Debug)]
+pub(crate) enum Kind {
+    Packed,
+    Plain,
+    CompressedPacked,
+    CompressedPlain,
+}
+
+pub(crate) fn run<F: NodeFormat>(steps: Vec<Step<Op>>) -> QuickList<F> {
+    let mut setup = Step::setup(&steps);
+    let fill = setup.pick(&[Fill::Count(0), Fill::Count(3), Fill::Count(8), Fill::KiB4]);
+    let mut list = QuickList::<F>::with_options(fill, setup.below(4) as u16);
+    let mut model = VecDeque::<Vec<u8>>::new();
+    for step in &steps {
+        let (op, mut draw) = step.begin();
+        let (len, index, text) = (model.len(), draw.below(model.len() + 2), draw.entry());
+        let range = draw.range(len + 1);
+        match op {
+            Op::PushFront => {
+                list.push_front(&text);
+                model.push_front(text);
+            }
+            Op::PushBack => {
+                list.push_back(&text);
+                model.push_back(text);
+            }
+            Op::Extend => {
+                let more: Vec<_> = (0..draw.below(20)).map(|_| draw.entry()).collect();
+                list.extend(&more);
+                model.extend(more);
+            }
+            Op::PopFront => assert_eq!(list.pop_front().map(Vec::from), model.pop_front()),
+            Op::PopBack => assert_eq!(list.pop_back().map(Vec::from), model.pop_back()),
+            Op::Get => {
+                assert_eq!(list.get(index), model.get(index).map(|text| Value::from(text).into()));
+                assert_eq!(list.back(), model.back().map(|text| Value::from(text).into()));
+            }
+            Op::Insert => match list.insert(index, &text) {
+                Ok(()) => model.insert(index, text),
+                Err(error) => assert!(index > len, "{error}"),
+            },
+            Op::Replace => match list.replace(index, &text) {
+                Ok(()) => model[index] = text,
+                Err(error) => assert!(index >= len, "{error}"),
+            },
+            Op::Remove => assert_eq!(list.remove(index).map(Vec::from), model.remove(index)),
+            Op::RemoveRange => match list.remove_range(range.clone()) {
+                Ok(()) => drop(model.drain(range)),
+                Err(error) => assert!(range.end > len, "{error}"),
+            },
+            Op::RetainRange => {
+                let kept = draw.below(len / 3)..len - draw.below(len / 3);
+                list.retain_range(kept.clone()).unwrap();
+                model = model.drain(kept).collect();
+            }
+            Op::Retain => {
+                list.retain(|value| value.len() % 3 != index % 3);
+                model.retain(|text| text.len() % 3 != index % 3);
+            }
+            Op::Range => match list.range(range.clone()) {
+                Ok(items) => assert_same_from_both_ends(items, model.range(range), &mut draw),
+                Err(error) => assert!(range.end > len, "{error}"),
+            },
+            Op::Clone => assert_same_from_both_ends(list.clone().into_iter(), &model, &mut draw),
+        }
+        list.check_invariants();
+        assert!(list.iter().eq(&model));
+        for node in list.nodes() {
+            // Nodes are sized by the server's estimate, which a cascade can pass by a little.
+            let bytes = node.to_bytes().len() * 49 / 50;
+            assert!(node.item_count() == 1 || fill.allows(bytes, node.item_count()));
+        }
+        list.nodes().take(5).for_each(|node| {
+            reach(match (node.is_compressed(), node.is_plain()) {
+                (false, false) => Kind::Packed,
+                (false, true) => Kind::Plain,
+                (true, false) => Kind::CompressedPacked,
+                (true, true) => Kind::CompressedPlain,
+            })
+        });
+    }
+    list
+}

@@ -1,0 +1,180 @@
+//! Changing the structure: runs that split and merge, and the links and spans around them.
+//!
+//! Nothing here compares elements, so a misbehaving `Ord` cannot damage a link.
+
+use alloc::vec;
+use alloc::vec::Vec;
+use core::mem;
+use core::ops::Range;
+
+use rand::Rng;
+
+use crate::SkipList;
+use crate::node::{Arena, Link, MAX_LEVELS, Node, NodeId};
+use crate::search::{NEW_PATH, Path, Stop};
+
+/// A tower gains each further level with probability 1 in 2 to this power.
+const LEVEL_BITS: u32 = 1;
+
+impl<T> SkipList<T> {
+    fn levels(&self) -> usize {
+        self.nodes[NodeId::HEAD].tower.len()
+    }
+
+    /// Adds `change` to the length, and to the span of each link on `path`.
+    #[inline]
+    fn count(&mut self, path: &Path, change: i32) {
+        self.len = self.len.checked_add_signed(change).expect("capacity overflow");
+        for (level, stop) in path[..self.levels()].iter().enumerate() {
+            let link = &mut self.nodes[stop.node].tower[level];
+            link.span = link.span.wrapping_add_signed(change);
+        }
+    }
+
+    /// Inserts `element` at `offset` in the node that `path` leads to.
+    pub(crate) fn insert_at(&mut self, path: &mut Path, mut offset: usize, element: T) {
+        let Some(node) = self.nodes.get(path[0].node) else {
+            return self.push_run(path, vec![element]);
+        };
+        if node.run.len() == Node::<T>::RUN {
+            // Halving a node that ascending or descending input has filled would leave it half
+            // empty for good.
+            let at = match offset {
+                0 => 1,
+                _ if offset == Node::<T>::RUN && path[0].node == self.tail => offset - 1,
+                _ => Node::<T>::RUN / 2,
+            };
+            let mut upper = Vec::with_capacity(Node::<T>::RUN);
+            upper.extend(self.nodes[path[0].node].run.drain(at..));
+            let mut upper_path = *path;
+            self.link_after(&mut upper_path, upper);
+            if offset > at {
+                (*path, offset) = (upper_path, offset - at);
+            }
+        }
+        self.count(path, 1);
+        let run = &mut self.nodes[path[0].node].run;
+        if run.len() == run.capacity() {
+            run.reserve_exact(run.len().max(3).min(Node::<T>::RUN - run.len()));
+        }
+        run.insert(offset, element);
+    }
+
+    /// Adds `run` after the last element. `path` leads to the tail, before and after.
+    pub(crate) fn push_run(&mut self, path: &mut Path, run: Vec<T>) {
+        if self.nodes.live() == 0 {
+            self.len = run.len() as u32;
+            let tower = [Link { next: NodeId::END, span: self.len }].into();
+            self.tail = self.nodes.insert(Node { run, tower, back: NodeId::END });
+        } else {
+            self.count(path, run.len() as i32);
+            self.link_after(path, run);
+        }
+    }
+
+    /// Links a node after the one that `path` leads to, and makes `path` lead to the new one. The
+    /// spans already count the elements of `run`.
+    fn link_after(&mut self, path: &mut Path, run: Vec<T>) {
+        let height =
+            MAX_LEVELS.min(1 + (self.rng.next_u64().trailing_zeros() / LEVEL_BITS) as usize);
+        if height > self.levels() {
+            let head = &mut self.nodes[NodeId::HEAD];
+            let mut tower = mem::take(&mut head.tower).into_vec();
+            tower.resize(height, Link { next: NodeId::END, span: self.len });
+            head.tower = tower.into();
+        }
+        let back = path[0].node;
+        let rank = path[0].rank + self.nodes[back].run.len() as u32;
+        let tower = path[..height].iter().enumerate().map(|(level, stop)| {
+            let link = self.nodes[stop.node].tower[level];
+            Link { next: link.next, span: link.span - (rank - stop.rank) }
+        });
+        let node = self.nodes.insert(Node { run, tower: tower.collect(), back });
+        for (level, stop) in path[..height].iter_mut().enumerate() {
+            self.nodes[stop.node].tower[level] = Link { next: node, span: rank - stop.rank };
+            *stop = Stop { node, rank };
+        }
+        self.set_back(self.nodes[node].next(), node);
+    }
+
+    fn set_back(&mut self, node: NodeId, back: NodeId) {
+        match node {
+            NodeId::END => self.tail = back,
+            node => self.nodes[node].back = back,
+        }
+    }
+
+    /// Removes the element at `offset` in the node that `path` leads to.
+    #[inline]
+    pub(crate) fn remove_at(&mut self, path: &Path, offset: usize) -> T {
+        self.count(path, -1);
+        let element = self.nodes[path[0].node].run.remove(offset);
+        self.tidy(path);
+        element
+    }
+
+    /// Removes the elements of `ranks`, a run at a time.
+    pub(crate) fn remove_ranks(&mut self, ranks: Range<usize>) {
+        let mut left = ranks.len();
+        while left > 0 {
+            let path = self.path_to(ranks.start);
+            let offset = ranks.start - path[0].rank as usize;
+            let run = &mut self.nodes[path[0].node].run;
+            // They are dropped once the list is whole again, since a drop may panic.
+            let removed: Vec<T> = run.drain(offset..run.len().min(offset + left)).collect();
+            self.count(&path, -(removed.len() as i32));
+            self.tidy(&path);
+            left -= removed.len();
+        }
+    }
+
+    /// After a removal from the node that `path` leads to, merges it with a neighbour if they fit in
+    /// three quarters of a run. The spare quarter keeps a split from following at once.
+    #[inline]
+    fn tidy(&mut self, path: &Path) {
+        let node = &self.nodes[path[0].node];
+        if node.run.len() > Node::<T>::RUN / 2 {
+            return;
+        }
+        let fits = |other: NodeId| {
+            let other = self.nodes.get(other).map(|other| other.run.len());
+            other.is_some_and(|other| {
+                node.run.is_empty() || node.run.len() + other <= Node::<T>::RUN * 3 / 4
+            })
+        };
+        if fits(node.back) {
+            self.absorb_next(&self.path_to(path[0].rank as usize - 1));
+        } else if fits(node.next()) {
+            self.absorb_next(path);
+        } else if self.len == 0 {
+            self.nodes = Arena::new();
+        } else if node.run.len() < node.run.capacity() / 3 {
+            let run = &mut self.nodes[path[0].node].run;
+            run.shrink_to(run.len() * 3 / 2);
+        }
+    }
+
+    /// Moves the next node's elements into the one that `path` leads to, and unlinks it.
+    fn absorb_next(&mut self, path: &Path) {
+        let keeper = path[0].node;
+        let mut gone = self.nodes.remove(self.nodes[keeper].next());
+        for (level, (stop, bypass)) in path.iter().zip(&gone.tower).enumerate() {
+            let link = &mut self.nodes[stop.node].tower[level];
+            *link = Link { next: bypass.next, span: link.span + bypass.span };
+        }
+        self.set_back(gone.next(), keeper);
+        let run = &mut self.nodes[keeper].run;
+        run.reserve_exact(gone.run.len());
+        run.append(&mut gone.run);
+        if self.nodes.is_sparse() {
+            self.compact();
+        }
+    }
+
+    /// Relinks the runs in a new arena, which also drops levels that are no longer needed.
+    #[cold]
+    fn compact(&mut self) {
+        let mut path = NEW_PATH;
+        self.take_runs().into_iter().for_each(|run| self.push_run(&mut path, run));
+    }
+}

@@ -1,0 +1,17 @@
+#![doc = include_str!("../README.md")]
+#![no_std]
+#![forbid(unsafe_code)]
+
+extern crate alloc;
+#[cfg(feature = "std")]
+extern crate std;
+
+mod edit;
+mod iter;
+mod list;
+mod node;
+mod search;
+mod traits;
+
+pub use iter::{IntoIter, Iter};
+pub use list::{SkipList, Unsorted};

@@ -1,0 +1,134 @@
+//! Tests of `SkipList`.
+
+mod model;
+
+use std::cell::Cell;
+
+use skiplist::SkipList;
+use testkit::Draw;
+use testkit::heap::{Counting, assert_heap_bytes};
+use testkit::hostile::{Hostile, Method, OverAligned, alive, lying, panicking};
+
+#[global_allocator]
+static HEAP: Counting = Counting;
+
+#[test]
+fn behaves_like_a_btree_set() {
+    testkit::model::check(200, 120, model::run);
+}
+
+fn scattered(len: usize) -> SkipList<u64> {
+    let (mut list, mut draw) = (SkipList::with_seed(1), Draw::new(1));
+    list.extend((0..len).map(|_| draw.below(usize::MAX) as u64));
+    list
+}
+
+#[test]
+fn a_search_compares_a_logarithmic_number_of_elements() {
+    let (list, calls) = (scattered(100_000), Cell::new(0));
+    for target in list.iter().step_by(100) {
+        list.partition_point(|element| {
+            calls.set(calls.get() + 1);
+            element < target
+        });
+    }
+    assert!(calls.get() / 1000 < 40, "{} on average", calls.get() / 1000);
+}
+
+#[test]
+fn unsorted_input_is_refused_by_index() {
+    let error = SkipList::from_sorted([1, 2, 2, 3]).unwrap_err();
+    assert_eq!(error.to_string(), "element 2 is not greater than the one before it");
+}
+
+#[test]
+fn sorted_insertions_fill_their_runs() {
+    let (mut up, mut down) = (SkipList::new(), SkipList::new());
+    up.extend(0..50_000_u64);
+    down.extend((0..50_000_u64).rev());
+    assert!(up.heap_bytes().max(down.heap_bytes()) < 50_000 * 10);
+}
+
+#[test]
+fn memory_comes_back_after_removals() {
+    let mut list = scattered(100_000);
+    let doomed: Vec<u64> = list.iter().copied().filter(|element| element % 10 != 0).collect();
+    doomed.iter().for_each(|element| assert!(list.remove(element)));
+    list.check_invariants();
+    assert!(list.heap_bytes() * 2 <= scattered(list.len()).heap_bytes() * 5);
+    assert_heap_bytes(list, SkipList::heap_bytes);
+}
+
+fn churn(list: &mut SkipList<Hostile>) {
+    list.extend((0..40).map(|n| Hostile::new(n * 7 + 1)));
+    (0..20).for_each(|n| drop(list.take(&Hostile::new(n * 6))));
+    drop(list.clone());
+    list.remove_range(Hostile::new(100)..Hostile::new(400));
+    list.retain(|element| element.value() % 3 == 0);
+    list.clear();
+}
+
+fn evens() -> SkipList<Hostile> {
+    let mut list = SkipList::with_seed(1);
+    list.extend((0..300).map(|n| Hostile::new(2 * n)));
+    list
+}
+
+#[test]
+fn a_panic_at_any_call_leaves_the_list_whole() {
+    for method in [Method::Ord, Method::Clone, Method::Drop] {
+        let survives = |&calls: &usize| {
+            let mut list = evens();
+            let panicked = panicking(method, calls, || churn(&mut list));
+            list.check_invariants();
+            drop(list);
+            assert_eq!(alive(), 0, "{method:?} after {calls} calls");
+            panicked
+        };
+        assert!((0..).step_by(3).take_while(survives).count() > 50);
+    }
+}
+
+#[test]
+fn an_inconsistent_order_loses_no_element() {
+    for seed in 0..30 {
+        let mut list = evens();
+        lying(seed, || {
+            list.extend((0..1000).map(Hostile::new));
+            (0..500).for_each(|n| drop(list.take(&Hostile::new(n))));
+            list.remove_range(Hostile::new(1)..Hostile::new(2));
+        });
+        list.check_links();
+        assert_eq!(
+            (list.iter().rev().filter(|e| e.value() < 1000).count(), alive()),
+            (list.len(), list.len())
+        );
+    }
+}
+
+#[test]
+fn an_iterator_that_is_left_unfinished_drops_each_element_once() {
+    let list = evens();
+    #[allow(clippy::forget_non_drop, reason = "it must stay harmless if it ever gains a `Drop`")]
+    std::mem::forget(list.iter());
+    let mut rest = list.into_iter();
+    drop((rest.next(), rest.next_back()));
+    assert_eq!(alive(), 298);
+    drop(rest);
+    assert_eq!(alive(), 0);
+}
+
+#[test]
+fn zero_sized_and_over_aligned_elements_work() {
+    let mut units = SkipList::new();
+    assert_eq!((units.insert(()), units.insert(()), units.pop_last()), (true, false, Some(())));
+    let wide: SkipList<_> = (0..100).map(OverAligned).collect();
+    assert!(wide.iter().all(|element| std::ptr::from_ref(element).is_aligned()));
+}
+
+#[test]
+fn dropping_ten_million_elements_needs_little_stack() {
+    let list = SkipList::from_sorted(0..10_000_000_u32).unwrap();
+    assert_eq!(list.rank(&9_999_999), Some(9_999_999));
+    std::thread::Builder::new().stack_size(64 << 10).spawn(|| drop(list)).unwrap().join().unwrap();
+}
