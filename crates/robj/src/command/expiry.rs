@@ -1,0 +1,80 @@
+//! The `EXPIRE` and `TTL` families, and the times that other commands take.
+
+use super::args::Arg;
+use super::refusal::{Outcome, Refusal, quote, reply, require};
+use crate::{Db, UnixMillis};
+
+/// How a command counts time.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) struct Time {
+    unit_millis: i64,
+    since: Since,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Since {
+    Now,
+    Epoch,
+}
+
+impl Time {
+    pub(super) const SECONDS: Self = Self { unit_millis: 1000, since: Since::Now };
+    pub(super) const MILLIS: Self = Self { unit_millis: 1, since: Since::Now };
+    pub(super) const UNIX_SECONDS: Self = Self { unit_millis: 1000, since: Since::Epoch };
+    pub(super) const UNIX_MILLIS: Self = Self { unit_millis: 1, since: Since::Epoch };
+
+    fn origin(self, db: &Db) -> i64 {
+        if self.since == Since::Now { db.now().0 } else { 0 }
+    }
+
+    /// Reads a time of at least `min` units.
+    pub(super) fn read(
+        self,
+        db: &Db,
+        arg: Arg<'_>,
+        min: i64,
+        command: &str,
+    ) -> Outcome<UnixMillis> {
+        let units = Some(arg.int()?).filter(|&units| units >= min);
+        let millis = units
+            .and_then(|units| units.checked_mul(self.unit_millis)?.checked_add(self.origin(db)));
+        millis
+            .map(UnixMillis)
+            .ok_or_else(|| Refusal::err(format_args!("invalid expire time in '{command}' command")))
+    }
+}
+
+pub(super) fn expire(db: &mut Db, args: &[Arg<'_>], time: Time, command: &str) -> Outcome {
+    const OPTIONS: [&str; 4] = ["nx", "xx", "gt", "lt"];
+    if let Some(other) = args[2..].iter().find(|arg| !OPTIONS.iter().any(|option| arg.is(option))) {
+        return Err(Refusal::err(format_args!("Unsupported option {}", quote(other, usize::MAX))));
+    }
+    let [nx, xx, gt, lt] = OPTIONS.map(|option| args[2..].iter().any(|arg| arg.is(option)));
+    require(
+        !(nx && (xx || gt || lt)),
+        Refusal::new("ERR NX and XX, GT or LT options at the same time are not compatible"),
+    )?;
+    require(
+        !(gt && lt),
+        Refusal::new("ERR GT and LT options at the same time are not compatible"),
+    )?;
+    let new = time.read(db, args[1], i64::MIN, command)?;
+    // No expiry counts as later than any.
+    let ruled_out = match db.expiry(args[0]) {
+        Some(old) => nx || (gt && new <= old) || (lt && new >= old),
+        None => xx || gt,
+    };
+    reply(!ruled_out && db.expire_at(args[0], new))
+}
+
+pub(super) fn ttl(db: &mut Db, key: Arg<'_>, time: Time) -> Outcome {
+    reply(match db.expiry(key) {
+        Some(expiry) => {
+            let millis = expiry.0.saturating_sub(time.origin(db)).max(0);
+            millis / time.unit_millis
+                + i64::from(2 * (millis % time.unit_millis) >= time.unit_millis)
+        }
+        None if db.contains_key(key) => -1,
+        None => -2_i64,
+    })
+}

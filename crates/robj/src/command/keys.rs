@@ -1,0 +1,136 @@
+//! The commands on keys of any type.
+
+use std::borrow::Cow;
+
+use super::Reply;
+use super::args::{Arg, Options};
+use super::expiry::Time;
+use super::refusal::{NO_SUCH_DATABASE, NO_SUCH_KEY, Outcome, Refusal, SYNTAX, reply, require};
+use crate::dump::Cause;
+use crate::{Db, Object, UnixMillis};
+
+pub(super) fn del(db: &mut Db, keys: &[Arg<'_>]) -> Outcome {
+    reply(keys.iter().filter_map(|key| db.remove(key)).count())
+}
+
+pub(super) fn exists(db: &mut Db, keys: &[Arg<'_>]) -> Outcome {
+    reply(keys.iter().filter(|key| db.contains_key(key)).count())
+}
+
+pub(super) fn type_name(object: &Object) -> Cow<'static, str> {
+    let module = if let Object::Opaque(opaque) = object { opaque.module_name() } else { None };
+    module.map_or(object.type_of().name().into(), Cow::Owned)
+}
+
+pub(super) fn type_of(db: &mut Db, args: &[Arg<'_>]) -> Outcome {
+    Ok(Reply::Status(db.get(args[0]).map_or("none".into(), type_name)))
+}
+
+pub(super) fn rename(db: &mut Db, args: &[Arg<'_>]) -> Outcome {
+    reply(require(db.rename(args[0], args[1]), NO_SUCH_KEY)?)
+}
+
+pub(super) fn renamenx(db: &mut Db, args: &[Arg<'_>]) -> Outcome {
+    require(db.contains_key(args[0]), NO_SUCH_KEY)?;
+    reply(!db.contains_key(args[1]) && db.rename(args[0], args[1]))
+}
+
+pub(super) fn database_number(arg: Arg<'_>) -> Outcome<u32> {
+    arg.int_between(i32::MIN.into(), i32::MAX.into())?.try_into().map_err(|_| NO_SUCH_DATABASE)
+}
+
+fn store(db: &mut Db, key: Arg<'_>, object: Object, expiry: Option<UnixMillis>) {
+    db.insert(key, object);
+    if let Some(time) = expiry {
+        db.expire_at(key, time);
+    }
+}
+
+pub(super) fn copy(db: &mut Db, args: &[Arg<'_>]) -> Outcome {
+    let (here, mut there, mut replace) = (db.selected(), db.selected(), false);
+    let mut options = Options(&args[2..]);
+    while let Some(option) = options.next() {
+        if option.is("db") {
+            there = database_number(options.value()?)?;
+            db.select(there).and_then(|()| db.select(here))?;
+        } else {
+            require(option.is("replace"), SYNTAX)?;
+            replace = true;
+        }
+    }
+    require(
+        (here, args[0]) != (there, args[1]),
+        Refusal::new("ERR source and destination objects are the same"),
+    )?;
+    let (expiry, Some(object)) = (db.expiry(args[0]), db.get(args[0]).cloned()) else {
+        return reply(false);
+    };
+    db.select(there)?;
+    let allowed = replace || !db.contains_key(args[1]);
+    if allowed {
+        store(db, args[1], object, expiry);
+    }
+    db.select(here)?;
+    reply(allowed)
+}
+
+pub(super) fn dump(db: &mut Db, args: &[Arg<'_>]) -> Outcome {
+    let config = db.config().clone();
+    reply(
+        db.get(args[0])
+            .map(|object| object.dump(&config))
+            .transpose()
+            .map_err(Refusal::err)?
+            .as_deref(),
+    )
+}
+
+bitflags::bitflags! {
+    /// The options of `RESTORE`. The two eviction hints are checked and then unused.
+    #[derive(Clone, Copy)]
+    struct RestoreFlags: u8 {
+        const REPLACE = 1;
+        const ABSTTL = 1 << 1;
+        const IDLETIME = 1 << 2;
+        const FREQ = 1 << 3;
+    }
+}
+
+fn restore_flags(args: &[Arg<'_>]) -> Outcome<RestoreFlags> {
+    const BAD_IDLETIME: Refusal = Refusal::new("ERR Invalid IDLETIME value, must be >= 0");
+    const BAD_FREQ: Refusal = Refusal::new("ERR Invalid FREQ value, must be >= 0 and <= 255");
+    let (mut flags, mut options) = (RestoreFlags::empty(), Options(args));
+    while let Some(option) = options.next() {
+        flags |=
+            RestoreFlags::all().iter_names().find(|(name, _)| option.is(name)).ok_or(SYNTAX)?.1;
+        require(!flags.contains(RestoreFlags::IDLETIME | RestoreFlags::FREQ), SYNTAX)?;
+        if option.is("idletime") {
+            require(options.value()?.int()? >= 0, BAD_IDLETIME)?;
+        } else if option.is("freq") {
+            require((0..=255).contains(&options.value()?.int()?), BAD_FREQ)?;
+        }
+    }
+    Ok(flags)
+}
+
+pub(super) fn restore(db: &mut Db, args: &[Arg<'_>]) -> Outcome {
+    let (key, payload, flags) = (args[0], args[2], restore_flags(&args[3..])?);
+    let is_free = flags.contains(RestoreFlags::REPLACE) || !db.contains_key(key);
+    require(is_free, Refusal::new("BUSYKEY Target key name already exists."))?;
+    let ttl = args[1].int()?;
+    require(ttl >= 0, Refusal::new("ERR Invalid TTL value, must be >= 0"))?;
+    let object = Object::restore(&payload, db.config()).map_err(|error| match error.cause() {
+        Cause::OverLimit { .. } => Refusal::err(error),
+        cause
+            if payload.len() < 10
+                || matches!(cause, Cause::Checksum { .. } | Cause::UnsupportedVersion { .. }) =>
+        {
+            Refusal::new("ERR DUMP payload version or checksum are wrong")
+        }
+        _ => Refusal::new("ERR Bad data format"),
+    })?;
+    let time = if flags.contains(RestoreFlags::ABSTTL) { Time::UNIX_MILLIS } else { Time::MILLIS };
+    let expiry = (ttl > 0).then(|| time.read(db, args[1], 1, "restore")).transpose()?;
+    store(db, key, object, expiry);
+    reply(())
+}

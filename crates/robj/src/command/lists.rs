@@ -1,0 +1,163 @@
+//! The list commands.
+
+use super::Reply;
+use super::args::{Arg, Options, index_in, magnitude, multi_pop, range_in, zero_is_unlimited};
+use super::refusal::{NO_SUCH_KEY, Outcome, Refusal, SYNTAX, reply, require};
+use super::reply::array;
+use crate::list::End;
+use crate::{Config, Db, List};
+
+const ENDS: &[(&str, End)] = &[("left", End::Front), ("right", End::Back)];
+
+/// The end that a signed count or rank counts from.
+fn end_of(signed: i64) -> End {
+    if signed < 0 { End::Back } else { End::Front }
+}
+
+fn push_all(list: &mut List, end: End, values: &[Arg<'_>], config: &Config) -> usize {
+    list.push_all(end, values.iter().copied(), config);
+    list.len()
+}
+
+pub(super) fn push(db: &mut Db, args: &[Arg<'_>], end: End) -> Outcome {
+    reply(
+        db.upsert(args[0], List::new, |list, config| Ok(push_all(list, end, &args[1..], config)))?,
+    )
+}
+
+pub(super) fn pushx(db: &mut Db, args: &[Arg<'_>], end: End) -> Outcome {
+    reply(
+        db.update(args[0], |list, config| Ok(push_all(list, end, &args[1..], config)))?
+            .unwrap_or(0),
+    )
+}
+
+fn pop_many(db: &mut Db, key: Arg<'_>, end: End, count: usize) -> Outcome<Option<Reply>> {
+    Ok(db.update(key, |list: &mut List, config| Ok(array(list.pop_many(end, count, config))))?)
+}
+
+pub(super) fn pop(db: &mut Db, args: &[Arg<'_>], end: End) -> Outcome {
+    match args.get(1) {
+        Some(count) => Ok(pop_many(db, args[0], end, count.count()?)?.unwrap_or(Reply::NilArray)),
+        None => reply(db.update(args[0], |list: &mut List, config| Ok(list.pop(end, config)))?),
+    }
+}
+
+pub(super) fn lmpop(db: &mut Db, args: &[Arg<'_>]) -> Outcome {
+    let (keys, end, count) = multi_pop(args, ENDS)?;
+    for &key in keys {
+        if let Some(items) = pop_many(db, key, end, count)? {
+            return reply((key.0, items));
+        }
+    }
+    Ok(Reply::NilArray)
+}
+
+pub(super) fn llen(db: &mut Db, args: &[Arg<'_>]) -> Outcome {
+    reply(db.get_as::<List>(args[0])?.map_or(0, List::len))
+}
+
+pub(super) fn lindex(db: &mut Db, args: &[Arg<'_>]) -> Outcome {
+    let Some(list) = db.get_as::<List>(args[0])? else { return Ok(Reply::Nil) };
+    reply(index_in(args[1].int()?, list.len()).and_then(|index| list.get(index)))
+}
+
+pub(super) fn lrange(db: &mut Db, args: &[Arg<'_>]) -> Outcome {
+    let ends = (args[1].int()?, args[2].int()?);
+    Ok(array(
+        db.get_as::<List>(args[0])?
+            .into_iter()
+            .flat_map(|list| list.range(range_in(ends, list.len()))),
+    ))
+}
+
+pub(super) fn ltrim(db: &mut Db, args: &[Arg<'_>]) -> Outcome {
+    let ends = (args[1].int()?, args[2].int()?);
+    db.update(args[0], |list: &mut List, config| {
+        list.retain_range(range_in(ends, list.len()), config);
+        Ok(())
+    })?;
+    reply(())
+}
+
+pub(super) fn lset(db: &mut Db, args: &[Arg<'_>]) -> Outcome {
+    let len = db.get_as::<List>(args[0])?.ok_or(NO_SUCH_KEY)?.len();
+    let index = index_in(args[1].int()?, len).unwrap_or(usize::MAX);
+    reply(
+        db.update(args[0], |list: &mut List, config| list.replace(index, args[2], config))?
+            .ok_or(NO_SUCH_KEY)?,
+    )
+}
+
+pub(super) fn linsert(db: &mut Db, args: &[Arg<'_>]) -> Outcome {
+    let past_pivot = args[1].find(&[("before", 0), ("after", 1)]).ok_or(SYNTAX)?;
+    let insert = |list: &mut List, config: &_| {
+        let pivot = list.positions(args[2], End::Front, usize::MAX).next();
+        // A server tries the insertion even without a pivot, which can change the encoding.
+        let inserted =
+            list.insert(pivot.map_or(usize::MAX, |pivot| pivot + past_pivot), args[3], config);
+        Ok(inserted.map_or(-1, |()| list.len() as i64))
+    };
+    reply(db.update(args[0], insert)?.unwrap_or(0))
+}
+
+pub(super) fn lrem(db: &mut Db, args: &[Arg<'_>]) -> Outcome {
+    let count = args[1].negatable()?;
+    let (from, count) = (end_of(count), zero_is_unlimited(magnitude(count)));
+    reply(
+        db.update(args[0], |list: &mut List, config| {
+            Ok(list.remove_equal(args[2], from, count, config))
+        })?
+        .unwrap_or(0),
+    )
+}
+
+pub(super) fn lpos(db: &mut Db, args: &[Arg<'_>]) -> Outcome {
+    const ZERO_RANK: Refusal = Refusal::new(
+        "ERR RANK can't be zero: use 1 to start from the first match, 2 from the second ... or use \
+         negative to start from the end of the list",
+    );
+    let (mut rank, mut count, mut within) = (1, None, 0);
+    let mut options = Options(&args[2..]);
+    while let Some(option) = options.next() {
+        match options.value()? {
+            value if option.is("rank") => rank = value.negatable()?,
+            value if option.is("count") => {
+                count = Some(value.at_least(0, "COUNT can't be negative")?)
+            }
+            value if option.is("maxlen") => {
+                within = value.at_least(0, "MAXLEN can't be negative")?
+            }
+            _ => return Err(SYNTAX),
+        }
+        require(rank != 0, ZERO_RANK)?;
+    }
+    let list = db.get_as::<List>(args[0])?.into_iter();
+    let matches =
+        list.flat_map(|list| list.positions(args[1], end_of(rank), zero_is_unlimited(within)));
+    let mut matches = matches.skip(magnitude(rank) - 1);
+    match count {
+        Some(count) => Ok(array(matches.take(zero_is_unlimited(count)))),
+        None => reply(matches.next()),
+    }
+}
+
+pub(super) fn lmove(db: &mut Db, args: &[Arg<'_>]) -> Outcome {
+    transfer(db, args, args[2].find(ENDS).ok_or(SYNTAX)?, args[3].find(ENDS).ok_or(SYNTAX)?)
+}
+
+pub(super) fn transfer(db: &mut Db, keys: &[Arg<'_>], from: End, to: End) -> Outcome {
+    if keys[0] == keys[1] {
+        return reply(
+            db.update(keys[0], |list: &mut List, config| Ok(list.rotate(from, to, config)))?,
+        );
+    }
+    if db.get_as::<List>(keys[0])?.is_some() {
+        db.get_as::<List>(keys[1])?;
+    }
+    let item = db.update(keys[0], |list: &mut List, config| Ok(list.pop(from, config)))?.flatten();
+    if let Some(item) = &item {
+        push(db, &[keys[1], Arg(item)], to)?;
+    }
+    reply(item)
+}

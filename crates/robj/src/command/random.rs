@@ -1,0 +1,110 @@
+//! The commands that pick at random.
+
+use std::convert::identity;
+
+use rand::SeedableRng;
+use rand::rngs::SmallRng;
+
+use super::args::{Arg, magnitude};
+use super::refusal::{Outcome, Refusal, SYNTAX, reply, require};
+use super::reply::{Show, array, pairs};
+use crate::{Db, Hash, Set, Value, ZSet};
+
+/// The most elements that a negative count may ask of `SRANDMEMBER`, `HRANDFIELD` or `ZRANDMEMBER`.
+/// Those may repeat elements, so the size of the key does not bound the reply.
+pub const MAX_RANDOM_COUNT: usize = 1 << 20;
+
+/// The most bytes of elements in the reply to such a count.
+pub const MAX_RANDOM_BYTES: usize = 512 << 20;
+
+/// Reads `[count [option]]`.
+fn read_count(args: &[Arg<'_>], option: &str) -> Outcome<Option<(i64, Show)>> {
+    let Some(count) = args.first().map(|count| count.negatable()).transpose()? else {
+        return Ok(None);
+    };
+    match args[1..] {
+        [] => Ok(Some((count, Show::Firsts))),
+        [given] if given.is(option) && count.abs() <= i64::MAX / 2 => Ok(Some((count, Show::Both))),
+        [given] if given.is(option) => Err(Refusal::new("ERR value is out of range")),
+        _ => Err(SYNTAX),
+    }
+}
+
+/// Makes `count` picks that may repeat, within the limits.
+fn repeat<T>(
+    count: i64,
+    pick: impl FnMut() -> Option<T>,
+    size: impl Fn(&T) -> usize,
+) -> Outcome<Vec<T>> {
+    let too_many = || {
+        let mib = MAX_RANDOM_BYTES >> 20;
+        Refusal::err(format_args!(
+            "value is out of range, a reply may repeat up to {MAX_RANDOM_COUNT} elements and {mib} MiB"
+        ))
+    };
+    let count =
+        Some(magnitude(count)).filter(|&count| count <= MAX_RANDOM_COUNT).ok_or_else(too_many)?;
+    let picks: Vec<T> = std::iter::from_fn(pick).take(count).collect();
+    let bytes = picks.iter().map(size).fold(0, usize::saturating_add);
+    if bytes <= MAX_RANDOM_BYTES { Ok(picks) } else { Err(too_many()) }
+}
+
+/// A generator that can be used while an object is borrowed.
+fn fork(db: &mut Db) -> SmallRng {
+    SmallRng::from_rng(&mut db.rng)
+}
+
+pub(super) fn hrandfield(db: &mut Db, args: &[Arg<'_>]) -> Outcome {
+    let (count, rng) = (read_count(&args[1..], "withvalues")?, &mut fork(db));
+    let (picks, show) = match (db.get_as::<Hash>(args[0])?, count) {
+        (hash, None) => {
+            return reply(hash.and_then(|hash| hash.random(rng)).map(|(field, _)| field));
+        }
+        (None, Some((_, show))) => (Vec::new(), show),
+        (Some(hash), Some((count @ 0.., show))) => (hash.sample(magnitude(count), rng), show),
+        (Some(hash), Some((count, show))) => {
+            let size = |(field, value): &(Value<'_>, Value<'_>)| {
+                field.len() + if show == Show::Both { value.len() } else { 0 }
+            };
+            (repeat(count, || hash.random(rng), size)?, show)
+        }
+    };
+    Ok(pairs(picks, show, identity))
+}
+
+pub(super) fn zrandmember(db: &mut Db, args: &[Arg<'_>]) -> Outcome {
+    let (count, rng, profile) =
+        (read_count(&args[1..], "withscores")?, &mut fork(db), db.config().profile);
+    let (picks, show) = match (db.get_as::<ZSet>(args[0])?, count) {
+        (zset, None) => {
+            return reply(zset.and_then(|zset| zset.random(rng)).map(|(member, _)| member));
+        }
+        (None, Some((_, show))) => (Vec::new(), show),
+        (Some(zset), Some((count @ 0.., show))) => (zset.sample(magnitude(count), rng), show),
+        (Some(zset), Some((count, show))) => {
+            (repeat(count, || zset.random(rng), |(member, _)| member.len())?, show)
+        }
+    };
+    Ok(pairs(picks, show, |score| profile.format_score(score)))
+}
+
+pub(super) fn srandmember(db: &mut Db, args: &[Arg<'_>]) -> Outcome {
+    require(args.len() <= 2, SYNTAX)?;
+    let (count, rng) = (args.get(1).map(|count| count.negatable()).transpose()?, &mut fork(db));
+    Ok(array(match (db.get_as::<Set>(args[0])?, count) {
+        (set, None) => return reply(set.and_then(|set| set.random(rng))),
+        (None, Some(_)) => Vec::new(),
+        (Some(set), Some(count @ 0..)) => set.sample(magnitude(count), rng),
+        (Some(set), Some(count)) => repeat(count, || set.random(rng), |member| member.len())?,
+    }))
+}
+
+pub(super) fn spop(db: &mut Db, args: &[Arg<'_>]) -> Outcome {
+    require(args.len() <= 2, SYNTAX)?;
+    let (count, rng) = (args.get(1).map(|count| count.count()).transpose()?, &mut fork(db));
+    let popped = db.update(args[0], |set: &mut Set, config| {
+        Ok(set.pop_random(count.unwrap_or(1), rng, config))
+    })?;
+    let mut popped = popped.unwrap_or_default();
+    if count.is_some() { Ok(array(popped)) } else { reply(popped.pop()) }
+}

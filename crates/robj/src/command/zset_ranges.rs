@@ -1,0 +1,177 @@
+//! The sorted-set commands on ranges.
+
+use std::ops::{Bound, Range};
+
+use super::args::{Arg, Options, magnitude, range_in};
+use super::refusal::{Outcome, Refusal, SYNTAX, reply, require};
+use super::reply::{Show, pairs};
+use super::zsets::Order;
+use crate::number::parse_bound;
+use crate::types::either::Either;
+use crate::{Db, Value, ZSet};
+
+/// What the two ends of a range are.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum By {
+    Rank,
+    Score,
+    Lex,
+}
+
+enum Span<'a> {
+    Ranks(i64, i64),
+    Scores(Bound<f64>, Bound<f64>),
+    Members(Bound<&'a [u8]>, Bound<&'a [u8]>),
+    /// From `+`, or to `-`.
+    Nothing,
+}
+
+impl<'a> Span<'a> {
+    fn read(db: &Db, by: By, min: Arg<'a>, max: Arg<'a>) -> Outcome<Self> {
+        let score = |arg: Arg<'_>| {
+            let parse = |text| parse_bound(text, db.config().rules().bound_syntax);
+            let bound = arg.strip_prefix(b"(").map_or_else(
+                || parse(arg.0).map(Bound::Included),
+                |text| parse(text).map(Bound::Excluded),
+            );
+            bound.ok_or(Refusal::new("ERR min or max is not a float"))
+        };
+        let member = |arg: Arg<'a>, open: u8| match arg.0 {
+            [b'[', member @ ..] => Ok(Some(Bound::Included(member))),
+            [b'(', member @ ..] => Ok(Some(Bound::Excluded(member))),
+            [end @ (b'-' | b'+')] => Ok((*end == open).then_some(Bound::Unbounded)),
+            _ => Err(Refusal::new("ERR min or max not valid string range item")),
+        };
+        Ok(match by {
+            By::Rank => Self::Ranks(min.int()?, max.int()?),
+            By::Score => Self::Scores(score(min)?, score(max)?),
+            By::Lex => member(min, b'-')?
+                .zip(member(max, b'+')?)
+                .map_or(Self::Nothing, |(min, max)| Self::Members(min, max)),
+        })
+    }
+
+    fn ranks(&self, zset: &ZSet) -> Range<usize> {
+        match *self {
+            Self::Ranks(start, stop) => range_in((start, stop), zset.len()),
+            Self::Scores(min, max) => zset.ranks_by_score((min, max)),
+            Self::Members(min, max) => zset.ranks_by_lex::<&[u8]>((min, max)),
+            Self::Nothing => 0..0,
+        }
+    }
+}
+
+pub(super) fn count(db: &mut Db, args: &[Arg<'_>], by: By) -> Outcome {
+    let span = Span::read(db, by, args[1], args[2])?;
+    reply(db.get_as::<ZSet>(args[0])?.map_or(0, |zset| span.ranks(zset).len()))
+}
+
+pub(super) fn remove(db: &mut Db, args: &[Arg<'_>], by: By) -> Outcome {
+    let span = Span::read(db, by, args[1], args[2])?;
+    reply(
+        db.update(args[0], |zset: &mut ZSet, _| Ok(zset.remove_range_by_rank(span.ranks(zset))))?
+            .unwrap_or(0),
+    )
+}
+
+/// The arguments of `ZRANGE` and its relatives.
+struct Query<'a> {
+    span: Span<'a>,
+    order: Order,
+    skip: usize,
+    take: usize,
+    show: Show,
+}
+
+impl<'a> Query<'a> {
+    /// Reads `min max [options]`. The older commands fix what `ZRANGE` takes options for, and
+    /// `most_shown` rules out `WITHSCORES` where nothing is shown.
+    fn read(
+        db: &Db,
+        args: &[Arg<'a>],
+        fixed: Option<(By, Order)>,
+        most_shown: Show,
+    ) -> Outcome<Self> {
+        const LIMIT_BY_RANK: Refusal = Refusal::new(
+            "ERR syntax error, LIMIT is only supported in combination with either BYSCORE or BYLEX",
+        );
+        const SCORES_BY_LEX: Refusal =
+            Refusal::new("ERR syntax error, WITHSCORES not supported in combination with BYLEX");
+        let ((mut by, mut order), mut show, mut offset, mut count) =
+            (fixed.unzip(), Show::Firsts, 0, -1);
+        let mut options = Options(&args[2..]);
+        while let Some(option) = options.next() {
+            if option.is("withscores") && most_shown == Show::Both {
+                show = Show::Both;
+            } else if option.is("limit") {
+                let (first, second) = (options.value()?, options.value()?);
+                (offset, count) = (first.int()?, second.int()?);
+            } else if option.is("rev") && order.is_none() {
+                order = Some(Order::Descending);
+            } else {
+                by = Some(
+                    option
+                        .find(&[("byscore", By::Score), ("bylex", By::Lex)])
+                        .filter(|_| by.is_none())
+                        .ok_or(SYNTAX)?,
+                );
+            }
+        }
+        let (by, order) = (by.unwrap_or(By::Rank), order.unwrap_or(Order::Ascending));
+        require(by != By::Rank || count == -1, LIMIT_BY_RANK)?;
+        require(by != By::Lex || show == Show::Firsts, SCORES_BY_LEX)?;
+        let (min, max) = if by != By::Rank && order == Order::Descending {
+            (args[1], args[0])
+        } else {
+            (args[0], args[1])
+        };
+        let all_if_negative = |int: i64| if int < 0 { usize::MAX } else { magnitude(int) };
+        let skip = if by == By::Rank { 0 } else { all_if_negative(offset) };
+        Ok(Self {
+            span: Span::read(db, by, min, max)?,
+            order,
+            skip,
+            take: all_if_negative(count),
+            show,
+        })
+    }
+
+    fn run<'z>(&self, zset: &'z ZSet) -> impl Iterator<Item = (Value<'z>, f64)> + use<'z> {
+        let mirror = |ranks: Range<usize>| zset.len() - ranks.end..zset.len() - ranks.start;
+        let limit = |ranks: Range<usize>| {
+            let start = ranks.start.saturating_add(self.skip).min(ranks.end);
+            start..start.saturating_add(self.take).min(ranks.end)
+        };
+        let ranks = self.span.ranks(zset);
+        match (self.order, &self.span) {
+            (Order::Ascending, _) => Either::Left(zset.range_by_rank(limit(ranks))),
+            (Order::Descending, Span::Ranks(..)) => {
+                Either::Right(zset.range_by_rank(mirror(ranks)).rev())
+            }
+            (Order::Descending, _) => {
+                Either::Right(zset.range_by_rank(mirror(limit(mirror(ranks)))).rev())
+            }
+        }
+    }
+}
+
+pub(super) fn range(db: &mut Db, args: &[Arg<'_>], fixed: Option<(By, Order)>) -> Outcome {
+    let (query, profile) = (Query::read(db, &args[1..], fixed, Show::Both)?, db.config().profile);
+    let entries = db.get_as::<ZSet>(args[0])?.into_iter().flat_map(|zset| query.run(zset));
+    Ok(pairs(entries, query.show, |score| profile.format_score(score)))
+}
+
+pub(super) fn zrangestore(db: &mut Db, args: &[Arg<'_>]) -> Outcome {
+    let (query, config) = (Query::read(db, &args[2..], None, Show::Firsts)?, db.config().clone());
+    let entries: Vec<_> =
+        db.get_as::<ZSet>(args[1])?.into_iter().flat_map(|zset| query.run(zset)).collect();
+    let mut result = ZSet::new();
+    // A server knows the size of a range of ranks beforehand, and adds any other one by one.
+    let batch = if matches!(query.span, Span::Ranks(..)) { usize::MAX } else { 1 };
+    for entries in entries.chunks(batch) {
+        result.add_all(entries, Default::default(), &config)?;
+    }
+    let len = result.len();
+    db.insert(args[0], result);
+    reply(len)
+}

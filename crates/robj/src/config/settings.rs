@@ -1,0 +1,150 @@
+//! The settings under their server names.
+
+use sds::Value;
+
+use super::{Config, Format};
+
+/// Why a setting or a profile name was refused. The messages about values are the server's.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum ConfigError {
+    /// No profile has this name.
+    #[error("unknown profile; the profiles are redis-6.2, redis-7.0, redis-8.2 and valkey-9.1")]
+    UnknownProfile,
+    /// No setting has this name.
+    #[error("unknown setting")]
+    UnknownSetting,
+    /// The setting takes an integer.
+    #[error("argument couldn't be parsed into an integer")]
+    NotAnInteger,
+    /// The setting takes a number of bytes, with an optional unit such as `kb`.
+    #[error("argument must be a memory value")]
+    NotASize,
+    /// The setting takes `yes` or `no`.
+    #[error("argument must be 'yes' or 'no'")]
+    NotYesOrNo,
+    /// The number is outside the setting's range.
+    #[error("argument must be between {min} and {max} inclusive")]
+    #[non_exhaustive]
+    OutOfRange {
+        /// The least value allowed.
+        min: i64,
+        /// The greatest value allowed.
+        max: i64,
+    },
+}
+
+/// A field of a configuration, and how its text is read.
+enum Field<'a> {
+    Count(&'a mut usize),
+    Size(&'a mut usize),
+    Signed(&'a mut i32),
+    Depth(&'a mut u32),
+    Switch(&'a mut bool),
+}
+
+/// Every name, with the listpack spelling where there are two.
+const NAMES: [&str; 10] = [
+    "hash-max-listpack-entries",
+    "hash-max-listpack-value",
+    "list-compress-depth",
+    "list-max-listpack-size",
+    "rdbcompression",
+    "set-max-intset-entries",
+    "set-max-listpack-entries",
+    "set-max-listpack-value",
+    "zset-max-listpack-entries",
+    "zset-max-listpack-value",
+];
+
+impl Config {
+    fn field(&mut self, name: &str) -> Option<Field<'_>> {
+        Some(match name.to_ascii_lowercase().replace("-ziplist-", "-listpack-").as_str() {
+            "hash-max-listpack-entries" => Field::Count(&mut self.hash_max_listpack_entries),
+            "hash-max-listpack-value" => Field::Size(&mut self.hash_max_listpack_value),
+            "list-compress-depth" => Field::Depth(&mut self.list_compress_depth),
+            "list-max-listpack-size" => Field::Signed(&mut self.list_max_listpack_size),
+            "rdbcompression" => Field::Switch(&mut self.rdb_compression),
+            "set-max-intset-entries" => Field::Count(&mut self.set_max_intset_entries),
+            "set-max-listpack-entries" => Field::Count(&mut self.set_max_listpack_entries),
+            "set-max-listpack-value" => Field::Count(&mut self.set_max_listpack_value),
+            "zset-max-listpack-entries" => Field::Count(&mut self.zset_max_listpack_entries),
+            "zset-max-listpack-value" => Field::Size(&mut self.zset_max_listpack_value),
+            _ => return None,
+        })
+    }
+
+    /// The names under which this profile's server lists the settings that robj has.
+    pub fn names(&self) -> impl Iterator<Item = String> + use<> {
+        let rules = self.rules();
+        NAMES
+            .into_iter()
+            .flat_map(move |name| {
+                let alias = name.replace("-listpack-", "-ziplist-");
+                match rules.format {
+                    _ if name.starts_with("set-max-listpack") => {
+                        [rules.bare_listpacks.then(|| name.into()), None]
+                    }
+                    Format::Listpack if alias != name => [Some(name.into()), Some(alias)],
+                    _ => [Some(alias), None],
+                }
+            })
+            .flatten()
+    }
+
+    /// The value of a setting, as `CONFIG GET` gives it. Letter case is ignored, and "ziplist" and
+    /// "listpack" are the same in every profile.
+    pub fn get(&self, name: &str) -> Option<String> {
+        Some(match self.clone().field(name)? {
+            Field::Count(value) | Field::Size(value) => value.to_string(),
+            Field::Signed(value) => value.to_string(),
+            Field::Depth(value) => value.to_string(),
+            Field::Switch(value) => if *value { "yes" } else { "no" }.to_string(),
+        })
+    }
+
+    /// Changes a setting, as `CONFIG SET` does. Names are matched as by [`get`](Self::get).
+    ///
+    /// # Errors
+    ///
+    /// If there is no such setting, or it does not take this value.
+    pub fn set(&mut self, name: &str, value: &str) -> Result<(), ConfigError> {
+        let int = || Value::from(value).to_int().ok_or(ConfigError::NotAnInteger);
+        let count = |number: i128| {
+            within(number, 0, i64::MAX).map(|count| usize::try_from(count).unwrap_or(usize::MAX))
+        };
+        match self.field(name).ok_or(ConfigError::UnknownSetting)? {
+            Field::Count(field) => *field = count(int()?.into())?,
+            Field::Size(field) => *field = count(parse_size(value).ok_or(ConfigError::NotASize)?)?,
+            Field::Signed(field) => {
+                *field = within(int()?.into(), i32::MIN.into(), i32::MAX.into())? as i32
+            }
+            Field::Depth(field) => *field = within(int()?.into(), 0, i32::MAX.into())? as u32,
+            Field::Switch(field) if value.eq_ignore_ascii_case("yes") => *field = true,
+            Field::Switch(field) if value.eq_ignore_ascii_case("no") => *field = false,
+            Field::Switch(_) => return Err(ConfigError::NotYesOrNo),
+        }
+        Ok(())
+    }
+}
+
+fn within(number: i128, min: i64, max: i64) -> Result<i64, ConfigError> {
+    let number = i64::try_from(number).ok().filter(|number| (min..=max).contains(number));
+    number.ok_or(ConfigError::OutOfRange { min, max })
+}
+
+fn parse_size(text: &str) -> Option<i128> {
+    let (digits, unit) =
+        text.split_at(text.find(|c: char| !c.is_ascii_digit()).unwrap_or(text.len()));
+    let unit = match unit.to_ascii_lowercase().as_str() {
+        "" | "b" => 1,
+        "k" => 1_000,
+        "m" => 1_000_000,
+        "g" => 1_000_000_000,
+        "kb" => 1 << 10,
+        "mb" => 1 << 20,
+        "gb" => 1 << 30,
+        _ => return None,
+    };
+    Some(i128::from(digits.parse::<u64>().ok()?) * unit)
+}

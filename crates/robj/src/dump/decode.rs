@@ -1,0 +1,158 @@
+//! Building an object from its bytes, in the encoding that a server would pick on loading it.
+
+use intset::IntSet;
+use sds::Value;
+
+use super::input::{DynInput, Result};
+use super::layout::{Layout, container};
+use super::{Cause, zipmap};
+use crate::config::Format;
+use crate::types::member::Member;
+use crate::types::packed::Packed;
+use crate::types::set;
+use crate::types::table::new_table;
+use crate::types::zset::{Flaw, Indexed};
+use crate::{Config, Hash, List, Object, Opaque, Set, Str, ZSet};
+
+pub(crate) fn decode(input: &mut DynInput<'_>, layout: Layout, config: &Config) -> Result<Object> {
+    let offset = input.offset();
+    let format = if layout.origin().1 == crate::Encoding::Ziplist {
+        Format::Ziplist
+    } else {
+        Format::Listpack
+    };
+    Ok(match layout {
+        Layout::Str => Str::from(&*input.string()?).into(),
+        Layout::List | Layout::ListZiplist | Layout::ListOfZiplists | Layout::ListOfListpacks => {
+            list(input, layout, config)?.into()
+        }
+        Layout::Set => plain_set(input, config)?.into(),
+        Layout::SetIntset => {
+            let ints = IntSet::from_bytes(&input.string()?)
+                .map_err(|error| Cause::Intset(error).at(offset))?;
+            input.check_count(ints.len() as u64, offset)?;
+            Set::from_repr(set::Repr::Ints(ints), config).into()
+        }
+        Layout::SetListpack => {
+            Set::from_repr(set::Repr::Packed(groups(input, format, 1)?), config).into()
+        }
+        Layout::ZSet | Layout::ZSetWithTextScores => plain_zset(input, layout, config)?.into(),
+        Layout::ZSetZiplist | Layout::ZSetListpack => {
+            match ZSet::from_packed(groups(input, format, 2)?, config) {
+                Ok(zset) => zset.into(),
+                Err(Flaw::BadScore) => return Err(Cause::BadScore.at(offset)),
+                Err(Flaw::Unsorted) => return Err(Cause::Unsorted.at(offset)),
+            }
+        }
+        Layout::Hash => plain_hash(input, config)?.into(),
+        Layout::HashZipmap => zipmap_hash(input, config)?.into(),
+        Layout::HashZiplist | Layout::HashListpack => {
+            Hash::from_packed(groups(input, format, 2)?, config).into()
+        }
+        Layout::Module
+        | Layout::Stream1
+        | Layout::Stream2
+        | Layout::Stream3
+        | Layout::DraftExpiringHash
+        | Layout::DraftExpiringListpack
+        | Layout::ExpiringHash
+        | Layout::ExpiringListpack
+        | Layout::ValkeyExpiringHash => Object::Opaque(Opaque::read(input, layout)?),
+    })
+}
+
+pub(super) fn packed(input: &mut DynInput<'_>, format: Format) -> Result<Packed> {
+    let (offset, bytes) = (input.offset(), input.string()?.into_vec());
+    let packed = match format {
+        Format::Listpack => bytes.try_into().map(Packed::Listpack).map_err(Cause::Listpack),
+        Format::Ziplist => bytes.try_into().map(Packed::Ziplist).map_err(Cause::Ziplist),
+    };
+    packed.map_err(|cause| cause.at(offset))
+}
+
+/// A packed list of groups of `width` values, whose first values are distinct.
+pub(super) fn groups(input: &mut DynInput<'_>, format: Format, width: usize) -> Result<Packed> {
+    let (offset, packed) = (input.offset(), packed(input, format)?);
+    input.check_count((packed.len() / width) as u64, offset)?;
+    if !packed.len().is_multiple_of(width) {
+        return Err(Cause::Unpaired.at(offset));
+    }
+    distinct(!packed.has_duplicates(width), offset).map(|()| packed)
+}
+
+#[inline]
+pub(super) fn distinct(is_new: bool, offset: u64) -> Result<()> {
+    if is_new { Ok(()) } else { Err(Cause::Duplicate.at(offset)) }
+}
+
+fn list(input: &mut DynInput<'_>, layout: Layout, config: &Config) -> Result<List> {
+    let mut list = List::new_quicklist(config);
+    for _ in 0..if layout == Layout::ListZiplist { 1 } else { input.count()? } {
+        let offset = input.offset();
+        match layout {
+            Layout::List => list.push_loaded((&*input.string()?).into()),
+            Layout::ListZiplist => {
+                packed(input, Format::Ziplist)?.iter().for_each(|item| list.push_loaded(item))
+            }
+            Layout::ListOfZiplists => list.push_node(packed(input, Format::Ziplist)?),
+            _ => match input.length()? {
+                container::PLAIN => list.push_loaded((&*input.string()?).into()),
+                container::PACKED => list.push_node(packed(input, Format::Listpack)?),
+                _ => return Err(Cause::Invalid("list node container").at(offset)),
+            },
+        }
+        input.check_count(list.len() as u64, offset)?;
+    }
+    list.settle_after_load(config);
+    Ok(list)
+}
+
+fn plain_set(input: &mut DynInput<'_>, config: &Config) -> Result<Set> {
+    let count = input.count()?;
+    let mut set = Set::for_count(count, config);
+    for _ in 0..count {
+        let offset = input.offset();
+        distinct(set.add((&*input.string()?).into(), config), offset)?;
+    }
+    Ok(set)
+}
+
+fn plain_hash(input: &mut DynInput<'_>, config: &Config) -> Result<Hash> {
+    let count = input.count()?;
+    let (mut hash, mut field) = (Hash::for_count(count, config), Vec::new());
+    for _ in 0..count {
+        let offset = input.offset();
+        input.string()?.as_ref().clone_into(&mut field);
+        distinct(hash.insert(&field, &*input.string()?, config), offset)?;
+    }
+    Ok(hash)
+}
+
+fn zipmap_hash(input: &mut DynInput<'_>, config: &Config) -> Result<Hash> {
+    let (offset, bytes) = (input.offset(), input.string()?.into_vec());
+    let strings = zipmap::parse(&bytes).map_err(|cause| cause.at(offset))?;
+    input.check_count(strings.len() as u64 / 2, offset)?;
+    let mut hash = Hash::for_count(strings.len() / 2, config);
+    for &[field, value] in strings.as_chunks().0 {
+        distinct(hash.insert(Value::Bytes(field), value, config), offset)?;
+    }
+    Ok(hash)
+}
+
+fn plain_zset(input: &mut DynInput<'_>, layout: Layout, config: &Config) -> Result<ZSet> {
+    let count = input.count()?;
+    let mut scores = new_table(count, config);
+    for _ in 0..count {
+        let (offset, member) = (input.offset(), Member::new(&input.string()?));
+        let score = if layout == Layout::ZSet {
+            f64::from_le_bytes(input.array()?)
+        } else {
+            input.text_score()?
+        };
+        if score.is_nan() {
+            return Err(Cause::BadScore.at(offset));
+        }
+        distinct(scores.insert(member, score).is_none(), offset)?;
+    }
+    Ok(ZSet::from_indexed(Indexed::new(scores), config))
+}

@@ -1,0 +1,90 @@
+//! DUMP payloads, and the errors and limits that they share with RDB files.
+//!
+//! ```text
+//! | type | value | RDB version u16 | CRC-64 of all before |
+//!
+//!   00     02 68 69   0c00           8 bytes                  the string "hi" from Redis 8.2
+//! ```
+
+pub(crate) mod decode;
+pub(crate) mod encode;
+mod error;
+mod expiring;
+pub(crate) mod input;
+pub(crate) mod layout;
+mod limits;
+pub(crate) mod opaque;
+pub(crate) mod output;
+pub(crate) mod skip;
+mod zipmap;
+
+use crc::{CRC_64_REDIS, Crc, Digest, Table};
+
+pub use self::error::{Cause, ReadError, Unsupported, WriteError};
+use self::input::{DynInput, Input};
+use self::layout::Layout;
+pub(crate) use self::layout::Version;
+pub use self::limits::Limits;
+use self::output::{DynOutput, Output};
+use crate::{Config, Object};
+
+/// CRC-64/Jones, reflected, sixteen bytes at a time.
+static CRC: Crc<u64, Table<16>> = Crc::<u64, Table<16>>::new(&CRC_64_REDIS);
+
+type Checksum = Digest<'static, u64, Table<16>>;
+
+impl Object {
+    /// The payload that `DUMP` would give under `config`, and that its profile's `RESTORE` takes.
+    ///
+    /// With [`Config::rdb_compression`] off, a packed object's payload is the server's byte for
+    /// byte. Servers refuse the payload of an empty collection, as [`restore`](Self::restore) does.
+    ///
+    /// # Errors
+    ///
+    /// If the object is an [`Opaque`](crate::Opaque) one that the profile cannot hold.
+    pub fn dump(&self, config: &Config) -> Result<Vec<u8>, WriteError> {
+        let layout = encode::layout_for(self, config.profile)?;
+        let mut output = Output::new(Vec::new(), config);
+        let out: &mut DynOutput<'_> = &mut output;
+        out.bytes(&[layout.byte()])?;
+        encode::encode(out, self, layout)?;
+        out.bytes(&config.rules().version.number.to_le_bytes())?;
+        out.finish()?;
+        Ok(output.sink)
+    }
+
+    /// Reads a payload from any known version of Redis or Valkey, validates all of it, and picks the
+    /// encoding afresh under `config`.
+    ///
+    /// # Errors
+    ///
+    /// If the payload is damaged, from an unknown version, or over [`Config::limits`].
+    pub fn restore(payload: &[u8], config: &Config) -> Result<Self, ReadError> {
+        let (body, version) = open(payload)?;
+        let input: &mut DynInput<'_> = &mut Input::new(body, body.len(), config.limits);
+        let byte = input.byte()?;
+        let layout = Layout::of_byte(byte, version.flavor)
+            .ok_or_else(|| Cause::UnknownType { byte }.at(0))?;
+        let object = decode::decode(input, layout, config)?;
+        match input.offset() {
+            end if end < body.len() as u64 => Err(Cause::TrailingBytes.at(end)),
+            _ if object.is_empty_collection() => Err(Cause::Empty.at(1)),
+            _ => Ok(object),
+        }
+    }
+}
+
+/// Checks the footer, and returns what precedes it.
+fn open(payload: &[u8]) -> Result<(&[u8], Version), ReadError> {
+    let truncated = || Cause::Truncated.at(payload.len() as u64);
+    let (checked, stored) = payload.split_last_chunk().ok_or_else(truncated)?;
+    let (body, number) = checked.split_last_chunk().ok_or_else(truncated)?;
+    let (stored, computed) = (u64::from_le_bytes(*stored), CRC.checksum(checked));
+    if stored != computed {
+        return Err(Cause::Checksum { stored, computed }.at(checked.len() as u64));
+    }
+    match Version::new(u16::from_le_bytes(*number)) {
+        version if version.is_known() => Ok((body, version)),
+        version => Err(Cause::UnsupportedVersion { version: version.number }.at(body.len() as u64)),
+    }
+}

@@ -1,0 +1,39 @@
+#![doc = include_str!("../README.md")]
+#![forbid(unsafe_code)]
+
+#[cfg(feature = "command")]
+pub mod command;
+mod config;
+#[cfg(feature = "db")]
+pub mod db;
+pub mod dump;
+mod error;
+mod glob;
+mod number;
+mod object;
+#[cfg(feature = "rdb")]
+pub mod rdb;
+#[cfg(any(feature = "command", feature = "rdb"))]
+mod resp;
+mod time;
+mod types;
+
+#[cfg(feature = "command")]
+pub use command::Reply;
+pub use config::{Config, ConfigError, HasherKind, Profile};
+#[cfg(feature = "db")]
+pub use db::Db;
+pub use dict::Cursor;
+pub use dump::opaque::{ExpiringField, Opaque, OpaqueKind};
+pub use error::Error;
+pub use glob::Glob;
+pub use number::LongDouble;
+pub use object::{Encoding, Object, Type, Typed};
+pub use quicklist::Item;
+pub use sds::{Sds, Text, Value};
+pub use time::UnixMillis;
+pub use types::hash::{self, Hash};
+pub use types::list::{self, List};
+pub use types::set::{self, Set};
+pub use types::string::Str;
+pub use types::zset::{self, ZSet};

@@ -1,0 +1,143 @@
+//! The streaming writer.
+
+use std::fmt;
+use std::io::{self, Write};
+
+use super::{Extra, KeyInfo, header, opcode};
+use crate::dump::encode::{encode, layout_for};
+use crate::dump::output::{DynOutput, Output};
+use crate::dump::{Unsupported, WriteError};
+use crate::{Config, Object, OpaqueKind, Profile};
+
+/// Function libraries came with this version.
+const FIRST_WITH_FUNCTIONS: u16 = 10;
+
+/// Writes an RDB file for one profile, converting encodings as that needs. It does its own
+/// buffering, and the file is complete only after [`finish`](Self::finish).
+///
+/// After [`WriteError::Unsupported`] nothing of that record has been written, and writing can go on.
+pub struct Writer<W> {
+    db: Option<u32>,
+    output: Output<W>,
+}
+
+impl<W: Write> Writer<W> {
+    /// Writes the header for `config`'s profile.
+    ///
+    /// # Errors
+    ///
+    /// If `sink` fails.
+    pub fn new(sink: W, config: &Config) -> io::Result<Self> {
+        let mut writer = Self { db: None, output: Output::new(sink, config) };
+        writer.out().bytes(header::text(config.rules().version).as_bytes())?;
+        Ok(writer)
+    }
+
+    fn out(&mut self) -> &mut DynOutput<'_> {
+        &mut self.output
+    }
+
+    /// Writes a name and a value that describe the file. Servers ignore names that they do not know.
+    ///
+    /// # Errors
+    ///
+    /// If the sink fails.
+    pub fn write_aux(&mut self, name: impl AsRef<[u8]>, value: impl AsRef<[u8]>) -> io::Result<()> {
+        let out = self.out();
+        out.bytes(&[opcode::AUX])?;
+        out.string(name.as_ref())?;
+        out.string(value.as_ref())
+    }
+
+    /// Writes a function library or a module's own state.
+    ///
+    /// # Errors
+    ///
+    /// If the profile has no functions, or the sink fails.
+    pub fn write_extra(&mut self, extra: &Extra) -> Result<(), WriteError> {
+        let out = self.out();
+        if extra.kind() == OpaqueKind::FunctionLibrary {
+            check_functions(out.profile)?;
+            out.bytes(&[opcode::FUNCTION])?;
+            return Ok(out.string(extra.as_bytes())?);
+        }
+        Ok(out.bytes(&extra.0)?)
+    }
+
+    /// Writes a key and its value. The caller must not repeat a key within a database. An empty
+    /// collection is left out, since no server keeps one.
+    ///
+    /// # Errors
+    ///
+    /// If the profile cannot hold the value, or the sink fails.
+    pub fn write_value(&mut self, info: &KeyInfo, object: &Object) -> Result<(), WriteError> {
+        if object.is_empty_collection() {
+            return Ok(());
+        }
+        let layout = layout_for(object, self.output.profile);
+        let layout = layout
+            .map_err(|error| Unsupported { key: Some((info.db, info.key.to_vec())), ..error })?;
+        self.select(info.db)?;
+        let out = self.out();
+        if let Some(time) = info.expires_at {
+            out.bytes(&[opcode::EXPIRY_MILLIS])?;
+            out.bytes(&time.0.to_le_bytes())?;
+        }
+        if let Some(seconds) = info.idle_seconds {
+            out.bytes(&[opcode::IDLE])?;
+            out.length(seconds)?;
+        }
+        if let Some(frequency) = info.frequency {
+            out.bytes(&[opcode::FREQUENCY, frequency])?;
+        }
+        out.bytes(&[layout.byte()])?;
+        out.string(&info.key)?;
+        Ok(encode(out, object, layout)?)
+    }
+
+    fn select(&mut self, db: u32) -> io::Result<()> {
+        if self.db.replace(db) == Some(db) {
+            return Ok(());
+        }
+        self.out().bytes(&[opcode::SELECT])?;
+        self.out().length(db.into())
+    }
+
+    /// Starts a database with its sizes, which let a server make its tables once.
+    pub(super) fn start_database(
+        &mut self,
+        db: u32,
+        keys: usize,
+        expiring: usize,
+    ) -> io::Result<()> {
+        self.select(db)?;
+        let out = self.out();
+        out.bytes(&[opcode::SIZE_HINT])?;
+        out.count(keys)?;
+        out.count(expiring)
+    }
+
+    /// Ends the file with its checksum, flushes the sink and returns it.
+    ///
+    /// # Errors
+    ///
+    /// If the sink fails.
+    pub fn finish(mut self) -> io::Result<W> {
+        self.out().bytes(&[opcode::END])?;
+        self.out().finish()?;
+        Ok(self.output.sink)
+    }
+}
+
+pub(super) fn check_functions(profile: Profile) -> Result<(), Unsupported> {
+    if profile.rules().version.number >= FIRST_WITH_FUNCTIONS {
+        return Ok(());
+    }
+    Err(Unsupported { kind: OpaqueKind::FunctionLibrary, profile, key: None })
+}
+
+impl<W> fmt::Debug for Writer<W> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Writer").field("profile", &self.output.profile).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,326 @@
+//! The hash type, and its iterators.
+
+mod pair;
+mod traits;
+
+use dict::Cursor;
+use rand::Rng;
+use sds::Value;
+
+use self::pair::Pair;
+pub use self::traits::{IntoIter, Iter};
+use super::either::Either;
+use super::packed::Packed;
+use super::string::add_to_int;
+use super::table::{Boxed, Table, new_table};
+use super::{page, random_index, sample_indexes};
+use crate::config::Format;
+use crate::{Config, Encoding, Error, Glob, LongDouble};
+
+/// A map from fields to values, both binary-safe strings.
+///
+/// A small hash is a packed list of alternating fields and values, in insertion order. It becomes a
+/// table when it gets too many fields or too long a field or value, and never goes back.
+///
+/// ```
+/// use robj::{Config, Encoding, Hash};
+///
+/// let (mut user, config) = (Hash::new(), Config::default());
+/// user.insert("name", "ada", &config);
+/// assert_eq!(user.incr_by("logins", 1, &config)?, 1);
+/// assert_eq!(user.get("name").unwrap(), "ada");
+/// assert_eq!(user.encoding(), Encoding::Listpack);
+///
+/// user.insert("bio", &[b'x'; 65], &config);
+/// assert_eq!(user.encoding(), Encoding::Hashtable);
+/// # Ok::<(), robj::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct Hash(Repr);
+
+#[derive(Clone)]
+enum Repr {
+    Packed(Packed),
+    Table(Boxed<Table<Pair, ()>>),
+}
+
+impl Hash {
+    /// An empty hash. It takes its profile's packed format at the first write.
+    pub fn new() -> Self {
+        Self(Repr::Packed(Packed::new(Format::Listpack)))
+    }
+
+    /// An empty hash that is about to be loaded with `count` fields.
+    pub(crate) fn for_count(count: usize, config: &Config) -> Self {
+        if count > config.hash_max_listpack_entries {
+            Self(Repr::Table(Boxed::new(new_table(count, config))))
+        } else {
+            Self::new()
+        }
+    }
+
+    /// Takes over loaded pairs with distinct fields. As on the server, only their number can make
+    /// the hash a table.
+    pub(crate) fn from_packed(mut packed: Packed, config: &Config) -> Self {
+        let stays = packed.len() / 2 <= config.hash_max_listpack_entries && packed.has_room(0);
+        if stays {
+            packed.convert(config.rules().format);
+        }
+        let mut hash = Self(Repr::Packed(packed));
+        if !stays {
+            hash.convert_to_table(config);
+        }
+        hash
+    }
+
+    pub(crate) fn as_packed(&self) -> Option<&Packed> {
+        match &self.0 {
+            Repr::Packed(packed) => Some(packed),
+            Repr::Table(_) => None,
+        }
+    }
+
+    /// How the hash is held.
+    pub fn encoding(&self) -> Encoding {
+        self.as_packed().map_or(Encoding::Hashtable, Packed::encoding)
+    }
+
+    /// The number of fields.
+    pub fn len(&self) -> usize {
+        match &self.0 {
+            Repr::Packed(packed) => packed.len() / 2,
+            Repr::Table(table) => table.len(),
+        }
+    }
+
+    /// Whether there are no fields.
+    pub fn is_empty(&self) -> bool {
+        self.len() == 0
+    }
+
+    /// The bytes allocated. For a table this visits every field.
+    pub fn heap_bytes(&self) -> usize {
+        match &self.0 {
+            Repr::Packed(packed) => packed.heap_bytes(),
+            Repr::Table(table) => {
+                size_of_val(&**table)
+                    + table.heap_bytes()
+                    + table.keys().map(Pair::heap_bytes).sum::<usize>()
+            }
+        }
+    }
+
+    /// The value of `field`. Its length is known without copying it: see [`Value::len`].
+    pub fn get<'v>(&self, field: impl Into<Value<'v>>) -> Option<Value<'_>> {
+        let field = field.into();
+        match &self.0 {
+            Repr::Packed(packed) => packed.find_pair(field).map(|(_, value)| value),
+            Repr::Table(table) => {
+                table.get_key_value(&*field.to_text()).map(|(pair, ())| pair.values().1)
+            }
+        }
+    }
+
+    /// Whether `field` is present.
+    pub fn contains_key<'v>(&self, field: impl Into<Value<'v>>) -> bool {
+        self.get(field).is_some()
+    }
+
+    /// The fields.
+    pub fn keys(&self) -> impl ExactSizeIterator<Item = Value<'_>> {
+        self.iter().map(|(field, _)| field)
+    }
+
+    /// The values, in the order of [`keys`](Self::keys).
+    pub fn values(&self) -> impl ExactSizeIterator<Item = Value<'_>> {
+        self.iter().map(|(_, value)| value)
+    }
+
+    /// Looks at the next `count` fields, and returns the next cursor and those that match `pattern`.
+    /// A packed hash is returned whole. The guarantee is that of [`dict::Dict::scan`].
+    pub fn scan<'a>(
+        &'a self,
+        cursor: Cursor,
+        count: usize,
+        pattern: Glob<'_>,
+    ) -> (Cursor, impl Iterator<Item = (Value<'a>, Value<'a>)>) {
+        let seen = match &self.0 {
+            Repr::Packed(packed) => (Cursor::START, Either::Left(packed.pairs())),
+            Repr::Table(table) => {
+                let (next, pairs) = table.scan(cursor, count);
+                (next, Either::Right(pairs.map(|(pair, ())| pair.values())))
+            }
+        };
+        page(seen, pattern, |(field, _)| *field)
+    }
+
+    /// A field chosen uniformly, and its value.
+    pub fn random(&self, rng: &mut (impl Rng + ?Sized)) -> Option<(Value<'_>, Value<'_>)> {
+        self.nth(random_index(self.len(), rng))
+    }
+
+    /// Up to `count` distinct fields chosen uniformly, and their values.
+    pub fn sample(
+        &self,
+        count: usize,
+        rng: &mut (impl Rng + ?Sized),
+    ) -> Vec<(Value<'_>, Value<'_>)> {
+        sample_indexes(self.len(), count, rng).filter_map(|index| self.nth(index)).collect()
+    }
+
+    fn nth(&self, index: usize) -> Option<(Value<'_>, Value<'_>)> {
+        match &self.0 {
+            Repr::Packed(packed) => packed.pairs().nth(index),
+            Repr::Table(table) => table.get_at(index).map(|(pair, ())| pair.values()),
+        }
+    }
+
+    /// Sets `field` to `value`, and tells whether the field is new.
+    pub fn insert<'v>(
+        &mut self,
+        field: impl Into<Value<'v>>,
+        value: impl Into<Value<'v>>,
+        config: &Config,
+    ) -> bool {
+        let (field, value) = (field.into(), value.into());
+        self.store(field, value, field.len().max(value.len()), config)
+    }
+
+    /// Sets `field` to `value` unless it is present, and tells whether it did.
+    pub fn insert_if_absent<'v>(
+        &mut self,
+        field: impl Into<Value<'v>>,
+        value: impl Into<Value<'v>>,
+        config: &Config,
+    ) -> bool {
+        let field = field.into();
+        !self.contains_key(field) && self.insert(field, value, config)
+    }
+
+    /// Sets each field to its value as one `HSET` does, and returns how many fields are new.
+    pub fn insert_all<'v, F: Into<Value<'v>>, V: Into<Value<'v>>>(
+        &mut self,
+        pairs: impl IntoIterator<Item = (F, V)>,
+        config: &Config,
+    ) -> usize {
+        let pairs = pairs.into_iter();
+        if config.rules().converts_for_batches
+            && pairs.size_hint().0 > config.hash_max_listpack_entries
+        {
+            self.convert_to_table(config);
+        }
+        pairs.map(|(field, value)| usize::from(self.insert(field, value, config))).sum()
+    }
+
+    /// Adds `delta` to the integer in `field`, or to 0 if it is absent, and returns the sum.
+    ///
+    /// # Errors
+    ///
+    /// If the value is not an integer, or the sum overflows.
+    pub fn incr_by<'v>(
+        &mut self,
+        field: impl Into<Value<'v>>,
+        delta: i64,
+        config: &Config,
+    ) -> Result<i64, Error> {
+        let field = field.into();
+        let sum = add_to_int(self.get(field).unwrap_or(Value::Int(0)), delta)?;
+        self.store_sum(field, sum.into(), config);
+        Ok(sum)
+    }
+
+    /// Adds `delta` to the number in `field`, or to 0 if it is absent, and returns the sum, which is
+    /// stored as it prints.
+    ///
+    /// # Errors
+    ///
+    /// If the value is not a number, or the sum is not finite.
+    pub fn incr_by_float<'v>(
+        &mut self,
+        field: impl Into<Value<'v>>,
+        delta: LongDouble,
+        config: &Config,
+    ) -> Result<LongDouble, Error> {
+        let field = field.into();
+        let sum = delta.add_to(self.get(field).unwrap_or(Value::Int(0)))?;
+        self.store_sum(field, (&sum.to_string()).into(), config);
+        Ok(sum)
+    }
+
+    fn store_sum(&mut self, field: Value<'_>, sum: Value<'_>, config: &Config) {
+        let longest =
+            if config.rules().converts_for_increments { field.len().max(sum.len()) } else { 0 };
+        self.store(field, sum, longest, config);
+    }
+
+    /// The one place that decides a hash's encoding. `longest` is held against the length limit.
+    fn store(
+        &mut self,
+        field: Value<'_>,
+        value: Value<'_>,
+        longest: usize,
+        config: &Config,
+    ) -> bool {
+        if let Repr::Packed(packed) = &mut self.0
+            && longest <= config.hash_max_listpack_value
+            && packed.has_room(field.len() + value.len())
+        {
+            packed.convert(config.rules().format);
+            let is_new = !packed.replace_second(field, value);
+            if is_new {
+                packed.push(&[field, value]);
+            }
+            if self.len() > config.hash_max_listpack_entries {
+                self.convert_to_table(config);
+            }
+            return is_new;
+        }
+        let (table, field, value) =
+            (self.convert_to_table(config), field.to_text(), value.to_text());
+        let pair = || Pair::new(&field, &value);
+        table
+            .position_or_insert(&*field, || (pair(), ()))
+            .map(|position| *table.at_mut(position).0 = pair())
+            .is_err()
+    }
+
+    #[inline]
+    fn convert_to_table(&mut self, config: &Config) -> &mut Table<Pair, ()> {
+        if let Repr::Packed(packed) = &self.0 {
+            let mut table = new_table(self.len(), config);
+            table.extend(
+                packed
+                    .pairs()
+                    .map(|(field, value)| (Pair::new(&field.to_text(), &value.to_text()), ())),
+            );
+            self.0 = Repr::Table(Boxed::new(table));
+        }
+        let Repr::Table(table) = &mut self.0 else { unreachable!("it was just converted") };
+        table
+    }
+
+    /// Removes `field`, and tells whether it was present.
+    pub fn remove<'v>(&mut self, field: impl Into<Value<'v>>) -> bool {
+        match &mut self.0 {
+            Repr::Packed(packed) => packed.remove_group(field.into(), 2),
+            Repr::Table(table) => table.remove(&*field.into().to_text()).is_some(),
+        }
+    }
+
+    /// As [`Object::rehash_step`](crate::Object::rehash_step).
+    pub fn rehash_step(&mut self) -> bool {
+        if let Repr::Table(table) = &mut self.0 { table.rehash_step() } else { false }
+    }
+
+    /// Checks the representation, for tests.
+    ///
+    /// # Panics
+    ///
+    /// If it is broken, which is a bug in this crate.
+    pub fn check_invariants(&self) {
+        match &self.0 {
+            Repr::Packed(packed) => packed.check_invariants(2),
+            Repr::Table(table) => table.check_invariants(),
+        }
+    }
+}

@@ -1,0 +1,257 @@
+//! The list type, and its iterators.
+
+mod convert;
+mod traits;
+
+use std::ops::{Range, RangeBounds};
+
+use listpack::Listpack;
+use quicklist::{Item, QuickList};
+use sds::{Sds, Value};
+use ziplist::Ziplist;
+
+pub use self::traits::{IntoIter, Iter};
+use super::clamp;
+use super::packed::SOUND;
+use super::table::Boxed;
+use crate::{Config, Encoding, Error};
+
+/// An end of a list.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum End {
+    /// Index 0; Redis's `LEFT`.
+    Front,
+    /// The last index; Redis's `RIGHT`.
+    Back,
+}
+
+/// A double-ended list of binary-safe strings.
+///
+/// It is a quicklist, except that in the newer profiles a list that fits in one node is a bare
+/// listpack. It goes back to one on shrinking to half a node.
+///
+/// ```
+/// use robj::list::End;
+/// use robj::{Config, List};
+///
+/// let (mut jobs, config) = (List::new(), Config::default());
+/// jobs.push_all(End::Back, ["build", "test", "ship"], &config);
+/// assert_eq!(jobs.pop(End::Front, &config).unwrap(), "build");
+/// assert!(jobs.iter().eq(["test", "ship"]));
+/// ```
+#[derive(Clone)]
+pub struct List(pub(crate) Repr);
+
+#[derive(Clone)]
+pub(crate) enum Repr {
+    Bare(Listpack),
+    Listpacks(Boxed<QuickList<Listpack>>),
+    Ziplists(Boxed<QuickList<Ziplist>>),
+}
+
+/// Runs one expression on a bare listpack and another, or the same, on either quicklist.
+macro_rules! each {
+    ($repr:expr, $list:ident => $body:expr) => {
+        each!($repr, $list => $body, $body)
+    };
+    ($repr:expr, $list:ident => $bare:expr, $quick:expr) => {
+        match $repr {
+            Repr::Bare($list) => $bare,
+            Repr::Listpacks($list) => $quick,
+            Repr::Ziplists($list) => $quick,
+        }
+    };
+}
+use each;
+
+impl List {
+    /// An empty list. It takes its profile's encoding at the first write.
+    pub fn new() -> Self {
+        Self(Repr::Bare(Listpack::new()))
+    }
+
+    /// How the list is held.
+    pub fn encoding(&self) -> Encoding {
+        each!(&self.0, _list => Encoding::Listpack, Encoding::Quicklist)
+    }
+
+    /// The number of items.
+    pub fn len(&self) -> usize {
+        each!(&self.0, list => list.len())
+    }
+
+    /// Whether there are no items.
+    pub fn is_empty(&self) -> bool {
+        self.len() == 0
+    }
+
+    /// The bytes allocated.
+    pub fn heap_bytes(&self) -> usize {
+        each!(&self.0, list => list.heap_bytes(), size_of_val(&**list) + list.heap_bytes())
+    }
+
+    /// The item at `index`.
+    pub fn get(&self, index: usize) -> Option<Item<'_>> {
+        each!(&self.0, list => list.get(index).map(Item::from), list.get(index))
+    }
+
+    /// The indexes of the items equal to `value`, searching from `from` through at most `within`.
+    pub fn positions<'a>(
+        &'a self,
+        value: impl Into<Value<'a>>,
+        from: End,
+        within: usize,
+    ) -> impl Iterator<Item = usize> {
+        let (value, mut items) = (value.into().canonical(), self.iter().enumerate());
+        let next = move || if from == End::Front { items.next() } else { items.next_back() };
+        std::iter::from_fn(next)
+            .take(within)
+            .filter(move |(_, item)| item.value() == value)
+            .map(|(index, _)| index)
+    }
+
+    /// Adds `value` at `end`.
+    pub fn push<'v>(&mut self, end: End, value: impl Into<Value<'v>>, config: &Config) {
+        self.push_all(end, [value.into()], config);
+    }
+
+    /// Adds each value at `end` in turn, as one `LPUSH` or `RPUSH` does. The values are walked twice,
+    /// since the server chooses the encoding from their total size.
+    pub fn push_all<'v, I>(&mut self, end: End, values: I, config: &Config)
+    where
+        I: IntoIterator<Item: Into<Value<'v>>, IntoIter: Clone>,
+    {
+        let values = values.into_iter().map(Into::into);
+        self.prepare_to_add(values.clone(), config);
+        for value in values {
+            match end {
+                End::Front => {
+                    each!(&mut self.0, list => list.push_front(value).expect(SOUND), list.push_front(value))
+                }
+                End::Back => {
+                    each!(&mut self.0, list => list.push_back(value).expect(SOUND), list.push_back(value))
+                }
+            }
+        }
+    }
+
+    /// Removes the item at `end` and returns its text.
+    pub fn pop(&mut self, end: End, config: &Config) -> Option<Sds> {
+        let item = self.take(end);
+        self.settle_after_removal(config);
+        item
+    }
+
+    fn take(&mut self, end: End) -> Option<Sds> {
+        each!(&mut self.0, list => if end == End::Front { list.pop_front() } else { list.pop_back() })
+    }
+
+    /// Removes up to `count` items from `end`, and returns them in the order of their removal.
+    pub fn pop_many(&mut self, end: End, count: usize, config: &Config) -> Vec<Sds> {
+        let range = if end == End::Front {
+            0..count.min(self.len())
+        } else {
+            self.len().saturating_sub(count)..self.len()
+        };
+        let items = self.range(range.clone()).map(Sds::from);
+        let items = if end == End::Front { items.collect() } else { items.rev().collect() };
+        if !range.is_empty() {
+            self.cut(range);
+            self.settle_after_removal(config);
+        }
+        items
+    }
+
+    /// Moves the item at `from` to `to`, and returns its text.
+    pub fn rotate(&mut self, from: End, to: End, config: &Config) -> Option<Sds> {
+        let item = self.take(from)?;
+        self.push(to, &item, config);
+        self.settle_after_removal(config);
+        Some(item)
+    }
+
+    /// Inserts `value` so that it is item `index`.
+    ///
+    /// # Errors
+    ///
+    /// If `index` is above the length. As on the server, a listpack that has no room for the value
+    /// becomes a quicklist even then.
+    pub fn insert<'v>(
+        &mut self,
+        index: usize,
+        value: impl Into<Value<'v>>,
+        config: &Config,
+    ) -> Result<(), Error> {
+        let (value, len) = (value.into(), self.len());
+        self.prepare_to_add([value].into_iter(), config);
+        each!(&mut self.0, list => list.insert(index, value).map_err(|_| Error::OutOfRange { index, len }))
+    }
+
+    /// Replaces item `index` with `value`.
+    ///
+    /// # Errors
+    ///
+    /// If there is no such item. The encoding may change as for [`insert`](Self::insert).
+    pub fn replace<'v>(
+        &mut self,
+        index: usize,
+        value: impl Into<Value<'v>>,
+        config: &Config,
+    ) -> Result<(), Error> {
+        let (value, len) = (value.into(), self.len());
+        self.prepare_to_add([value].into_iter(), config);
+        each!(&mut self.0, list => list.replace(index, value).map_err(|_| Error::OutOfRange { index, len }))?;
+        self.settle_after_removal(config);
+        Ok(())
+    }
+
+    /// Removes up to `count` items equal to `value`, searching from `from`, and returns how many.
+    pub fn remove_equal<'v>(
+        &mut self,
+        value: impl Into<Value<'v>>,
+        from: End,
+        count: usize,
+        config: &Config,
+    ) -> usize {
+        /// Up to this many removals are cheaper one by one than a pass over the whole list.
+        const FEW: usize = 8;
+        let value: Value<'_> = value.into();
+        let mut doomed: Vec<usize> = self.positions(value, from, usize::MAX).take(count).collect();
+        let removed = doomed.len();
+        doomed.sort_unstable_by(|a, b| b.cmp(a));
+        if removed <= FEW {
+            doomed.into_iter().for_each(|index| self.cut(index..index + 1));
+        } else {
+            let mut indexes = 0..;
+            let mut keep = || {
+                indexes.next().is_some_and(|index| doomed.pop_if(|next| *next == index).is_none())
+            };
+            each!(&mut self.0, list => list.retain(|_| keep()));
+        }
+        if removed > 0 {
+            self.settle_after_removal(config);
+        }
+        removed
+    }
+
+    /// Keeps only the items in `range`, as `LTRIM` does. Indexes past the end are ignored.
+    pub fn retain_range(&mut self, range: impl RangeBounds<usize>, config: &Config) {
+        let range = clamp(range, self.len());
+        self.cut(0..range.start);
+        self.cut(range.len()..self.len());
+        self.settle_after_removal(config);
+    }
+
+    fn cut(&mut self, range: Range<usize>) {
+        each!(&mut self.0, list => list.remove_range(range).expect(SOUND));
+    }
+
+    /// Checks the representation, for tests.
+    ///
+    /// # Panics
+    ///
+    /// If it is broken, which is a bug in this crate.
+    pub fn check_invariants(&self) {
+        each!(&self.0, list => list.check_invariants());
+    }
+}

@@ -1,0 +1,107 @@
+//! A list's iterators and standard traits.
+
+use std::convert::identity;
+use std::fmt;
+use std::ops::RangeBounds;
+
+use listpack::Listpack;
+use quicklist::Item;
+use sds::{Sds, Value};
+use ziplist::Ziplist;
+
+use super::{End, List, Repr};
+use crate::Config;
+use crate::types::either::{Either, Mapped};
+use crate::types::packed::SOUND;
+use crate::types::{clamp, narrow, wrapper_iterator};
+
+type Nodes<'a> = Either<quicklist::Iter<'a, Listpack>, quicklist::Iter<'a, Ziplist>>;
+type OwnedNodes = Either<quicklist::IntoIter<Listpack>, quicklist::IntoIter<Ziplist>>;
+
+wrapper_iterator!(
+    /// Items of a borrowed list.
+    #[derive(Clone)]
+    Iter<'a>(Either<Mapped<listpack::Iter<'a>, Item<'a>>, Nodes<'a>>) => Item<'a>, identity, double_ended
+);
+
+wrapper_iterator!(
+    /// The items of an owned list.
+    IntoIter(Either<listpack::IntoIter, OwnedNodes>) => Sds, identity, double_ended
+);
+
+impl List {
+    /// The items, from first to last.
+    pub fn iter(&self) -> Iter<'_> {
+        self.range(..)
+    }
+
+    /// The items in `range`. Indexes past the end are ignored.
+    pub fn range(&self, range: impl RangeBounds<usize>) -> Iter<'_> {
+        let range = clamp(range, self.len());
+        Iter(match &self.0 {
+            Repr::Bare(list) => Either::Left(narrow(list.iter(), range).map(Item::from)),
+            Repr::Listpacks(list) => Either::Right(Either::Left(list.range(range).expect(SOUND))),
+            Repr::Ziplists(list) => Either::Right(Either::Right(list.range(range).expect(SOUND))),
+        })
+    }
+}
+
+impl<'a> IntoIterator for &'a List {
+    type Item = Item<'a>;
+    type IntoIter = Iter<'a>;
+
+    fn into_iter(self) -> Iter<'a> {
+        self.iter()
+    }
+}
+
+impl IntoIterator for List {
+    type Item = Sds;
+    type IntoIter = IntoIter;
+
+    fn into_iter(self) -> IntoIter {
+        IntoIter(match self.0 {
+            Repr::Bare(list) => Either::Left(list.into_iter()),
+            Repr::Listpacks(list) => Either::Right(Either::Left(list.into_inner().into_iter())),
+            Repr::Ziplists(list) => Either::Right(Either::Right(list.into_inner().into_iter())),
+        })
+    }
+}
+
+/// Pushes at the back under the default [`Config`]; [`List::push_all`] takes another.
+impl<'v, V: Into<Value<'v>>> Extend<V> for List {
+    fn extend<I: IntoIterator<Item = V>>(&mut self, values: I) {
+        let config = Config::default();
+        values.into_iter().for_each(|value| self.push(End::Back, value, &config));
+    }
+}
+
+/// As [`Extend`].
+impl<'v, V: Into<Value<'v>>> FromIterator<V> for List {
+    fn from_iter<I: IntoIterator<Item = V>>(values: I) -> Self {
+        let mut list = Self::new();
+        list.extend(values);
+        list
+    }
+}
+
+impl Default for List {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+/// Lists are equal if their items are, whatever their encodings.
+impl PartialEq for List {
+    fn eq(&self, other: &Self) -> bool {
+        self.len() == other.len() && self.iter().eq(other)
+    }
+}
+
+impl Eq for List {}
+
+impl fmt::Debug for List {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_list().entries(self).finish()
+    }
+}

@@ -1,0 +1,64 @@
+//! Union, intersection and difference. Each result has the encoding that the server's `STORE` form
+//! gives it, which depends on the order in which members arrive.
+
+use sds::Value;
+
+use super::{Repr, Set};
+use crate::{Config, Encoding};
+
+impl Set {
+    /// The members of any of `sets`.
+    pub fn union(sets: &[&Self], config: &Config) -> Self {
+        Self::new().with(sets.iter().copied().flatten(), config)
+    }
+
+    /// The members of all of `sets`.
+    pub fn intersection(sets: &[&Self], config: &Config) -> Self {
+        let from_ints = smallest(sets).is_none_or(|set| set.encoding() == Encoding::Intset);
+        if from_ints || !config.rules().bare_listpacks {
+            return Self::new().with(Self::common(sets), config);
+        }
+        let result = Self::new_packed().with(Self::common(sets), config);
+        let ints = (result.len() <= config.max_intset())
+            .then(|| result.iter().map(Value::to_int).collect());
+        ints.flatten().map_or(result, |ints| Self(Repr::Ints(ints)))
+    }
+
+    /// The members of all of `sets`, found lazily and without building a set.
+    pub fn common<'a>(sets: &[&'a Self]) -> impl Iterator<Item = Value<'a>> {
+        let driver = smallest(sets);
+        let others = sets
+            .iter()
+            .filter(move |&&set| driver.is_some_and(|driver| !std::ptr::eq(set, driver)));
+        driver
+            .into_iter()
+            .flatten()
+            .filter(move |&member| others.clone().all(|set| set.contains(member)))
+    }
+
+    /// The members of this set that are in none of `others`.
+    #[must_use]
+    pub fn difference(&self, others: &[&Self], config: &Config) -> Self {
+        // Either probe the others for each of our members, or copy ours and remove each of theirs.
+        // Probing stops at the first hit and builds less, so it counts half.
+        let others = others.iter().filter(|set| !set.is_empty());
+        let probes = self.len().saturating_mul(others.clone().count() + 1) / 2;
+        if probes <= self.len() + others.clone().map(|set| set.len()).sum::<usize>() {
+            let kept =
+                self.iter().filter(|&member| !others.clone().any(|set| set.contains(member)));
+            return Self::new().with(kept, config);
+        }
+        let mut result = Self::union(&[self], config);
+        others.copied().flatten().for_each(|member| _ = result.remove(member));
+        result
+    }
+
+    fn with<'v>(mut self, members: impl Iterator<Item = Value<'v>>, config: &Config) -> Self {
+        members.for_each(|member| _ = self.add(member, config));
+        self
+    }
+}
+
+fn smallest<'a>(sets: &[&'a Set]) -> Option<&'a Set> {
+    sets.iter().copied().min_by_key(|set| set.len())
+}

@@ -1,0 +1,92 @@
+//! A set's iterators and standard traits.
+
+use std::convert::identity;
+use std::{fmt, vec};
+
+use sds::{Sds, Value};
+
+use super::{Repr, Set};
+use crate::Config;
+use crate::types::either::{Either, Mapped};
+use crate::types::member::Member;
+use crate::types::packed::Values;
+use crate::types::wrapper_iterator;
+
+type Small<'a> = Either<Mapped<intset::Iter<'a>, Value<'a>>, Values<'a>>;
+
+wrapper_iterator!(
+    /// The members of a borrowed set.
+    #[derive(Clone)]
+    Iter<'a>(Either<Small<'a>, Mapped<dict::Keys<'a, Member, ()>, Value<'a>>>) => Value<'a>, identity
+);
+
+wrapper_iterator!(
+    /// The members of an owned set.
+    IntoIter(vec::IntoIter<Sds>) => Sds, identity
+);
+
+impl Set {
+    /// The members: ascending in an intset, in insertion order in a listpack, else in no order.
+    pub fn iter(&self) -> Iter<'_> {
+        Iter(match &self.0 {
+            Repr::Ints(ints) => Either::Left(Either::Left(ints.iter().map(Value::Int))),
+            Repr::Packed(packed) => Either::Left(Either::Right(packed.iter())),
+            Repr::Table(table) => Either::Right(table.keys().map(Member::value)),
+        })
+    }
+}
+
+impl<'a> IntoIterator for &'a Set {
+    type Item = Value<'a>;
+    type IntoIter = Iter<'a>;
+
+    fn into_iter(self) -> Iter<'a> {
+        self.iter()
+    }
+}
+
+impl IntoIterator for Set {
+    type Item = Sds;
+    type IntoIter = IntoIter;
+
+    fn into_iter(self) -> IntoIter {
+        IntoIter(self.iter().map(Sds::from).collect::<Vec<_>>().into_iter())
+    }
+}
+
+/// Inserts under the default [`Config`]; [`Set::insert_all`] takes another.
+impl<'v, V: Into<Value<'v>>> Extend<V> for Set {
+    fn extend<I: IntoIterator<Item = V>>(&mut self, members: I) {
+        self.insert_all(members, &Config::default());
+    }
+}
+
+/// As [`Extend`].
+impl<'v, V: Into<Value<'v>>> FromIterator<V> for Set {
+    fn from_iter<I: IntoIterator<Item = V>>(members: I) -> Self {
+        let mut set = Self::new();
+        set.extend(members);
+        set
+    }
+}
+
+impl Default for Set {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+/// Sets are equal if their members are, whatever their encodings and order.
+impl PartialEq for Set {
+    fn eq(&self, other: &Self) -> bool {
+        self.len() == other.len() && self.iter().all(|member| other.contains(member))
+    }
+}
+
+impl Eq for Set {}
+
+impl fmt::Debug for Set {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_set().entries(self).finish()
+    }
+}

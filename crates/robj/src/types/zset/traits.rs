@@ -1,0 +1,107 @@
+//! A sorted set's iterators and standard traits.
+
+use std::convert::identity;
+use std::ops::RangeBounds;
+use std::{fmt, vec};
+
+use sds::{Sds, Value};
+
+use super::indexed::Entries;
+use super::{Repr, ZSet, unpack_score};
+use crate::Config;
+use crate::types::either::{Either, Mapped};
+use crate::types::packed::Pairs;
+use crate::types::{clamp, narrow, wrapper_iterator};
+
+wrapper_iterator!(
+    /// Members and scores of a borrowed sorted set, in order.
+    #[derive(Clone)]
+    Iter<'a>(Either<Mapped<Pairs<'a>, (Value<'a>, f64)>, Entries<'a>>) => (Value<'a>, f64), identity, double_ended
+);
+
+wrapper_iterator!(
+    /// The members and scores of an owned sorted set, in order.
+    IntoIter(vec::IntoIter<(Sds, f64)>) => (Sds, f64), identity, double_ended
+);
+
+impl ZSet {
+    /// The members and their scores, in order.
+    pub fn iter(&self) -> Iter<'_> {
+        self.range_by_rank(..)
+    }
+
+    /// The members whose ranks are in `ranks`, in order. Ranks past the end are ignored.
+    pub fn range_by_rank(&self, ranks: impl RangeBounds<usize>) -> Iter<'_> {
+        let ranks = clamp(ranks, self.len());
+        Iter(match &self.0 {
+            Repr::Packed(packed) => Either::Left(
+                narrow(packed.pairs(), ranks).map(|(member, score)| (member, unpack_score(score))),
+            ),
+            Repr::Indexed(indexed) => Either::Right(indexed.range(ranks)),
+        })
+    }
+}
+
+impl<'a> IntoIterator for &'a ZSet {
+    type Item = (Value<'a>, f64);
+    type IntoIter = Iter<'a>;
+
+    fn into_iter(self) -> Iter<'a> {
+        self.iter()
+    }
+}
+
+impl IntoIterator for ZSet {
+    type Item = (Sds, f64);
+    type IntoIter = IntoIter;
+
+    fn into_iter(self) -> IntoIter {
+        IntoIter(
+            self.iter()
+                .map(|(member, score)| (member.into(), score))
+                .collect::<Vec<_>>()
+                .into_iter(),
+        )
+    }
+}
+
+/// Inserts under the default [`Config`]. Panics on a NaN score, where [`ZSet::add_all`] returns an
+/// error.
+impl<'v, V: Into<Value<'v>>> Extend<(V, f64)> for ZSet {
+    fn extend<I: IntoIterator<Item = (V, f64)>>(&mut self, entries: I) {
+        let config = Config::default();
+        for (member, score) in entries {
+            self.insert(member, score, &config).unwrap_or_else(|error| panic!("{error}"));
+        }
+    }
+}
+
+/// As [`Extend`].
+impl<'v, V: Into<Value<'v>>> FromIterator<(V, f64)> for ZSet {
+    fn from_iter<I: IntoIterator<Item = (V, f64)>>(entries: I) -> Self {
+        let mut zset = Self::new();
+        zset.extend(entries);
+        zset
+    }
+}
+
+impl Default for ZSet {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+/// Sorted sets are equal if their members and scores are, whatever their encodings.
+impl PartialEq for ZSet {
+    fn eq(&self, other: &Self) -> bool {
+        self.len() == other.len() && self.iter().eq(other)
+    }
+}
+
+impl Eq for ZSet {}
+
+impl fmt::Debug for ZSet {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_map().entries(self).finish()
+    }
+}
