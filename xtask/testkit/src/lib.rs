@@ -6,6 +6,7 @@ pub mod heap;
 pub mod hostile;
 pub mod model;
 mod packed;
+pub mod script;
 
 pub use draw::Draw;
 

@@ -2,6 +2,7 @@
 
 use super::Reply;
 use super::args::{Arg, Options, index_in, magnitude, multi_pop, range_in, zero_is_unlimited};
+use super::quirks::Quirk;
 use super::refusal::{NO_SUCH_KEY, Outcome, Refusal, SYNTAX, reply, require};
 use super::reply::array;
 use crate::list::End;
@@ -82,7 +83,9 @@ pub(super) fn ltrim(db: &mut Db, args: &[Arg<'_>]) -> Outcome {
 
 pub(super) fn lset(db: &mut Db, args: &[Arg<'_>]) -> Outcome {
     let len = db.get_as::<List>(args[0])?.ok_or(NO_SUCH_KEY)?.len();
-    let index = index_in(args[1].int()?, len).unwrap_or(usize::MAX);
+    let index = args[1].int()?;
+    let index = if Quirk::NarrowListIndex.applies_to(db) { (index as i32).into() } else { index };
+    let index = index_in(index, len).unwrap_or(usize::MAX);
     reply(
         db.update(args[0], |list: &mut List, config| list.replace(index, args[2], config))?
             .ok_or(NO_SUCH_KEY)?,
@@ -121,6 +124,7 @@ pub(super) fn lpos(db: &mut Db, args: &[Arg<'_>]) -> Outcome {
     let mut options = Options(&args[2..]);
     while let Some(option) = options.next() {
         match options.value()? {
+            value if option.is("rank") && Quirk::LeastRank.applies_to(db) => rank = value.int()?,
             value if option.is("rank") => rank = value.negatable()?,
             value if option.is("count") => {
                 count = Some(value.at_least(0, "COUNT can't be negative")?)

@@ -8,6 +8,7 @@ mod expiry;
 mod hashes;
 mod keys;
 mod lists;
+mod quirks;
 mod random;
 mod refusal;
 mod reply;

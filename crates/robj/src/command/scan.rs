@@ -5,6 +5,7 @@ use std::convert::identity;
 use super::Reply;
 use super::args::{Arg, Options, magnitude};
 use super::keys::type_name;
+use super::quirks::Quirk;
 use super::refusal::{Outcome, Refusal, SYNTAX, reply, require};
 use super::reply::{Show, array, pairs};
 use crate::{Config, Cursor, Db, Glob, Hash, Set, Type, Typed, ZSet};
@@ -17,9 +18,19 @@ struct Scan<'a> {
     show: Show,
 }
 
-fn read_cursor(arg: Arg<'_>) -> Outcome<Cursor> {
-    let number = str::from_utf8(&arg).ok().and_then(|text| text.parse::<u64>().ok());
-    number.map(Cursor::from).ok_or(Refusal::new("ERR invalid cursor"))
+/// Servers read a cursor with C's `strtoull`, which stops at a NUL, skips white space and wraps a
+/// negative number round. Each then rules some of that out.
+fn read_cursor(db: &Db, arg: Arg<'_>) -> Outcome<Cursor> {
+    let text = arg.split(|&byte| byte == 0).next().and_then(|text| str::from_utf8(text).ok());
+    let text = match text {
+        Some("") if Quirk::OldCursor.applies_to(db) => Some("0"),
+        text if Quirk::OldCursor.applies_to(db) => text,
+        text => text.map(str::trim_ascii_start).filter(|_| !arg.int().is_ok_and(i64::is_negative)),
+    };
+    let number = text
+        .and_then(|text| text.parse::<i128>().ok())
+        .filter(|number| number.unsigned_abs() <= u64::MAX.into());
+    number.map(|number| Cursor::from(number as u64)).ok_or(Refusal::new("ERR invalid cursor"))
 }
 
 /// Reads the options of a scan of the keyspace, or of an object of type `of`.
@@ -58,7 +69,7 @@ pub(super) fn keys(db: &mut Db, args: &[Arg<'_>]) -> Outcome {
 }
 
 pub(super) fn scan(db: &mut Db, args: &[Arg<'_>]) -> Outcome {
-    let scan = read_options(read_cursor(args[0])?, &args[1..], None)?;
+    let scan = read_options(read_cursor(db, args[0])?, &args[1..], None)?;
     let (next, entries) = db.scan(scan.cursor, scan.count, scan.pattern);
     let wanted =
         entries.filter(|(_, object)| scan.type_name.is_none_or(|name| name.is(&type_name(object))));
@@ -70,7 +81,7 @@ fn scan_object<T: Typed>(
     args: &[Arg<'_>],
     read: fn(&T, &Scan<'_>, &Config) -> Outcome,
 ) -> Outcome {
-    let (cursor, config) = (read_cursor(args[1])?, db.config().clone());
+    let (cursor, config) = (read_cursor(db, args[1])?, db.config().clone());
     match db.get_as::<T>(args[0])? {
         Some(object) => read(object, &read_options(cursor, &args[2..], Some(T::TYPE))?, &config),
         None => page(Cursor::START, Reply::Array(Vec::new())),

@@ -3,6 +3,7 @@
 use super::Reply;
 use super::args::{Arg, Options, index_in, magnitude};
 use super::expiry::Time;
+use super::quirks::Quirk;
 use super::refusal::{Outcome, Refusal, SYNTAX, reply, require};
 use super::reply::{IntoReply, array};
 use crate::db::SetFlags;
@@ -101,6 +102,9 @@ pub(super) fn getex(db: &mut Db, args: &[Arg<'_>]) -> Outcome {
     while let Some(option) = options.next() {
         expiry.read(option, "persist", &mut options)?;
     }
+    if Quirk::EarlyTimeCheck.applies_to(db) {
+        expiry.time(db, "getex")?;
+    }
     let value = get(db, args[0])?;
     if value != Reply::Nil {
         match expiry.time(db, "getex")? {
@@ -167,11 +171,12 @@ pub(super) fn incr_by(db: &mut Db, key: Arg<'_>, delta: i64) -> Outcome {
 }
 
 pub(super) fn decrby(db: &mut Db, args: &[Arg<'_>]) -> Outcome {
-    incr_by(
-        db,
-        args[0],
-        args[1].int()?.checked_neg().ok_or(Refusal::new("ERR decrement would overflow"))?,
-    )
+    let (delta, overflows) = args[1].int()?.overflowing_neg();
+    require(
+        !overflows || Quirk::WrappingDecrement.applies_to(db),
+        Refusal::new("ERR decrement would overflow"),
+    )?;
+    incr_by(db, args[0], delta)
 }
 
 pub(super) fn incrbyfloat(db: &mut Db, args: &[Arg<'_>]) -> Outcome {

@@ -2,13 +2,14 @@
 
 use std::ops::{Bound, Range};
 
-use super::args::{Arg, Options, magnitude, range_in};
+use super::args::{Arg, Options, index_in, magnitude, range_in};
+use super::quirks::Quirk;
 use super::refusal::{Outcome, Refusal, SYNTAX, reply, require};
 use super::reply::{Show, pairs};
 use super::zsets::Order;
 use crate::number::parse_bound;
 use crate::types::either::Either;
-use crate::{Db, Value, ZSet};
+use crate::{Db, Encoding, Value, ZSet};
 
 /// What the two ends of a range are.
 #[derive(Clone, Copy, PartialEq)]
@@ -78,7 +79,9 @@ pub(super) fn remove(db: &mut Db, args: &[Arg<'_>], by: By) -> Outcome {
 struct Query<'a> {
     span: Span<'a>,
     order: Order,
-    skip: usize,
+    offset: i64,
+    /// Whether a negative offset counts from the end on a skiplist, rather than matching nothing.
+    offset_wraps: bool,
     take: usize,
     show: Show,
 }
@@ -125,13 +128,12 @@ impl<'a> Query<'a> {
         } else {
             (args[0], args[1])
         };
-        let all_if_negative = |int: i64| if int < 0 { usize::MAX } else { magnitude(int) };
-        let skip = if by == By::Rank { 0 } else { all_if_negative(offset) };
         Ok(Self {
             span: Span::read(db, by, min, max)?,
             order,
-            skip,
-            take: all_if_negative(count),
+            offset: if by == By::Rank { 0 } else { offset },
+            offset_wraps: Quirk::OffsetFromEnd.applies_to(db),
+            take: if count < 0 { usize::MAX } else { magnitude(count) },
             show,
         })
     }
@@ -139,7 +141,10 @@ impl<'a> Query<'a> {
     fn run<'z>(&self, zset: &'z ZSet) -> impl Iterator<Item = (Value<'z>, f64)> + use<'z> {
         let mirror = |ranks: Range<usize>| zset.len() - ranks.end..zset.len() - ranks.start;
         let limit = |ranks: Range<usize>| {
-            let start = ranks.start.saturating_add(self.skip).min(ranks.end);
+            let counts =
+                self.offset >= 0 || (self.offset_wraps && zset.encoding() == Encoding::Skiplist);
+            let skip = index_in(self.offset, ranks.len()).filter(|_| counts).unwrap_or(usize::MAX);
+            let start = ranks.start.saturating_add(skip).min(ranks.end);
             start..start.saturating_add(self.take).min(ranks.end)
         };
         let ranks = self.span.ranks(zset);

@@ -2,6 +2,7 @@
 
 use super::Reply;
 use super::args::{Arg, multi_pop};
+use super::quirks::Quirk;
 use super::refusal::{NOT_A_FLOAT, Outcome, Refusal, SYNTAX, reply, require};
 use super::reply::{Show, array, pairs};
 use crate::zset::{AddFlags, Added};
@@ -106,6 +107,11 @@ fn pop(db: &mut Db, key: Arg<'_>, order: Order, count: usize) -> Outcome<Option<
 
 pub(super) fn zpop(db: &mut Db, args: &[Arg<'_>], order: Order) -> Outcome {
     require(args.len() <= 2, SYNTAX)?;
+    if Quirk::LaxPopCount.applies_to(db)
+        && args.get(1).is_some_and(|count| count.int().is_ok_and(|count| count <= 0))
+    {
+        return Ok(Reply::Array(Vec::new()));
+    }
     let popped = pop(db, args[0], order, args.get(1).map_or(Ok(1), |count| count.count())?)?;
     Ok(pairs(popped.unwrap_or_default(), Show::Both, |score| {
         db.config().profile.format_score(score)

@@ -61,6 +61,10 @@ pub(crate) struct Rules {
     pub(crate) converts_for_batches: bool,
     /// An increment converts a hash if its field or result is too long to pack.
     pub(crate) converts_for_increments: bool,
+    /// `HSETNX` converts for a long field or value even if it then writes nothing.
+    pub(crate) converts_for_skipped_fields: bool,
+    /// `ZADD` converts first if any member is too long to pack, even one that it then skips.
+    pub(crate) converts_for_skipped_members: bool,
     /// A whole score is packed as an integer, which loses the sign of -0.
     pub(crate) packs_whole_scores: bool,
     pub(crate) score_text: ScoreText,
@@ -91,6 +95,8 @@ const REDIS_6_2: Rules = Rules {
     bare_listpacks: false,
     converts_for_batches: false,
     converts_for_increments: false,
+    converts_for_skipped_fields: true,
+    converts_for_skipped_members: false,
     packs_whole_scores: false,
     score_text: ScoreText::SeventeenDigits,
     scanned_score_text: ScoreText::SeventeenDigits,
@@ -103,6 +109,7 @@ const REDIS_7_0: Rules = Rules {
     format: Format::Listpack,
     version: Version::new(10),
     converts_for_increments: true,
+    converts_for_skipped_fields: false,
     packs_whole_scores: true,
     ..REDIS_6_2
 };
@@ -120,6 +127,7 @@ const REDIS_8_2: Rules = Rules {
 const VALKEY_9_1: Rules = Rules {
     name: "valkey-9.1",
     backlen: Backlen::Minimal,
+    converts_for_skipped_members: true,
     version: Version::new(80),
     score_syntax: FloatSyntax::Decimal,
     ..REDIS_8_2

@@ -23,6 +23,9 @@ pub enum ConfigError {
     /// The setting takes `yes` or `no`.
     #[error("argument must be 'yes' or 'no'")]
     NotYesOrNo,
+    /// The setting takes a count.
+    #[error("argument must be greater or equal to 0")]
+    Negative,
     /// The number is outside the setting's range.
     #[error("argument must be between {min} and {max} inclusive")]
     #[non_exhaustive]
@@ -114,6 +117,7 @@ impl Config {
             within(number, 0, i64::MAX).map(|count| usize::try_from(count).unwrap_or(usize::MAX))
         };
         match self.field(name).ok_or(ConfigError::UnknownSetting)? {
+            Field::Count(_) if int()? < 0 => return Err(ConfigError::Negative),
             Field::Count(field) => *field = count(int()?.into())?,
             Field::Size(field) => *field = count(parse_size(value).ok_or(ConfigError::NotASize)?)?,
             Field::Signed(field) => {

@@ -103,7 +103,10 @@ fn list(input: &mut DynInput<'_>, layout: Layout, config: &Config) -> Result<Lis
         }
         input.check_count(list.len() as u64, offset)?;
     }
-    list.settle_after_load(config);
+    // Servers leave the oldest packed form as a quicklist, however short it is.
+    if layout != Layout::ListZiplist {
+        list.settle_after_load(config);
+    }
     Ok(list)
 }
 

@@ -193,7 +193,12 @@ impl Hash {
         value: impl Into<Value<'v>>,
         config: &Config,
     ) -> bool {
-        let field = field.into();
+        let (field, value) = (field.into(), value.into());
+        if config.rules().converts_for_skipped_fields
+            && field.len().max(value.len()) > config.hash_max_listpack_value
+        {
+            self.convert_to_table(config);
+        }
         !self.contains_key(field) && self.insert(field, value, config)
     }
 

@@ -111,7 +111,11 @@ impl ZSet {
         if entries.iter().any(|(_, score)| score.is_nan()) {
             return Err(Error::NanScore);
         }
-        if config.rules().converts_for_batches && entries.len() > config.zset_max_listpack_entries {
+        let too_long =
+            |&(member, _): &(V, f64)| member.into().len() > config.zset_max_listpack_value;
+        if (config.rules().converts_for_batches && entries.len() > config.zset_max_listpack_entries)
+            || (config.rules().converts_for_skipped_members && entries.iter().any(too_long))
+        {
             self.convert_to_indexed(config);
         }
         entries.iter().map(|&(member, score)| self.add(member, score, flags, config)).collect()

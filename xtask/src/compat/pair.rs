@@ -1,0 +1,275 @@
+//! A `Db` and a real server, stepped together.
+
+use std::collections::BTreeSet;
+
+use anyhow::{Result, bail};
+use oracle::{Binary, Server};
+use robj::{Config, Db, Encoding, Object, Profile, Reply};
+
+use super::generate::{DATABASES, KEYS};
+use super::{Command, Line, Tally, replies, skip};
+
+/// A difference between the two sides, in words.
+pub(super) type Mismatch = String;
+
+pub(super) struct Pair {
+    pub(super) db: Db,
+    pub(super) tally: Tally,
+    server: Server,
+    profile: Profile,
+}
+
+/// Why a key may rightly differ after a command.
+#[derive(Clone, Copy, PartialEq)]
+enum Leeway {
+    None,
+    /// Each side popped its own random members.
+    Members,
+    /// A packed object was filled from a table, in that table's order.
+    Order,
+    /// A list was edited in the middle.
+    NodeBoundaries,
+}
+
+impl Pair {
+    pub(super) fn start(binary: &Binary) -> Result<Self> {
+        Ok(Self {
+            db: Db::new(),
+            tally: Tally::default(),
+            server: Server::start(binary)?,
+            profile: binary.profile,
+        })
+    }
+
+    /// Empties both sides and restores the default settings.
+    pub(super) fn reset(&mut self) -> Result<()> {
+        let config = Config::new(self.profile);
+        for name in config.names() {
+            self.server.client.expect(&[
+                "CONFIG",
+                "SET",
+                &name,
+                &config.get(&name).unwrap_or_default(),
+            ])?;
+        }
+        self.server.client.expect(&["FLUSHALL"])?;
+        self.server.client.expect(&["SELECT", "0"])?;
+        self.db = Db::with_config(config);
+        self.db.set_seed(0);
+        Ok(())
+    }
+
+    /// Runs `command` on both sides, then compares the reply and every key that it names.
+    pub(super) fn step(&mut self, command: &Command) -> Result<Option<Mismatch>> {
+        let line = Line::new(command);
+        if skip::server_lacks(self.profile, &line)
+            || skip::has_no_single_answer(&mut self.db, &line)
+        {
+            return Ok(None);
+        }
+        let looks_back = [
+            "spop",
+            "srandmember",
+            "hrandfield",
+            "zrandmember",
+            "smembers",
+            "hkeys",
+            "hvals",
+            "hgetall",
+        ]
+        .contains(&&*line.name);
+        let before =
+            line.args.first().filter(|_| looks_back).and_then(|key| self.db.get(key).cloned());
+        // Damaged commands make keys of odd arguments, so the first is always checked.
+        let named = line
+            .args
+            .iter()
+            .enumerate()
+            .filter(|(index, arg)| *index == 0 || arg.starts_with(b"key:"));
+        let keys: BTreeSet<&[u8]> = named.map(|(_, key)| &key[..]).collect();
+        let leeway = self.leeway(&line, &keys);
+
+        self.server.client.send(command)?;
+        keys.iter().try_for_each(|key| self.ask_about(key))?;
+        let (ours, theirs) = (self.db.execute(command), self.server.client.receive()?);
+        let states = keys.iter().map(|_| self.receive_state()).collect::<Result<Vec<_>>>()?;
+        self.tally.note(&line.name, &ours);
+
+        if line.name.ends_with("scan")
+            && matches!((&ours, &theirs), (Reply::Array(_), Reply::Array(_)))
+        {
+            if let Some(mismatch) = self.compare_scans(command, &line)? {
+                return Ok(Some(mismatch));
+            }
+        } else if !replies::agree(&mut self.db, &line, before.as_ref(), &ours, &theirs) {
+            return Ok(Some(format!("robj replied   {ours:?}\nserver replied {theirs:?}")));
+        }
+        for (key, state) in keys.iter().zip(states) {
+            let leeway = if line.args[0] == *key { leeway } else { Leeway::None };
+            if let Some(mismatch) = self.compare_key(key, &state, leeway)? {
+                return Ok(Some(mismatch));
+            }
+        }
+        Ok(None)
+    }
+
+    /// Compares every key of every database that is used.
+    pub(super) fn compare_everything(&mut self) -> Result<Option<Mismatch>> {
+        self.db.check_invariants();
+        for number in DATABASES {
+            let checks = KEYS.concat().into_iter().map(|key| ["type", key]);
+            for command in [["select", number], ["keys", "*"]].into_iter().chain(checks) {
+                if let Some(mismatch) = self.step(&command.map(Vec::from).into())? {
+                    return Ok(Some(mismatch));
+                }
+            }
+        }
+        Ok(None)
+    }
+
+    fn leeway(&mut self, line: &Line<'_>, keys: &BTreeSet<&[u8]>) -> Leeway {
+        let mut any_is = |encoding| {
+            keys.iter()
+                .any(|key| self.db.get(key).is_some_and(|object| object.encoding() == encoding))
+        };
+        match &*line.name {
+            "spop" => Leeway::Members,
+            "sinterstore" | "sunionstore" | "sdiffstore" if any_is(Encoding::Hashtable) => {
+                Leeway::Order
+            }
+            "linsert" | "lset" | "lrem" => Leeway::NodeBoundaries,
+            _ => Leeway::None,
+        }
+    }
+
+    fn ask_about(&mut self, key: &[u8]) -> Result<()> {
+        self.server.client.send(&[b"OBJECT", &b"ENCODING"[..], key])?;
+        self.server.client.send(&[b"DUMP", key])?;
+        self.server.client.send(&[b"PTTL", key])
+    }
+
+    fn receive_state(&mut self) -> Result<[Reply; 3]> {
+        Ok([
+            self.server.client.receive()?,
+            self.server.client.receive()?,
+            self.server.client.receive()?,
+        ])
+    }
+
+    fn compare_key(
+        &mut self,
+        key: &[u8],
+        state: &[Reply; 3],
+        leeway: Leeway,
+    ) -> Result<Option<Mismatch>> {
+        let differs = |what: String| Ok(Some(format!("key {}: {what}", key.escape_ascii())));
+        let (config, our_ttl) = (self.db.config().clone(), self.db.execute(&[b"pttl", key]));
+        let (ours, [Reply::Bulk(encoding), Reply::Bulk(payload), Reply::Int(ttl)]) =
+            (self.db.get(key), state)
+        else {
+            return if self.db.contains_key(key) {
+                differs("only robj has it".into())
+            } else {
+                Ok(None)
+            };
+        };
+        let Some(ours) = ours else { return differs("only the server has it".into()) };
+        if !matches!(our_ttl, Reply::Int(our_ttl) if replies::close_in_time(our_ttl, *ttl, 1)) {
+            return differs(format!("robj's TTL is {our_ttl:?}, the server's {ttl}"));
+        }
+        self.tally.encodings.insert((ours.type_of(), ours.encoding()));
+        let our_payload = ours.dump(&config)?;
+        let same_encoding = *encoding == ours.encoding().name()
+            || is_embstr_difference(self.profile, ours, encoding);
+        if same_encoding && *payload == our_payload {
+            self.tally.identical_payloads += 1;
+            return Ok(None);
+        }
+        let theirs = Object::restore(payload, &config)?;
+        let is_quicklist = ours.encoding() == Encoding::Quicklist || *encoding == "quicklist";
+        let acceptable = match (leeway, ours, &theirs) {
+            (Leeway::Members, Object::Set(ours), Object::Set(theirs)) => {
+                // What is left may be rebuilt, and then its encoding follows from its members.
+                let kind = |set: &robj::Set| {
+                    (
+                        set.iter().all(|m| m.to_int().is_some()),
+                        set.iter().all(|m| m.len() <= config.set_max_listpack_value),
+                    )
+                };
+                ours.len() == theirs.len() && (same_encoding || kind(ours) != kind(theirs))
+            }
+            (Leeway::Order, ..) => same_encoding && *ours == theirs,
+            (Leeway::NodeBoundaries, ..) if is_quicklist => *ours == theirs,
+            _ if same_encoding && ours.encoding() == Encoding::Hashtable && *ours == theirs => {
+                return Ok(None);
+            }
+            _ => false,
+        };
+        if !acceptable {
+            let (ours, theirs) = (our_payload.escape_ascii(), payload.escape_ascii());
+            let encodings =
+                format!("{:?} against {encoding:?}", self.db.get(key).map(Object::encoding));
+            return differs(format!(
+                "{encodings}\nrobj's payload   {ours}\nserver's payload {theirs}"
+            ));
+        }
+        self.realign(key, &our_payload).map(|()| None)
+    }
+
+    /// Restores our payload on both sides, so that they go on from the same bytes.
+    fn realign(&mut self, key: &[u8], payload: &[u8]) -> Result<()> {
+        let time = self.db.expiry(key).map_or(0, |time| time.0).to_string();
+        let restore = [b"RESTORE", key, time.as_bytes(), payload, b"REPLACE", b"ABSTTL"];
+        self.tally.realigned += 1;
+        self.db.execute(&restore);
+        self.server.client.expect(&restore).map(drop)
+    }
+
+    /// Cursors differ, so each side scans to its end and the results are compared as sets.
+    fn compare_scans(&mut self, command: &Command, line: &Line<'_>) -> Result<Option<Mismatch>> {
+        let cursor_at = if line.name == "scan" { 1 } else { 2 };
+        let width = if line.name == "zscan" || (line.name == "hscan" && !line.has("novalues")) {
+            2
+        } else {
+            1
+        };
+        let scan = |call: &mut dyn FnMut(&Command) -> Result<Reply>| {
+            let (mut command, mut seen) = (command.clone(), BTreeSet::new());
+            command[cursor_at] = b"0".to_vec();
+            loop {
+                let Reply::Array(page) = call(&command)? else {
+                    bail!("a scan was refused midway")
+                };
+                let [Reply::Bulk(cursor), Reply::Array(items)] = &page[..] else {
+                    bail!("a scan replied {page:?}")
+                };
+                seen.extend(items.chunks(width).map(<[Reply]>::to_vec));
+                if *cursor == "0" {
+                    return Ok(seen);
+                }
+                command[cursor_at] = cursor.to_vec();
+            }
+        };
+        let (ours, theirs) = (
+            scan(&mut |command| Ok(self.db.execute(command)))?,
+            scan(&mut |command| self.server.client.call(command))?,
+        );
+        Ok((ours != theirs).then(|| {
+            format!(
+                "only robj's scan has {:?}\nonly the server's    {:?}",
+                &ours - &theirs,
+                &theirs - &ours
+            )
+        }))
+    }
+}
+
+/// The two newest servers embed a string along with its key, so their boundary moves.
+pub(super) fn is_embstr_difference(profile: Profile, ours: &Object, theirs: &[u8]) -> bool {
+    let Object::Str(string) = ours else { return false };
+    match (profile, string.encoding(), theirs) {
+        (Profile::Redis82 | Profile::Valkey91, Encoding::Embstr, b"raw") => string.len() > 20,
+        (Profile::Valkey91, Encoding::Raw, b"embstr") => (45..=128).contains(&string.len()),
+        _ => false,
+    }
+}

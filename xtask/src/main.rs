@@ -1,0 +1,48 @@
+//! The workspace's tasks. `cargo xtask help` lists them.
+
+mod compat;
+mod dataset;
+mod golden;
+mod servers;
+
+use anyhow::{Result, bail};
+use lexopt::ValueExt;
+
+const HELP: &str = "\
+cargo xtask TASK [OPTIONS]
+
+bench [FILTER]        time and measure everything against its peers
+    --quick             fewer and shorter runs
+    --check             fail if a target is missed
+    --publish           also rewrite the figures and plots in docs/
+    --criterion         run the same work under criterion instead
+compat                compare random commands, files and payloads with the four real servers
+    --commands N        how many commands for each profile (100000)
+    --seed N            the first episode's seed (1)
+    --profile NAME      only this profile; may repeat
+    --server NAME=PATH  use this program rather than fetching one; may repeat
+    --corpus DIR        instead, check every RDB file under DIR
+golden                capture the servers' payloads for the golden tests
+    --server NAME=PATH  as above
+fuzz [TARGET]...      fuzz under AddressSanitizer; needs a nightly toolchain
+    --seconds N         how long for each target (300)
+sanitize              run tests under AddressSanitizer, or valgrind without nightly
+    --all               every crate, not only those with unsafe code
+docs                  build the book and rustdoc into target/site, and check the links
+    --serve             then serve it on localhost
+    --port N            the port for that (3000)
+package               package every crate, and build programs against the packages and the git URL
+";
+
+fn main() -> Result<()> {
+    let mut args = lexopt::Parser::from_env();
+    match args.value().and_then(ValueExt::string).as_deref() {
+        Ok("compat") => compat::run(args),
+        Ok("golden") => golden::run(args),
+        Ok("help" | "--help" | "-h") | Err(_) => {
+            print!("{HELP}");
+            Ok(())
+        }
+        Ok(other) => bail!("there is no task {other:?}\n\n{HELP}"),
+    }
+}
