@@ -1,9 +1,12 @@
 //! The workspace's tasks. `cargo xtask help` lists them.
 
+mod bench;
 mod compat;
 mod dataset;
 mod golden;
 mod servers;
+
+use std::process::Command;
 
 use anyhow::{Result, bail};
 use lexopt::ValueExt;
@@ -34,9 +37,17 @@ docs                  build the book and rustdoc into target/site, and check the
 package               package every crate, and build programs against the packages and the git URL
 ";
 
+/// Cargo in the checkout, with the space-separated `args`.
+fn cargo(args: &str) -> Command {
+    let mut command = Command::new("cargo");
+    command.args(args.split(' ')).current_dir(oracle::root());
+    command
+}
+
 fn main() -> Result<()> {
     let mut args = lexopt::Parser::from_env();
     match args.value().and_then(ValueExt::string).as_deref() {
+        Ok("bench") => bench::run(args),
         Ok("compat") => compat::run(args),
         Ok("golden") => golden::run(args),
         Ok("help" | "--help" | "-h") | Err(_) => {

@@ -10,6 +10,10 @@ use crate::{Config, Db, List};
 
 const ENDS: &[(&str, End)] = &[("left", End::Front), ("right", End::Back)];
 
+fn signed_count(db: &Db, arg: Arg<'_>) -> Outcome<i64> {
+    if Quirk::LeastInteger.applies_to(db) { arg.int() } else { arg.negatable() }
+}
+
 /// The end that a signed count or rank counts from.
 fn end_of(signed: i64) -> End {
     if signed < 0 { End::Back } else { End::Front }
@@ -105,7 +109,7 @@ pub(super) fn linsert(db: &mut Db, args: &[Arg<'_>]) -> Outcome {
 }
 
 pub(super) fn lrem(db: &mut Db, args: &[Arg<'_>]) -> Outcome {
-    let count = args[1].negatable()?;
+    let count = signed_count(db, args[1])?;
     let (from, count) = (end_of(count), zero_is_unlimited(magnitude(count)));
     reply(
         db.update(args[0], |list: &mut List, config| {
@@ -124,8 +128,7 @@ pub(super) fn lpos(db: &mut Db, args: &[Arg<'_>]) -> Outcome {
     let mut options = Options(&args[2..]);
     while let Some(option) = options.next() {
         match options.value()? {
-            value if option.is("rank") && Quirk::LeastRank.applies_to(db) => rank = value.int()?,
-            value if option.is("rank") => rank = value.negatable()?,
+            value if option.is("rank") => rank = signed_count(db, value)?,
             value if option.is("count") => {
                 count = Some(value.at_least(0, "COUNT can't be negative")?)
             }

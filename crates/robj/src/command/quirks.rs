@@ -11,24 +11,26 @@ pub(super) enum Quirk {
     NarrowListIndex,
     /// `DECRBY` takes the least integer, whose negation wraps round to itself.
     WrappingDecrement,
-    /// `LPOS` takes the least integer as a rank.
-    LeastRank,
+    /// `LPOS` and `LREM` take the least integer as a rank or a count.
+    LeastInteger,
     /// A cursor may be empty or negative, but may not start with white space.
     OldCursor,
     /// On a skiplist, a negative `LIMIT` offset counts from the end of the range.
     OffsetFromEnd,
     /// `GETEX` checks its time before it looks for the key.
     EarlyTimeCheck,
+    /// `SCAN` refuses a `TYPE` that it does not know.
+    KnownTypesOnly,
 }
 
 impl Quirk {
     pub(super) fn applies_to(self, db: &Db) -> bool {
         use Quirk::*;
         let quirks: &[Self] = match db.config().profile {
-            Profile::Redis62 => &[LaxPopCount, WrappingDecrement, LeastRank, OldCursor],
-            Profile::Redis70 => &[LeastRank, OldCursor],
+            Profile::Redis62 => &[LaxPopCount, WrappingDecrement, LeastInteger, OldCursor],
+            Profile::Redis70 => &[LeastInteger, OldCursor],
             Profile::Redis82 => &[NarrowListIndex],
-            Profile::Valkey91 => &[NarrowListIndex, OffsetFromEnd, EarlyTimeCheck],
+            Profile::Valkey91 => &[NarrowListIndex, OffsetFromEnd, EarlyTimeCheck, KnownTypesOnly],
         };
         quirks.contains(&self)
     }

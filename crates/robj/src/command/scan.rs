@@ -6,7 +6,7 @@ use super::Reply;
 use super::args::{Arg, Options, magnitude};
 use super::keys::type_name;
 use super::quirks::Quirk;
-use super::refusal::{Outcome, Refusal, SYNTAX, reply, require};
+use super::refusal::{Outcome, Refusal, SYNTAX, quote, reply, require};
 use super::reply::{Show, array, pairs};
 use crate::{Config, Cursor, Db, Glob, Hash, Set, Type, Typed, ZSet};
 
@@ -70,6 +70,12 @@ pub(super) fn keys(db: &mut Db, args: &[Arg<'_>]) -> Outcome {
 
 pub(super) fn scan(db: &mut Db, args: &[Arg<'_>]) -> Outcome {
     let scan = read_options(read_cursor(db, args[0])?, &args[1..], None)?;
+    const TYPES: [Type; 6] =
+        [Type::Str, Type::List, Type::Set, Type::ZSet, Type::Hash, Type::Stream];
+    let unknown = scan.type_name.filter(|name| !TYPES.iter().any(|known| name.is(known.name())));
+    if let Some(name) = unknown.filter(|_| Quirk::KnownTypesOnly.applies_to(db)) {
+        return Err(Refusal::err(format_args!("unknown type name '{}'", quote(&name, usize::MAX))));
+    }
     let (next, entries) = db.scan(scan.cursor, scan.count, scan.pattern);
     let wanted =
         entries.filter(|(_, object)| scan.type_name.is_none_or(|name| name.is(&type_name(object))));

@@ -145,7 +145,12 @@ impl Db {
         let keyspaces = self.databases.all.iter().map(|(_, keyspace)| keyspace.heap_bytes());
         let lists = self.databases.all.capacity() * size_of::<(u32, Keyspace)>()
             + self.extras.capacity() * size_of::<Box<[u8]>>();
-        lists + keyspaces.chain(self.extras.iter().map(|extra| extra.len())).sum::<usize>()
+        // An `Arc` puts two counts before what it holds.
+        let clock = self.clock.as_deref().map_or(0, |clock| {
+            (2 * size_of::<usize>() + size_of_val(clock))
+                .next_multiple_of(align_of::<usize>().max(align_of_val(clock)))
+        });
+        lists + clock + keyspaces.chain(self.extras.iter().map(|extra| extra.len())).sum::<usize>()
     }
 
     /// Checks the representation, for tests.

@@ -1,0 +1,176 @@
+//! What `cargo xtask bench` runs: measures everything, prints the table, and writes JSON and plots.
+
+use std::path::Path;
+use std::process::{Command, ExitCode};
+use std::time::Instant;
+use std::{env, fs};
+
+use anyhow::{Context, Result, ensure};
+use benches::figures::Figures;
+use benches::redis::Redis;
+use benches::suites::Pace;
+use benches::{datasets, latency, output, plots, rows, servers, suites};
+use lexopt::prelude::*;
+use oracle::Binary;
+use robj::Profile;
+
+#[derive(Default)]
+struct Options {
+    filter: String,
+    quick: bool,
+    check: bool,
+    publish: bool,
+}
+
+impl Options {
+    fn rounds(&self, pace: Pace) -> usize {
+        match (pace, self.quick) {
+            (Pace::Fast, false) => 15,
+            (Pace::Slow, false) | (Pace::Fast, true) => 5,
+            (Pace::Tenfold, false) => 3,
+            (Pace::Slow | Pace::Tenfold, true) => 1,
+        }
+    }
+}
+
+type Task<'a> = (String, Box<dyn Fn(&mut Figures) -> Result<()> + 'a>);
+
+fn main() -> Result<ExitCode> {
+    let (mut options, mut args) = (Options::default(), lexopt::Parser::from_env());
+    while let Some(arg) = args.next()? {
+        match arg {
+            Long("quick") => options.quick = true,
+            Long("check") => options.check = true,
+            Long("publish") => options.publish = true,
+            Long("child-memory") => {
+                return servers::print_our_memory(&args.value()?.string()?)
+                    .map(|()| ExitCode::SUCCESS);
+            }
+            Long("child-load") => {
+                return servers::print_our_load(Path::new(&args.value()?))
+                    .map(|()| ExitCode::SUCCESS);
+            }
+            Value(filter) if options.filter.is_empty() => options.filter = filter.string()?,
+            _ => return Err(arg.unexpected().into()),
+        }
+    }
+    ensure!(
+        !options.publish || (!options.quick && options.filter.is_empty()),
+        "only a whole, full run can be published"
+    );
+
+    let (mut setup, mut missing) = (vec![machine()?], Vec::new());
+    let mut note_missing = |what: &str, error: anyhow::Error| {
+        missing.push(format!("{what} is missing, so its rows are left out: {error:#}"))
+    };
+    let fetch = |profile: Profile| {
+        Binary::fetch(profile).map_err(|error| note_missing(profile.name(), error)).ok()
+    };
+    let binaries: Vec<Binary> =
+        [Profile::Redis82, Profile::Valkey91].into_iter().filter_map(fetch).collect();
+    let redis_binary = binaries.iter().find(|binary| binary.profile == Profile::Redis82);
+    let redis = redis_binary.and_then(|binary| {
+        Redis::start(binary).map_err(|error| note_missing("Redis's C", error)).ok()
+    });
+    let describe = |binary: &Binary| {
+        binary
+            .version
+            .split(' ')
+            .filter(|word| !word.starts_with(['s', 'b']))
+            .collect::<Vec<_>>()
+            .join(" ")
+    };
+    setup.extend(binaries.iter().map(describe).chain(missing.clone()));
+
+    let figures = measure(&options, &binaries, redis_binary, redis.as_ref())?;
+    let rows = rows::rows(&figures);
+    let setup_list: String = setup.iter().map(|line| format!("- {line}\n")).collect();
+    let (table, summary) = (setup_list + &output::markdown(&rows), output::summary(&rows));
+
+    let folder = oracle::target().join("bench");
+    _ = fs::remove_dir_all(&folder);
+    fs::create_dir_all(&folder)?;
+    fs::write(folder.join("results.json"), output::json(&setup, &rows, &figures).to_string())?;
+    plots::write(&folder, &rows, &figures)?;
+    if options.publish {
+        ensure!(missing.is_empty(), "a run without every peer cannot be published");
+        let docs = oracle::root().join("docs/src/figures");
+        fs::write(docs.join("results.txt"), format!("{table}\n{summary}.\n"))?;
+        plots::write(&docs, &rows, &figures)?;
+    }
+    println!("\n{table}\nJSON and plots are in {}\n{summary}", folder.display());
+    let failed = rows.iter().any(|row| row.meets_target() == Some(false));
+    Ok(if options.check && failed { ExitCode::FAILURE } else { ExitCode::SUCCESS })
+}
+
+fn machine() -> Result<String> {
+    let cpu = fs::read_to_string("/proc/cpuinfo").unwrap_or_default();
+    let cpu = cpu
+        .lines()
+        .find_map(|line| line.strip_prefix("model name")?.split(": ").nth(1))
+        .unwrap_or(env::consts::ARCH);
+    let rustc = oracle::output(Command::new("rustc").arg("--version"))?;
+    let libc = oracle::output(Command::new("getconf").arg("GNU_LIBC_VERSION"))
+        .unwrap_or(env::consts::OS.into());
+    let (cores, rustc) =
+        (std::thread::available_parallelism()?, rustc.split(" (").next().unwrap_or_default());
+    Ok(format!(
+        "{cpu}, {cores} cores; {rustc}, release profile; Rust uses the system allocator of {}",
+        libc.trim()
+    ))
+}
+
+fn measure(
+    options: &Options,
+    binaries: &[Binary],
+    redis_binary: Option<&Binary>,
+    redis: Option<&Redis>,
+) -> Result<Figures> {
+    let slow_rounds = options.rounds(Pace::Slow);
+    let mut tasks: Vec<Task<'_>> = Vec::new();
+    for suite in suites::all()
+        .into_iter()
+        .filter(|suite| !(options.quick && suite.pace == Pace::Tenfold && suite.size > 1 << 20))
+    {
+        tasks.push((
+            format!("{} {}", suite.name, suite.size),
+            Box::new(move |figures| suite.run(redis, options.rounds(suite.pace), figures)),
+        ));
+    }
+    let latency_peer = redis.filter(|_| !options.quick);
+    tasks.push((
+        "dict latency".into(),
+        Box::new(move |figures| latency::measure(latency_peer, slow_rounds.max(3), figures)),
+    ));
+    tasks.extend(redis_binary.map(|binary| -> Task<'_> {
+        ("load".into(), Box::new(|figures| servers::load(binary, slow_rounds.max(3), figures)))
+    }));
+    for dataset in datasets::ALL {
+        tasks.push((
+            format!("memory of {}", dataset.name),
+            Box::new(move |figures| servers::memory(&dataset, binaries, figures)),
+        ));
+    }
+    tasks.push(("heap peak and heap after removals".into(), Box::new(heap)));
+
+    let names: Vec<String> = tasks.iter().map(|(name, _)| name.clone()).collect();
+    tasks.retain(|(name, _)| name.contains(&options.filter));
+    ensure!(!tasks.is_empty(), "the filter matches none of: {}", names.join(", "));
+    let (mut figures, start) = (Figures::default(), Instant::now());
+    for (number, (name, task)) in tasks.iter().enumerate() {
+        eprintln!("[{:>2}/{}] {:>4} s  {name}", number + 1, tasks.len(), start.elapsed().as_secs());
+        task(&mut figures)?;
+    }
+    Ok(figures)
+}
+
+fn heap(figures: &mut Figures) -> Result<()> {
+    for line in
+        oracle::output(&mut Command::new(env::current_exe()?.with_file_name("heap")))?.lines()
+    {
+        let [what, who, value] =
+            line.split('\t').collect::<Vec<_>>().try_into().ok().context("a malformed line")?;
+        figures.add(what, who, value.parse()?);
+    }
+    Ok(())
+}

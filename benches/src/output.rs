@@ -1,0 +1,114 @@
+//! The table as Markdown, and everything as JSON.
+
+use serde_json::{Value, json};
+
+use crate::figures::Figures;
+use crate::rows::{Row, Unit};
+
+/// A figure to three significant digits, with its unit.
+fn quantity(value: f64, unit: Unit) -> String {
+    let (step, names) = if unit == Unit::Bytes {
+        (1024.0, ["B", "KiB", "MiB", "GiB"])
+    } else {
+        (1000.0_f64, ["ns", "µs", "ms", "s"])
+    };
+    let scale = (value.log(step).max(0.0) as usize).min(3);
+    format!("{} {}", three_digits(value / step.powi(scale as i32)), names[scale])
+}
+
+fn three_digits(value: f64) -> String {
+    format!("{value:.*}", 2 - (value.log10().max(0.0) as usize).min(2))
+}
+
+fn cells(row: &Row) -> [String; 7] {
+    let verdict = row.meets_target().map_or("", |met| if met { "met" } else { "**MISS**" });
+    [
+        row.work.clone(),
+        row.peer.clone(),
+        quantity(row.figures.0, row.unit),
+        quantity(row.figures.1, row.unit),
+        three_digits(row.ratio()),
+        row.target.map_or(String::new(), |target| {
+            format!("{} {target}", if row.unit == Unit::Nanos { "≥" } else { "≤" })
+        }),
+        verdict.into(),
+    ]
+}
+
+/// One table for each unit, aligned so that it also reads well on a terminal.
+pub fn markdown(rows: &[Row]) -> String {
+    let sections = [
+        (Unit::Nanos, "Speed", "The ratio is the peer's time over ours: 2 means half the time."),
+        (Unit::Bytes, "Memory", "The ratio is our bytes over the peer's: 0.9 means a tenth less."),
+        (
+            Unit::NanosAtTenfold,
+            "At ten times the size",
+            "The ratio is our time at ten times the size over our time at the size.",
+        ),
+    ];
+    let mut text = String::new();
+    for (unit, title, legend) in
+        sections.into_iter().filter(|(unit, ..)| rows.iter().any(|row| row.unit == *unit))
+    {
+        let heading =
+            ["work", "against", "ours", "theirs", "ratio", "target", "verdict"].map(String::from);
+        let lines: Vec<_> = [heading]
+            .into_iter()
+            .chain(rows.iter().filter(|row| row.unit == unit).map(cells))
+            .collect();
+        let columns = if unit == Unit::NanosAtTenfold { 5 } else { 7 };
+        let widths: Vec<usize> = (0..columns)
+            .map(|column| lines.iter().map(|line| line[column].chars().count()).max().unwrap_or(0))
+            .collect();
+        let is_number = |column: usize| (2..5).contains(&column);
+        let join = |cell: &dyn Fn(usize, usize) -> String| {
+            format!(
+                "| {} |\n",
+                widths
+                    .iter()
+                    .enumerate()
+                    .map(|(column, &width)| cell(column, width))
+                    .collect::<Vec<_>>()
+                    .join(" | ")
+            )
+        };
+        text += &format!("\n### {title}\n\n{legend}\n\n");
+        for (number, line) in lines.iter().enumerate() {
+            text += &join(&|column, width| {
+                if is_number(column) {
+                    format!("{:>width$}", line[column])
+                } else {
+                    format!("{:width$}", line[column])
+                }
+            });
+            if number == 0 {
+                text += &join(&|column, width| {
+                    "-".repeat(width - 1) + if is_number(column) { ":" } else { "-" }
+                });
+            }
+        }
+    }
+    text
+}
+
+/// The line that counts the misses.
+pub fn summary(rows: &[Row]) -> String {
+    let count = |met| rows.iter().filter(|row| row.meets_target() == Some(met)).count();
+    format!("{} of {} targets missed", count(false), count(true) + count(false))
+}
+
+/// The rows, every sample behind them, and the curves.
+pub fn json(setup: &[String], rows: &[Row], figures: &Figures) -> Value {
+    let row = |row: &Row| {
+        json!({
+            "work": row.work, "peer": row.peer, "unit": if row.unit == Unit::Bytes { "bytes" } else { "ns" },
+            "ours": row.figures.0, "theirs": row.figures.1, "ratio": row.ratio(), "target": row.target, "met": row.meets_target(),
+        })
+    };
+    json!({
+        "setup": setup,
+        "rows": Vec::from_iter(rows.iter().map(row)),
+        "samples": Vec::from_iter(figures.samples.iter().map(|((what, who), values)| json!({ "what": what, "who": who, "values": values }))),
+        "curves": Vec::from_iter(figures.curves.iter().map(|((what, who), points)| json!({ "what": what, "who": who, "points": points }))),
+    })
+}

@@ -1,0 +1,137 @@
+//! Resident memory and load time against whole servers. Each side is a fresh process.
+
+use std::path::Path;
+use std::process::Command;
+use std::time::{Duration, Instant};
+use std::{env, fs, thread};
+
+use anyhow::{Context, Result, ensure};
+use oracle::{Binary, Client, Server};
+use robj::{Db, Reply};
+
+use crate::datasets::{self, Dataset};
+use crate::figures::{Figures, OURS};
+
+/// The sizes at which memory has a target.
+pub const SIZES: [usize; 2] = [300_000, 1_000_000];
+
+/// Memory is read after each this many elements.
+const STEP: usize = 50_000;
+
+/// The figure for loading a file.
+pub const LOAD: &str = "load/mixed";
+
+/// The resident bytes of a process that are not mapped from files.
+fn resident(pid: u32) -> Result<f64> {
+    let status = fs::read_to_string(format!("/proc/{pid}/status"))
+        .context("measuring memory needs Linux's /proc")?;
+    let line =
+        status.lines().find_map(|line| line.strip_prefix("RssAnon:")).context("no RssAnon")?;
+    Ok(line.trim_end_matches("kB").trim().parse::<f64>()? * 1024.0)
+}
+
+/// Bytes per element against elements, as `grow` adds each range of batches to the process `pid`.
+fn growth(
+    dataset: &Dataset,
+    pid: u32,
+    mut grow: impl FnMut(std::ops::Range<usize>) -> Result<()>,
+) -> Result<Vec<(f64, f64)>> {
+    let before = resident(pid)?;
+    let step = |size: usize| {
+        grow((size - STEP) / dataset.batch..size / dataset.batch)?;
+        if SIZES.contains(&size) && pid != std::process::id() {
+            // A server finishes rehashing and trims its buffers in the background.
+            thread::sleep(Duration::from_millis(500));
+        }
+        Ok((size as f64, (resident(pid)? - before) / size as f64))
+    };
+    (STEP..=SIZES[1]).step_by(STEP).map(step).collect()
+}
+
+/// Sends commands a hundred at a time, which keeps the server's buffers small.
+fn send(client: &mut Client, dataset: &Dataset, batches: std::ops::Range<usize>) -> Result<()> {
+    for group in Vec::from_iter(batches).chunks(100) {
+        group.iter().try_for_each(|&number| client.send(&dataset.add(number)))?;
+        for _ in group {
+            ensure!(!matches!(client.receive()?, Reply::Error(_)), "the server refused a command");
+        }
+    }
+    Ok(())
+}
+
+/// Runs this program again with `args`, and returns the numbers that it prints.
+fn in_child(args: &[&str]) -> Result<Vec<f64>> {
+    let printed = oracle::output(Command::new(env::current_exe()?).args(args))?;
+    printed.split_whitespace().map(|word| Ok(word.parse()?)).collect()
+}
+
+/// Measures `dataset` in a `Db` and in each server.
+pub fn memory(dataset: &Dataset, binaries: &[Binary], figures: &mut Figures) -> Result<()> {
+    let ours = in_child(&["--child-memory", dataset.name])?;
+    let mut curves =
+        vec![(OURS, ours.as_chunks().0.iter().map(|&[size, bytes]| (size, bytes)).collect())];
+    for binary in binaries {
+        let mut server = Server::start(binary)?;
+        curves.push((
+            binary.profile.name(),
+            growth(dataset, server.pid(), |batches| send(&mut server.client, dataset, batches))?,
+        ));
+    }
+    for (who, curve) in curves {
+        for &(size, bytes) in curve.iter().filter(|(size, _)| SIZES.contains(&(*size as usize))) {
+            figures.add(format!("memory/{size}/{}", dataset.name), who, bytes);
+        }
+        figures.curves.insert((dataset.name.into(), who.into()), curve);
+    }
+    Ok(())
+}
+
+/// The child's half of [`memory`].
+pub fn print_our_memory(name: &str) -> Result<()> {
+    let (dataset, mut db) = (
+        datasets::ALL.iter().find(|dataset| dataset.name == name).context("no such data")?,
+        Db::new(),
+    );
+    let curve = growth(dataset, std::process::id(), |mut batches| {
+        ensure!(
+            batches.all(|number| !matches!(db.execute(&dataset.add(number)), Reply::Error(_))),
+            "a command was refused"
+        );
+        Ok(())
+    })?;
+    curve.iter().for_each(|(size, bytes)| println!("{size} {bytes}"));
+    Ok(())
+}
+
+/// Has `redis` write a file of every dataset at 300,000 elements, then times loading it on both sides.
+pub fn load(redis: &Binary, rounds: usize, figures: &mut Figures) -> Result<()> {
+    let mut writer = Server::start(redis)?;
+    datasets::ALL
+        .iter()
+        .try_for_each(|dataset| send(&mut writer.client, dataset, 0..SIZES[0] / dataset.batch))?;
+    let (keys, file) = (writer.client.text(&["DBSIZE"])?.parse::<f64>()?, writer.save()?);
+    for _ in 0..rounds {
+        let ours =
+            in_child(&["--child-load", file.to_str().context("the scratch path is not text")?])?;
+        ensure!(ours[1] == keys, "we loaded {} keys of {keys}", ours[1]);
+        figures.add(LOAD, OURS, ours[0]);
+        // The server's own figure leaves out its start-up.
+        let log = Server::start_with(redis, Some(&file), &[])?.log()?;
+        let seconds =
+            log.split("DB loaded from disk: ").nth(1).and_then(|rest| rest.split(' ').next());
+        figures.add(
+            LOAD,
+            redis.profile.name(),
+            seconds.context("the server logged no load time")?.parse::<f64>()? * 1e9,
+        );
+    }
+    Ok(())
+}
+
+/// The child's half of [`load`].
+pub fn print_our_load(file: &Path) -> Result<()> {
+    let (mut db, start) = (Db::new(), Instant::now());
+    db.load(file)?;
+    println!("{} {}", start.elapsed().as_nanos(), db.len());
+    Ok(())
+}

@@ -1,0 +1,168 @@
+//! A prompt that takes and prints commands as `redis-cli` does, against a keyspace in this process.
+//!
+//! Run it with `cargo run --release --example shell -- --help`.
+
+mod lines;
+mod print;
+mod requests;
+
+use std::error::Error;
+use std::io::{self, BufReader, BufWriter, IsTerminal, Read, Write};
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use lexopt::prelude::*;
+use robj::rdb::{Reader, SaveOptions};
+use robj::{Db, Reply};
+
+const HELP: &str = "\
+shell [OPTIONS]
+
+Reads commands from standard input: typed at a prompt, or a script with one on each line.
+
+--profile NAME        redis-6.2, redis-7.0, redis-8.2 (the default) or valkey-9.1
+--load FILE           start from this RDB file
+--newer               let --load try a file of a newer RDB version
+--save FILE           where the SAVE command writes, for the profile
+--drop-unsupported    let SAVE and --export leave out, and name, what the profile cannot hold
+--export              read no commands; print the keyspace as RESTORE commands for redis-cli --pipe
+--replace             have those commands overwrite existing keys
+--resp                read RESP arrays and write RESP2 replies
+";
+
+/// Keys with an expiry that are looked at after each command.
+const SWEEP: usize = 20;
+
+type Result<T = ()> = std::result::Result<T, Box<dyn Error>>;
+
+#[derive(Default)]
+struct Shell {
+    db: Db,
+    save_path: Option<PathBuf>,
+    save_options: SaveOptions,
+}
+
+enum Mode {
+    Lines,
+    Resp,
+    Export,
+}
+
+fn main() -> ExitCode {
+    match run() {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            eprintln!("shell: {error}");
+            ExitCode::FAILURE
+        }
+    }
+}
+
+fn run() -> Result {
+    let (mut shell, mut mode, mut load, mut newer) = (Shell::default(), Mode::Lines, None, false);
+    let mut args = lexopt::Parser::from_env();
+    while let Some(arg) = args.next()? {
+        match arg {
+            Long("profile") => shell.db.config_mut().profile = args.value()?.parse()?,
+            Long("load") => load = Some(PathBuf::from(args.value()?)),
+            Long("newer") => newer = true,
+            Long("save") => shell.save_path = Some(args.value()?.into()),
+            Long("drop-unsupported") => shell.save_options = shell.save_options.drop_unsupported(),
+            Long("replace") => shell.save_options = shell.save_options.replace_existing(),
+            Long("export") => mode = Mode::Export,
+            Long("resp") => mode = Mode::Resp,
+            Long("help") | Short('h') => return Ok(io::stdout().write_all(HELP.as_bytes())?),
+            _ => return Err(format!("{}; try --help", arg.unexpected()).into()),
+        }
+    }
+    if let Some(path) = load {
+        let open = if newer { Reader::with_any_version } else { Reader::new };
+        let mut load = || -> Result {
+            let reader = open(std::fs::File::open(&path)?, shell.db.config())?;
+            Ok(shell.db.load_from(reader)?)
+        };
+        load().map_err(|error| format!("cannot load {}: {error}", path.display()))?;
+    }
+    let (input, output) = (io::stdin().lock(), BufWriter::new(io::stdout().lock()));
+    match mode {
+        Mode::Lines => shell.serve_lines(input, output, io::stdin().is_terminal()),
+        Mode::Resp => shell.serve_resp(input, output),
+        Mode::Export => {
+            let saved = shell.db.write_commands(output, shell.save_options)?;
+            saved.dropped.iter().for_each(|what| eprintln!("dropped: {what}"));
+            Ok(())
+        }
+    }
+}
+
+impl Shell {
+    fn execute(&mut self, argv: &[Vec<u8>]) -> Reply {
+        self.db.sweep(SWEEP);
+        match (argv[0].eq_ignore_ascii_case(b"save"), &self.save_path) {
+            (false, _) => self.db.execute(argv),
+            (true, _) if argv.len() > 1 => {
+                Reply::Error("ERR wrong number of arguments for 'save' command".into())
+            }
+            (true, None) => Reply::Error("ERR start the shell with --save FILE to use SAVE".into()),
+            (true, Some(path)) => match self.db.save(path, self.save_options) {
+                Ok(saved) => {
+                    saved.dropped.iter().for_each(|what| eprintln!("dropped: {what}"));
+                    Reply::OK
+                }
+                Err(error) => {
+                    Reply::Error(format!("ERR cannot save {}: {error}", path.display()).into())
+                }
+            },
+        }
+    }
+
+    fn serve_lines(
+        &mut self,
+        input: impl io::BufRead,
+        mut output: impl Write,
+        prompts: bool,
+    ) -> Result {
+        let mut lines = lines::Lines::new(input);
+        loop {
+            match self.db.selected() {
+                _ if !prompts => {}
+                0 => write!(output, "{}> ", self.db.config().profile)?,
+                number => write!(output, "{}[{number}]> ", self.db.config().profile)?,
+            }
+            output.flush()?;
+            let Some(line) = lines.next()? else { return Ok(()) };
+            match lines::split(line).as_deref() {
+                None => writeln!(output, "Invalid argument(s)")?,
+                Some([]) => {}
+                Some([word])
+                    if word.eq_ignore_ascii_case(b"quit") || word.eq_ignore_ascii_case(b"exit") =>
+                {
+                    return Ok(());
+                }
+                Some(argv) => output.write_all(print::reply(&self.execute(argv)).as_bytes())?,
+            }
+        }
+    }
+
+    fn serve_resp(&mut self, input: impl Read, output: impl Write) -> Result {
+        let mut stream =
+            BufReader::with_capacity(1 << 16, requests::FlushBeforeRead { input, output });
+        loop {
+            match requests::read(&mut stream) {
+                Ok(Some(argv)) if argv.is_empty() => {}
+                Ok(Some(argv)) => self.execute(&argv).write_resp(&mut stream.get_mut().output)?,
+                Ok(None) => return Ok(()),
+                Err(error) => {
+                    let output = &mut stream.get_mut().output;
+                    Reply::Error(format!("ERR Protocol error: {error}").into())
+                        .write_resp(output)?;
+                    output.flush()?;
+                    return Err(error.into());
+                }
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,74 @@
+use std::io::{self, BufRead, BufReader, BufWriter, Write};
+
+use super::{Shell, lines};
+
+fn script(input: &[u8]) -> Result<String, String> {
+    let mut output = Vec::new();
+    Shell::default().serve_lines(input, &mut output, false).map_err(|error| error.to_string())?;
+    Ok(String::from_utf8(output).unwrap())
+}
+
+#[test]
+fn quotes_and_escapes_are_those_of_redis_cli() {
+    let split = |line: &str| lines::split(line.as_bytes());
+    assert_eq!(
+        split(r#" a "b c" 'd\'\n' e"\x41\n\q" "" "#).unwrap(),
+        [&b"a"[..], b"b c", b"d'\\n", b"eA\nq", b""]
+    );
+    assert_eq!([split(r#""open"#), split(r#""a"b"#), split("'a")], [None, None, None]);
+}
+
+#[test]
+fn replies_are_printed_as_redis_cli_prints_them() {
+    let output = script(b"rpush l \"\\x1b\\\"\" 2 3 4 5 6 7 8 9 10\nlmpop 1 l left count 10\nget l\nkeys *\n\"\\x1b\"").unwrap();
+    assert!(
+        output.starts_with("(integer) 10\n1) \"l\"\n2)  1) \"\\x1b\\\"\"\n    2) \"2\"\n"),
+        "{output}"
+    );
+    assert!(
+        output
+            .contains("   10) \"10\"\n(nil)\n(empty array)\n(error) ERR unknown command '\\u{1b}'"),
+        "{output}"
+    );
+}
+
+#[test]
+fn crlf_a_byte_order_mark_and_blank_lines_are_fine() {
+    assert_eq!(
+        script("\u{feff}set k é\r\n\r\n  \r\nget k".as_bytes()).unwrap(),
+        "OK\n\"\\xc3\\xa9\"\n"
+    );
+}
+
+#[test]
+fn other_encodings_are_named() {
+    assert!(script(b"\xff\xfep\0i\0").unwrap_err().starts_with("line 1 is UTF-16"));
+    assert!(script(b"p\0i\0").unwrap_err().contains("UTF-16"));
+    assert!(script(b"ping\nset k caf\xe9").unwrap_err().starts_with("line 2 is not UTF-8"));
+    assert!(script(b"ping\rping\r").unwrap_err().contains("carriage return"));
+}
+
+#[test]
+fn save_writes_the_file_that_was_named() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("dump.rdb");
+    let mut shell = Shell { save_path: Some(path.clone()), ..Shell::default() };
+    shell.serve_lines(&b"set k v\nsave"[..], io::sink(), false).unwrap();
+    let mut db = robj::Db::new();
+    db.load(path).unwrap();
+    assert!(db.contains_key("k"));
+}
+
+#[test]
+fn a_resp_reply_is_flushed_even_when_half_of_the_next_request_has_come() {
+    let ((requests, mut send), (replies, sink)) = (io::pipe().unwrap(), io::pipe().unwrap());
+    let server =
+        std::thread::spawn(|| Shell::default().serve_resp(requests, BufWriter::new(sink)).is_ok());
+    let mut replies = BufReader::new(replies).lines().map(Result::unwrap);
+    send.write_all(b"*1\r\n$4\r\nping\r\n*2\r\n$4\r\nincr").unwrap();
+    assert_eq!(replies.next().unwrap(), "+PONG");
+    send.write_all(b"\r\n$1\r\nk\r\n*1\r\n$4000000000\r\n").unwrap();
+    assert_eq!(replies.next().unwrap(), ":1");
+    assert!(replies.next().unwrap().starts_with("-ERR Protocol error: expected '$' and a length"));
+    assert!(!server.join().unwrap());
+}
