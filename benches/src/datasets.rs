@@ -34,7 +34,7 @@ pub const ALL: [Dataset; 6] = [
     dataset(
         "hashes of ten fields",
         1.0,
-        "hset H field0 V field1 V field2 V field3 V field4 V field5 V field6 V field7 V field8 V field9 V",
+        "hset H f0 V f1 V f2 V f3 V f4 V f5 V f6 V f7 V f8 V f9 V",
         "del H",
         10,
     ),

@@ -180,7 +180,7 @@ impl Pair {
         self.tally.encodings.insert((ours.type_of(), ours.encoding()));
         let our_payload = ours.dump(&config)?;
         let same_encoding = *encoding == ours.encoding().name()
-            || is_embstr_difference(self.profile, ours, encoding);
+            || is_embstr_difference(self.profile, key, ours, encoding);
         if same_encoding && *payload == our_payload {
             self.tally.identical_payloads += 1;
             return Ok(None);
@@ -265,10 +265,10 @@ impl Pair {
 }
 
 /// The two newest servers embed a string along with its key, so their boundary moves.
-pub(super) fn is_embstr_difference(profile: Profile, ours: &Object, theirs: &[u8]) -> bool {
+pub(super) fn is_embstr_difference(profile: Profile, key: &[u8], ours: &Object, theirs: &[u8]) -> bool {
     let Object::Str(string) = ours else { return false };
     match (profile, string.encoding(), theirs) {
-        (Profile::Redis82 | Profile::Valkey91, Encoding::Embstr, b"raw") => string.len() > 20,
+        (Profile::Redis82 | Profile::Valkey91, Encoding::Embstr, b"raw") => key.len() + string.len() > 32,
         (Profile::Valkey91, Encoding::Raw, b"embstr") => (45..=128).contains(&string.len()),
         _ => false,
     }

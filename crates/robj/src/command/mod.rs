@@ -65,10 +65,11 @@ fn dispatch(db: &mut Db, argv: &[Arg<'_>]) -> Outcome {
 
 fn unknown(name: &[u8], args: &[Arg<'_>]) -> Refusal {
     const SHOWN: usize = 128;
-    let mut shown = String::new();
+    let (mut shown, mut bytes) = (String::new(), 0);
     for arg in args {
-        let Some(room @ 1..) = SHOWN.checked_sub(shown.len()) else { break };
+        let Some(room @ 1..) = SHOWN.checked_sub(bytes) else { break };
         shown += &format!("'{}' ", quote(arg, room));
+        bytes += arg.iter().take(room).take_while(|&&byte| byte != 0).count() + "'' ".len();
     }
     Refusal::err(format_args!(
         "unknown command '{}', with args beginning with: {shown}",

@@ -170,11 +170,11 @@ pub(super) fn zrangestore(db: &mut Db, args: &[Arg<'_>]) -> Outcome {
     let (query, config) = (Query::read(db, &args[2..], None, Show::Firsts)?, db.config().clone());
     let entries: Vec<_> =
         db.get_as::<ZSet>(args[1])?.into_iter().flat_map(|zset| query.run(zset)).collect();
-    let mut result = ZSet::new();
-    // A server knows the size of a range of ranks beforehand, and adds any other one by one.
-    let batch = if matches!(query.span, Span::Ranks(..)) { usize::MAX } else { 1 };
-    for entries in entries.chunks(batch) {
-        result.add_all(entries, Default::default(), &config)?;
+    // A server knows the size of a range of ranks beforehand, and of no other.
+    let known = if matches!(query.span, Span::Ranks(..)) { entries.len() } else { 0 };
+    let mut result = ZSet::for_count(known, &config);
+    for (member, score) in entries {
+        result.insert(member, score, &config)?;
     }
     let len = result.len();
     db.insert(args[0], result);

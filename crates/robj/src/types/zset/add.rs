@@ -121,6 +121,16 @@ impl ZSet {
         entries.iter().map(|&(member, score)| self.add(member, score, flags, config)).collect()
     }
 
+    /// An empty sorted set that is about to be given `count` members.
+    #[cfg(feature = "command")]
+    pub(crate) fn for_count(count: usize, config: &Config) -> Self {
+        let mut zset = Self::new();
+        if count > config.zset_max_listpack_entries {
+            zset.convert_to_indexed(config);
+        }
+        zset
+    }
+
     fn store_new(&mut self, member: Value<'_>, score: f64, config: &Config) {
         if let Repr::Packed(packed) = &self.0
             && (self.len() >= config.zset_max_listpack_entries
