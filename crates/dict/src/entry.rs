@@ -3,6 +3,7 @@
 use core::hash::{BuildHasher, Hash};
 use core::mem;
 
+use crate::raw::Place;
 use crate::{Dict, Xxh3State};
 
 /// The place of one key in a map, found once and then read or written.
@@ -18,8 +19,7 @@ pub enum Entry<'a, K, V, S = Xxh3State> {
 #[derive(Debug)]
 pub struct OccupiedEntry<'a, K, V, S = Xxh3State> {
     map: &'a mut Dict<K, V, S>,
-    hash: u64,
-    position: usize,
+    place: Place,
 }
 
 /// The place of a key that is absent.
@@ -35,7 +35,7 @@ impl<K: Hash + Eq, V, S: BuildHasher> Dict<K, V, S> {
     #[inline]
     pub fn entry(&mut self, key: K) -> Entry<'_, K, V, S> {
         match self.locate(&key) {
-            (hash, Some(position)) => Entry::Occupied(OccupiedEntry { map: self, hash, position }),
+            (_, Some(place)) => Entry::Occupied(OccupiedEntry { map: self, place }),
             (hash, None) => Entry::Vacant(VacantEntry { map: self, hash, key }),
         }
     }
@@ -85,22 +85,22 @@ impl<'a, K: Hash + Eq, V, S: BuildHasher> Entry<'a, K, V, S> {
 impl<'a, K: Hash + Eq, V, S: BuildHasher> OccupiedEntry<'a, K, V, S> {
     /// The stored key.
     pub fn key(&self) -> &K {
-        self.map.at(self.position).0
+        &self.map.raw.at(self.place).0
     }
 
     /// The value.
     pub fn get(&self) -> &V {
-        self.map.at(self.position).1
+        &self.map.raw.at(self.place).1
     }
 
     /// The value, to change.
     pub fn get_mut(&mut self) -> &mut V {
-        self.map.at_mut(self.position).1
+        &mut self.map.raw.at_mut(self.place).1
     }
 
     /// The value, for as long as the map is borrowed.
     pub fn into_mut(self) -> &'a mut V {
-        self.map.at_mut(self.position).1
+        &mut self.map.raw.at_mut(self.place).1
     }
 
     /// Sets the value, and returns the old one.
@@ -110,7 +110,7 @@ impl<'a, K: Hash + Eq, V, S: BuildHasher> OccupiedEntry<'a, K, V, S> {
 
     /// Removes the entry, and returns its key and value.
     pub fn remove_entry(self) -> (K, V) {
-        self.map.take(self.hash, self.position)
+        self.map.raw.remove(self.place)
     }
 
     /// Removes the entry, and returns its value.
@@ -133,7 +133,7 @@ impl<'a, K: Hash + Eq, V, S: BuildHasher> VacantEntry<'a, K, V, S> {
     /// Inserts the key with `value`.
     #[inline]
     pub fn insert(self, value: V) -> &'a mut V {
-        let position = self.map.push(self.hash, self.key, value);
-        self.map.at_mut(position).1
+        let place = self.map.raw.insert(self.hash, (self.key, value));
+        &mut self.map.raw.at_mut(place).1
     }
 }

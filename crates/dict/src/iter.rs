@@ -1,16 +1,14 @@
-//! Iterators. They walk the dense entries and never touch the index.
+//! Iterators.
 
-use alloc::vec::{self, Vec};
-use core::iter::Flatten;
-use core::slice;
+use core::fmt;
 
 use crate::Dict;
-use crate::chunks::Chunks;
+use crate::raw::{EntriesMut, RawTable, Walk};
 
-/// A walk over chunks that knows how many items are left.
-#[derive(Clone, Debug)]
+/// Entries, and how many are left. Knowing that also spares a walk over a sparse table's tail.
+#[derive(Clone)]
 struct Counted<I> {
-    items: I,
+    entries: I,
     len: usize,
 }
 
@@ -20,11 +18,39 @@ impl<I: Iterator> Iterator for Counted<I> {
     #[inline]
     fn next(&mut self) -> Option<I::Item> {
         self.len = self.len.checked_sub(1)?;
-        self.items.next()
+        self.entries.next()
     }
 
     fn size_hint(&self) -> (usize, Option<usize>) {
         (self.len, Some(self.len))
+    }
+}
+
+impl<I> fmt::Debug for Counted<I> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{} left", self.len)
+    }
+}
+
+/// A walk over a borrowed or an owned table.
+#[derive(Clone)]
+struct Walking<R>(R, Walk);
+
+impl<'a, T> Iterator for Walking<&'a RawTable<T>> {
+    type Item = &'a T;
+
+    #[inline]
+    fn next(&mut self) -> Option<&'a T> {
+        self.1.next(self.0).map(|place| self.0.at(place))
+    }
+}
+
+impl<T> Iterator for Walking<RawTable<T>> {
+    type Item = T;
+
+    #[inline]
+    fn next(&mut self) -> Option<T> {
+        self.1.next(&self.0).map(|place| self.0.take(place))
     }
 }
 
@@ -50,19 +76,17 @@ macro_rules! mapped_iterator {
 }
 pub(crate) use mapped_iterator;
 
-type Chunk<K, V> = Vec<(K, V)>;
-
 /// The entries of a borrowed map.
 #[derive(Debug)]
-pub struct Iter<'a, K, V>(Counted<Flatten<slice::Iter<'a, Chunk<K, V>>>>);
+pub struct Iter<'a, K, V>(Counted<Walking<&'a RawTable<(K, V)>>>);
 
 /// The entries of a borrowed map, with values to change.
 #[derive(Debug)]
-pub struct IterMut<'a, K, V>(Counted<Flatten<slice::IterMut<'a, Chunk<K, V>>>>);
+pub struct IterMut<'a, K, V>(Counted<EntriesMut<'a, (K, V)>>);
 
 /// The entries of an owned map.
 #[derive(Debug)]
-pub struct IntoIter<K, V>(Counted<Flatten<vec::IntoIter<Chunk<K, V>>>>);
+pub struct IntoIter<K, V>(Counted<Walking<RawTable<(K, V)>>>);
 
 /// The keys of a map.
 #[derive(Debug)]
@@ -103,23 +127,20 @@ impl<K, V> Clone for Values<'_, K, V> {
 }
 
 impl<K, V> IntoIter<K, V> {
-    pub(crate) fn new(entries: Chunks<(K, V)>) -> Self {
-        Self(Counted { len: entries.len(), items: entries.into_chunks().into_iter().flatten() })
+    pub(crate) fn new(raw: RawTable<(K, V)>) -> Self {
+        Self(Counted { len: raw.len(), entries: Walking(raw, Walk::default()) })
     }
 }
 
 impl<K, V, S> Dict<K, V, S> {
     /// The entries.
     pub fn iter(&self) -> Iter<'_, K, V> {
-        Iter(Counted { len: self.len(), items: self.entries.as_chunks().iter().flatten() })
+        Iter(Counted { len: self.len(), entries: Walking(&self.raw, Walk::default()) })
     }
 
     /// The entries, with values to change.
     pub fn iter_mut(&mut self) -> IterMut<'_, K, V> {
-        IterMut(Counted {
-            len: self.len(),
-            items: self.entries.as_chunks_mut().iter_mut().flatten(),
-        })
+        IterMut(Counted { len: self.len(), entries: self.raw.entries_mut() })
     }
 
     /// The keys.
@@ -143,7 +164,7 @@ impl<K, V, S> IntoIterator for Dict<K, V, S> {
     type IntoIter = IntoIter<K, V>;
 
     fn into_iter(self) -> IntoIter<K, V> {
-        IntoIter::new(self.entries)
+        IntoIter::new(self.raw)
     }
 }
 

@@ -77,16 +77,12 @@ impl<T, S> DictSet<T, S> {
     }
 
     /// As [`Dict::scan`].
-    pub fn scan(
-        &self,
-        cursor: Cursor,
-        count: usize,
-    ) -> (Cursor, impl ExactSizeIterator<Item = &T>) {
+    pub fn scan(&self, cursor: Cursor, count: usize) -> (Cursor, impl Iterator<Item = &T>) {
         let (next, page) = self.0.scan(cursor, count);
         (next, page.map(|(member, ())| member))
     }
 
-    /// A member chosen uniformly, in O(1).
+    /// As [`Dict::random`].
     pub fn random(&self, rng: &mut (impl Rng + ?Sized)) -> Option<&T> {
         self.0.random(rng).map(|(member, ())| member)
     }

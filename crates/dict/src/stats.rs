@@ -24,6 +24,6 @@ pub struct TableStats {
     pub len: usize,
     /// At index `n`, how many chains hold `n` entries.
     pub chain_lengths: Vec<usize>,
-    /// The bytes that the table's buckets take. Keys and values are stored apart.
+    /// The bytes that the table has allocated.
     pub heap_bytes: usize,
 }

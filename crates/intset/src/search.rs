@@ -1,8 +1,11 @@
 //! Finding a member without unpredictable branches.
 //!
 //! A textbook binary search branches on each comparison, and the processor guesses half of them
-//! wrong. Here each step picks its half with a conditional move. A membership test also stops
-//! halving early and compares what is left all at once, which compiles to vector instructions.
+//! wrong. The standard library's picks each half with a conditional move instead, and ranks use that.
+//!
+//! A membership test goes further. It narrows the search to a window whose size is a power of two.
+//! From there every size is a constant, so a step is three instructions with no loop and no bounds
+//! check. It stops at 32 bytes and compares those all at once, which compiles to vector instructions.
 
 use core::hint::select_unpredictable;
 
@@ -43,18 +46,63 @@ fn halve<C: Copy, T: Ord>(cells: &[C], decode: impl Fn(C) -> T, target: T) -> Re
 }
 
 #[inline(always)]
-fn halve_then_scan<C: Copy, T: Ord>(cells: &[C], decode: impl Fn(C) -> T, target: T) -> bool {
-    const WINDOW: usize = 16;
-    let Some(last_window) = cells.len().checked_sub(WINDOW) else {
-        return halve(cells, decode, target).is_ok();
-    };
-    // If the target is present, it is in `cells[start..start + len]`.
-    let (mut start, mut len) = (0, cells.len());
-    while len > WINDOW {
-        let middle = start + len / 2;
-        start = select_unpredictable(decode(cells[middle]) <= target, middle, start);
-        len -= len / 2;
+fn halve_then_scan<C: Copy, T: Ord + Copy>(
+    mut cells: &[C],
+    decode: impl Fn(C) -> T + Copy,
+    target: T,
+) -> bool {
+    while cells.len() >= 1024 {
+        cells = window(cells, cells.len().div_ceil(2), decode, target);
     }
-    let window = &cells[start.min(last_window)..][..WINDOW];
-    window.iter().fold(false, |found, &cell| found | (decode(cell) == target))
+    match cells.len() {
+        512.. => within_512(fixed(window(cells, 512, decode, target)), decode, target),
+        256.. => within_256(fixed(window(cells, 256, decode, target)), decode, target),
+        128.. => within_128(fixed(window(cells, 128, decode, target)), decode, target),
+        64.. => within_64(fixed(window(cells, 64, decode, target)), decode, target),
+        32.. => within_32(fixed(window(cells, 32, decode, target)), decode, target),
+        16.. => within_16(fixed(window(cells, 16, decode, target)), decode, target),
+        _ => halve(cells, decode, target).is_ok(),
+    }
+}
+
+/// The first or the last `len` cells, whichever would hold `target`. `len` is at least half of them.
+#[inline(always)]
+fn window<C: Copy, T: Ord>(cells: &[C], len: usize, decode: impl Fn(C) -> T, target: T) -> &[C] {
+    let (first, last) = (&cells[..len], &cells[cells.len() - len..]);
+    &select_unpredictable(decode(last[0]) <= target, last, first)[..len]
+}
+
+#[inline(always)]
+fn fixed<C, const N: usize>(cells: &[C]) -> &[C; N] {
+    cells.first_chunk().expect("the window has this size")
+}
+
+#[inline(always)]
+fn scan<C: Copy, T: Ord>(cells: &[C], decode: impl Fn(C) -> T, target: T) -> bool {
+    cells.iter().fold(false, |found, &cell| found | (decode(cell) == target))
+}
+
+/// Defines the search of a window of each size, in terms of the search of half that size.
+macro_rules! windows {
+    ($($name:ident($size:literal) -> $half:ident;)+) => {$(
+        #[inline(always)]
+        fn $name<C: Copy, T: Ord + Copy>(cells: &[C; $size], decode: impl Fn(C) -> T + Copy, target: T) -> bool {
+            // SSE2 cannot compare 64-bit lanes, so those are halved further.
+            if size_of_val(cells) <= 32 && size_of::<C>() < 8 {
+                return scan(cells, decode, target);
+            }
+            $half(fixed::<C, { $size / 2 }>(window(cells, $size / 2, decode, target)), decode, target)
+        }
+    )+};
+}
+
+windows! {
+    within_512(512) -> within_256;
+    within_256(256) -> within_128;
+    within_128(128) -> within_64;
+    within_64(64) -> within_32;
+    within_32(32) -> within_16;
+    within_16(16) -> within_8;
+    within_8(8) -> within_4;
+    within_4(4) -> scan;
 }

@@ -91,7 +91,7 @@ fn behaves_like_a_btree_set() {
 #[test]
 fn contains_agrees_with_a_scan_at_every_length_and_width() {
     for scale in [1, 1 << 16, 1 << 40] {
-        for len in 0..130 {
+        for len in (0..70).chain([127, 128, 255, 256, 511, 512, 513, 1023, 1024, 1025, 2049]) {
             let set: IntSet = (0..len).map(|i| (2 * i - len) * scale).collect();
             for probe in (-len - 2..len + 2).map(|i| i * scale).chain([i64::MIN, i64::MAX]) {
                 assert_eq!(set.contains(probe), set.iter().any(|member| member == probe));

@@ -58,7 +58,7 @@ impl Repr {
         // SAFETY: the allocation is new and was sized for `header`, whose length is `bytes.len()`.
         unsafe {
             let data = start.add(header.class.size());
-            data.as_ptr().copy_from_nonoverlapping(bytes.as_ptr(), bytes.len());
+            copy(bytes, data.as_ptr());
             write_header(data, header);
             Ok(Self(data))
         }
@@ -126,7 +126,7 @@ impl Repr {
                     let fits = bytes.len() <= fields.add(1).read_unaligned() as usize - len;
                     if fits {
                         let end = self.0.as_ptr().add(len);
-                        end.copy_from_nonoverlapping(bytes.as_ptr(), bytes.len());
+                        copy(bytes, end);
                         end.add(bytes.len()).write(0);
                         fields.write_unaligned((len + bytes.len()) as $width);
                     }
@@ -206,6 +206,26 @@ impl Repr {
         // SAFETY: `layout` accepted this size when the header was written.
         let layout = unsafe { Layout::from_size_align_unchecked(size, 1) };
         (self.0.as_ptr().wrapping_sub(header.class.size()), layout)
+    }
+}
+
+/// Copies `bytes` to `to`. Short strings are moved as two overlapping words, which is several times
+/// faster than a call to `memcpy`.
+///
+/// # Safety
+///
+/// `to` must be writable for `bytes.len()` bytes that do not overlap `bytes`.
+#[inline(always)]
+unsafe fn copy(bytes: &[u8], to: *mut u8) {
+    let (from, len) = (bytes.as_ptr(), bytes.len());
+    let part = |offset: usize, size: usize| {
+        // SAFETY: each call below has `offset + size <= len`, and the caller vouches for `to`.
+        unsafe { to.add(offset).copy_from_nonoverlapping(from.add(offset), size) }
+    };
+    match len {
+        16..=32 => [0, len - 16].into_iter().for_each(|offset| part(offset, 16)),
+        8..16 => [0, len - 8].into_iter().for_each(|offset| part(offset, 8)),
+        _ => part(0, len),
     }
 }
 

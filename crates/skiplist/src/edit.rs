@@ -2,15 +2,13 @@
 //!
 //! Nothing here compares elements, so a misbehaving `Ord` cannot damage a link.
 
-use alloc::vec;
-use alloc::vec::Vec;
-use core::mem;
 use core::ops::Range;
 
 use rand::Rng;
 
 use crate::SkipList;
-use crate::node::{Arena, Link, MAX_LEVELS, Node, NodeId};
+use crate::node::{Arena, Link, MAX_LEVELS, NodeId};
+use crate::run::Run;
 use crate::search::{NEW_PATH, Path, Stop};
 
 /// A tower gains each further level with probability 1 in 2 to this power.
@@ -18,7 +16,7 @@ const LEVEL_BITS: u32 = 1;
 
 impl<T> SkipList<T> {
     fn levels(&self) -> usize {
-        self.nodes[NodeId::HEAD].tower.len()
+        self.nodes[NodeId::HEAD].height
     }
 
     /// Adds `change` to the length, and to the span of each link on `path`.
@@ -26,7 +24,7 @@ impl<T> SkipList<T> {
     fn count(&mut self, path: &Path, change: i32) {
         self.len = self.len.checked_add_signed(change).expect("capacity overflow");
         for (level, stop) in path[..self.levels()].iter().enumerate() {
-            let link = &mut self.nodes[stop.node].tower[level];
+            let link = self.nodes.link_mut(stop.node, level);
             link.span = link.span.wrapping_add_signed(change);
         }
     }
@@ -34,18 +32,19 @@ impl<T> SkipList<T> {
     /// Inserts `element` at `offset` in the node that `path` leads to.
     pub(crate) fn insert_at(&mut self, path: &mut Path, mut offset: usize, element: T) {
         let Some(node) = self.nodes.get(path[0].node) else {
-            return self.push_run(path, vec![element]);
+            let mut run = Run::new();
+            run.insert(0, element);
+            return self.push_run(path, run);
         };
-        if node.run.len() == Node::<T>::RUN {
+        if node.run.len() == Run::<T>::MAX {
             // Halving a node that ascending or descending input has filled would leave it half
             // empty for good.
             let at = match offset {
                 0 => 1,
-                _ if offset == Node::<T>::RUN && path[0].node == self.tail => offset - 1,
-                _ => Node::<T>::RUN / 2,
+                _ if offset == Run::<T>::MAX && path[0].node == self.tail => offset - 1,
+                _ => Run::<T>::MAX / 2,
             };
-            let mut upper = Vec::with_capacity(Node::<T>::RUN);
-            upper.extend(self.nodes[path[0].node].run.drain(at..));
+            let upper = self.nodes[path[0].node].run.split_off(at);
             let mut upper_path = *path;
             self.link_after(&mut upper_path, upper);
             if offset > at {
@@ -53,19 +52,15 @@ impl<T> SkipList<T> {
             }
         }
         self.count(path, 1);
-        let run = &mut self.nodes[path[0].node].run;
-        if run.len() == run.capacity() {
-            run.reserve_exact(run.len().max(3).min(Node::<T>::RUN - run.len()));
-        }
-        run.insert(offset, element);
+        self.nodes[path[0].node].run.insert(offset, element);
     }
 
     /// Adds `run` after the last element. `path` leads to the tail, before and after.
-    pub(crate) fn push_run(&mut self, path: &mut Path, run: Vec<T>) {
+    pub(crate) fn push_run(&mut self, path: &mut Path, run: Run<T>) {
         if self.nodes.live() == 0 {
             self.len = run.len() as u32;
-            let tower = [Link { next: NodeId::END, span: self.len }].into();
-            self.tail = self.nodes.insert(Node { run, tower, back: NodeId::END });
+            self.tail = self.nodes.insert(run, NodeId::END, 1);
+            self.nodes.link_mut(NodeId::HEAD, 0).span = self.len;
         } else {
             self.count(path, run.len() as i32);
             self.link_after(path, run);
@@ -74,27 +69,26 @@ impl<T> SkipList<T> {
 
     /// Links a node after the one that `path` leads to, and makes `path` lead to the new one. The
     /// spans already count the elements of `run`.
-    fn link_after(&mut self, path: &mut Path, run: Vec<T>) {
+    fn link_after(&mut self, path: &mut Path, run: Run<T>) {
         let height =
             MAX_LEVELS.min(1 + (self.rng.next_u64().trailing_zeros() / LEVEL_BITS) as usize);
-        if height > self.levels() {
-            let head = &mut self.nodes[NodeId::HEAD];
-            let mut tower = mem::take(&mut head.tower).into_vec();
-            tower.resize(height, Link { next: NodeId::END, span: self.len });
-            head.tower = tower.into();
-        }
         let back = path[0].node;
-        let rank = path[0].rank + self.nodes[back].run.len() as u32;
-        let tower = path[..height].iter().enumerate().map(|(level, stop)| {
-            let link = self.nodes[stop.node].tower[level];
-            Link { next: link.next, span: link.span - (rank - stop.rank) }
-        });
-        let node = self.nodes.insert(Node { run, tower: tower.collect(), back });
+        let (rank, node) = (
+            path[0].rank + self.nodes[back].run.len() as u32,
+            self.nodes.insert(run, back, height),
+        );
+        let height = self.nodes[node].height;
+        for level in self.levels()..height {
+            *self.nodes.link_mut(NodeId::HEAD, level) = Link { next: NodeId::END, span: self.len };
+            self.nodes[NodeId::HEAD].height = height;
+        }
         for (level, stop) in path[..height].iter_mut().enumerate() {
-            self.nodes[stop.node].tower[level] = Link { next: node, span: rank - stop.rank };
+            let (old, span) = (self.nodes.link(stop.node, level), rank - stop.rank);
+            *self.nodes.link_mut(node, level) = Link { next: old.next, span: old.span - span };
+            *self.nodes.link_mut(stop.node, level) = Link { next: node, span };
             *stop = Stop { node, rank };
         }
-        self.set_back(self.nodes[node].next(), node);
+        self.set_back(self.nodes.next(node), node);
     }
 
     fn set_back(&mut self, node: NodeId, back: NodeId) {
@@ -106,7 +100,7 @@ impl<T> SkipList<T> {
 
     /// Removes the element at `offset` in the node that `path` leads to.
     #[inline]
-    pub(crate) fn remove_at(&mut self, path: &Path, offset: usize) -> T {
+    pub(crate) fn remove_at(&mut self, path: &Path, offset: usize) -> Option<T> {
         self.count(path, -1);
         let element = self.nodes[path[0].node].run.remove(offset);
         self.tidy(path);
@@ -121,7 +115,7 @@ impl<T> SkipList<T> {
             let offset = ranks.start - path[0].rank as usize;
             let run = &mut self.nodes[path[0].node].run;
             // They are dropped once the list is whole again, since a drop may panic.
-            let removed: Vec<T> = run.drain(offset..run.len().min(offset + left)).collect();
+            let removed = run.remove_range(offset..run.len().min(offset + left));
             self.count(&path, -(removed.len() as i32));
             self.tidy(&path);
             left -= removed.len();
@@ -133,39 +127,38 @@ impl<T> SkipList<T> {
     #[inline]
     fn tidy(&mut self, path: &Path) {
         let node = &self.nodes[path[0].node];
-        if node.run.len() > Node::<T>::RUN / 2 {
+        if node.run.len() > Run::<T>::MAX / 2 {
             return;
         }
         let fits = |other: NodeId| {
             let other = self.nodes.get(other).map(|other| other.run.len());
             other.is_some_and(|other| {
-                node.run.is_empty() || node.run.len() + other <= Node::<T>::RUN * 3 / 4
+                node.run.len() == 0 || node.run.len() + other <= Run::<T>::MAX * 3 / 4
             })
         };
         if fits(node.back) {
             self.absorb_next(&self.path_to(path[0].rank as usize - 1));
-        } else if fits(node.next()) {
+        } else if fits(self.nodes.next(path[0].node)) {
             self.absorb_next(path);
         } else if self.len == 0 {
             self.nodes = Arena::new();
-        } else if node.run.len() < node.run.capacity() / 3 {
-            let run = &mut self.nodes[path[0].node].run;
-            run.shrink_to(run.len() * 3 / 2);
+        } else {
+            self.nodes[path[0].node].run.trim();
         }
     }
 
     /// Moves the next node's elements into the one that `path` leads to, and unlinks it.
     fn absorb_next(&mut self, path: &Path) {
         let keeper = path[0].node;
-        let mut gone = self.nodes.remove(self.nodes[keeper].next());
-        for (level, (stop, bypass)) in path.iter().zip(&gone.tower).enumerate() {
-            let link = &mut self.nodes[stop.node].tower[level];
+        let gone = self.nodes.next(keeper);
+        for (level, stop) in path[..self.nodes[gone].height].iter().enumerate() {
+            let bypass = self.nodes.link(gone, level);
+            let link = self.nodes.link_mut(stop.node, level);
             *link = Link { next: bypass.next, span: link.span + bypass.span };
         }
-        self.set_back(gone.next(), keeper);
-        let run = &mut self.nodes[keeper].run;
-        run.reserve_exact(gone.run.len());
-        run.append(&mut gone.run);
+        self.set_back(self.nodes.next(gone), keeper);
+        let run = self.nodes.remove(gone);
+        self.nodes[keeper].run.append(run);
         if self.nodes.is_sparse() {
             self.compact();
         }

@@ -3,21 +3,22 @@
 use alloc::vec;
 use core::iter::FusedIterator;
 use core::ops::Range;
-use core::{fmt, mem, slice};
+use core::{fmt, mem};
 
 use crate::SkipList;
 use crate::node::{Arena, NodeId};
+use crate::run::{Run, RunIter};
 
 /// One end of an [`Iter`]: what is left of a run, and the node to go to after it.
 struct End<'a, T> {
-    run: slice::Iter<'a, T>,
+    run: RunIter<'a, T>,
     /// `None` until this end is first read, so an end that is never read costs no search.
     then: Option<NodeId>,
 }
 
 impl<T> End<'_, T> {
     fn unread() -> Self {
-        Self { run: [].iter(), then: None }
+        Self { run: None.iter().chain(&[]), then: None }
     }
 }
 
@@ -41,7 +42,7 @@ impl<T> SkipList<T> {
     fn run_from(&self, rank: usize, node: Option<NodeId>) -> Option<End<'_, T>> {
         let (id, offset) = node.map(|id| (id, 0)).or_else(|| self.seek(rank, |_, _| {}))?;
         let node = &self.nodes[id];
-        Some(End { run: node.run[offset..].iter(), then: Some(node.next()) })
+        Some(End { run: node.run.range(offset..node.run.len()), then: Some(self.nodes.next(id)) })
     }
 
     /// The run that goes down from `rank`, which ends `node` if that is known.
@@ -49,7 +50,7 @@ impl<T> SkipList<T> {
         let whole = node.map(|id| (id, self.nodes[id].run.len() - 1));
         let (id, offset) = whole.or_else(|| self.seek(rank, |_, _| {}))?;
         let node = &self.nodes[id];
-        Some(End { run: node.run[..=offset].iter(), then: Some(node.back) })
+        Some(End { run: node.run.range(0..offset + 1), then: Some(node.back) })
     }
 }
 
@@ -59,10 +60,10 @@ impl<'a, T> Iterator for Iter<'a, T> {
     #[inline]
     fn next(&mut self) -> Option<&'a T> {
         let rank = self.ranks.next()?;
-        if self.front.run.len() == 0 {
+        self.front.run.next().or_else(|| {
             self.front = self.list.run_from(rank, self.front.then)?;
-        }
-        self.front.run.next()
+            self.front.run.next()
+        })
     }
 
     fn nth(&mut self, n: usize) -> Option<&'a T> {
@@ -86,10 +87,10 @@ impl<'a, T> DoubleEndedIterator for Iter<'a, T> {
     #[inline]
     fn next_back(&mut self) -> Option<&'a T> {
         let rank = self.ranks.next_back()?;
-        if self.back.run.len() == 0 {
+        self.back.run.next_back().or_else(|| {
             self.back = self.list.run_to(rank, self.back.then)?;
-        }
-        self.back.run.next_back()
+            self.back.run.next_back()
+        })
     }
 
     fn nth_back(&mut self, n: usize) -> Option<&'a T> {
@@ -119,7 +120,7 @@ impl<T: fmt::Debug> fmt::Debug for Iter<'_, T> {
 /// The elements of an owned list, in ascending order.
 #[derive(Debug)]
 pub struct IntoIter<T> {
-    elements: core::iter::Flatten<vec::IntoIter<vec::Vec<T>>>,
+    elements: core::iter::Flatten<vec::IntoIter<Run<T>>>,
     len: usize,
 }
 
@@ -148,14 +149,13 @@ impl<T> FusedIterator for IntoIter<T> {}
 
 impl<T> SkipList<T> {
     /// Empties the list, and returns its runs in order.
-    pub(crate) fn take_runs(&mut self) -> vec::Vec<vec::Vec<T>> {
+    pub(crate) fn take_runs(&mut self) -> vec::Vec<Run<T>> {
         let (mut nodes, mut id) = (mem::replace(&mut self.nodes, Arena::new()), NodeId::HEAD);
         self.len = 0;
         let count = nodes.live();
         let take = |_| {
-            let node = nodes.remove(id);
-            id = node.next();
-            node.run
+            let next = nodes.next(id);
+            nodes.remove(mem::replace(&mut id, next))
         };
         (0..count).map(take).collect()
     }

@@ -10,6 +10,7 @@ mod edit;
 mod iter;
 mod list;
 mod node;
+mod run;
 mod search;
 mod traits;
 

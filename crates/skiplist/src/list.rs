@@ -10,7 +10,8 @@ use rand::SeedableRng;
 use rand::rngs::SmallRng;
 
 use crate::Iter;
-use crate::node::{Arena, Node, NodeId};
+use crate::node::{Arena, NodeId};
+use crate::run::Run;
 use crate::search::NEW_PATH;
 
 /// An ordered set with ranks.
@@ -78,12 +79,12 @@ impl<T> SkipList<T> {
 
     /// The least element.
     pub fn first(&self) -> Option<&T> {
-        self.nodes.get(NodeId::HEAD)?.run.first()
+        self.nodes.get(NodeId::HEAD)?.run.get(0)
     }
 
     /// The greatest element.
     pub fn last(&self) -> Option<&T> {
-        self.nodes.get(self.tail)?.run.last()
+        self.nodes.get(self.tail).and_then(|tail| tail.run.get(tail.run.len() - 1))
     }
 
     /// The element of this rank.
@@ -140,7 +141,7 @@ impl<T> SkipList<T> {
     /// Removes and returns the element of this rank.
     pub fn remove_by_rank(&mut self, rank: usize) -> Option<T> {
         let path = (rank < self.len()).then(|| self.path_to(rank))?;
-        Some(self.remove_at(&path, rank - path[0].rank as usize))
+        self.remove_at(&path, rank - path[0].rank as usize)
     }
 
     /// Removes the elements whose ranks are in `ranks`, and returns how many there were.
@@ -180,11 +181,7 @@ impl<T> SkipList<T> {
     pub fn fill(&mut self, elements: impl IntoIterator<Item = T>) {
         assert!(self.is_empty());
         let (mut elements, mut path) = (elements.into_iter().fuse(), NEW_PATH);
-        while let Some(first) = elements.next() {
-            let mut run = Vec::with_capacity(Node::<T>::RUN);
-            run.push(first);
-            run.extend(elements.by_ref().take(Node::<T>::RUN - 1));
-            run.shrink_to_fit();
+        while let Some(run) = Run::take_from(&mut elements) {
             self.push_run(&mut path, run);
         }
     }
@@ -202,7 +199,7 @@ impl<T> SkipList<T> {
 
     pub fn get_mut_by(&mut self, order: impl FnMut(&T) -> Ordering) -> Option<&mut T> {
         let (stop, offset) = self.search(order, |_, _| {})?;
-        Some(&mut self.nodes[stop.node].run[offset.ok()?])
+        self.nodes[stop.node].run.get_mut(offset.ok()?)
     }
 
     #[inline]
@@ -217,26 +214,27 @@ impl<T> SkipList<T> {
     pub fn take_by(&mut self, order: impl FnMut(&T) -> Ordering) -> Option<T> {
         let mut path = NEW_PATH;
         let (_, offset) = self.search(order, |level, stop| path[level] = stop)?;
-        Some(self.remove_at(&path, offset.ok()?))
+        self.remove_at(&path, offset.ok()?)
     }
 
     /// Checks everything but the order.
     pub fn check_links(&self) {
         let (mut id, mut back, mut rank, mut nodes) = (NodeId::HEAD, NodeId::END, 0, 0);
         // For each level, the node that it should reach next and the rank that it should have.
-        let mut expected =
-            alloc::vec![(id, 0); self.nodes.get(id).map_or(0, |head| head.tower.len())];
+        let mut expected = alloc::vec![(id, 0); self.nodes.get(id).map_or(0, |head| head.height)];
         while let Some(node) = self.nodes.get(id) {
             assert!(
-                (1..=Node::<T>::RUN).contains(&node.run.len()),
+                (1..=Run::<T>::MAX).contains(&node.run.len()),
                 "a run is neither empty nor too long"
             );
             assert_eq!(node.back, back, "the backward link is right");
-            for (level, link) in node.tower.iter().enumerate() {
-                assert_eq!(expected[level], (id, rank), "links and spans are right");
-                expected[level] = (link.next, rank + link.span);
+            for (level, expected) in expected[..node.height].iter_mut().enumerate() {
+                let link = self.nodes.link(id, level);
+                assert_eq!(*expected, (id, rank), "links and spans are right");
+                *expected = (link.next, rank + link.span);
             }
-            (back, id, rank, nodes) = (id, node.next(), rank + node.run.len() as u32, nodes + 1);
+            (back, id, rank, nodes) =
+                (id, self.nodes.next(id), rank + node.run.len() as u32, nodes + 1);
         }
         assert!(
             expected.iter().all(|&end| end == (NodeId::END, rank)),
@@ -270,7 +268,7 @@ impl<T: Ord> SkipList<T> {
         T: Borrow<Q>,
     {
         let (stop, offset) = self.search(|other| other.borrow().cmp(element), |_, _| {})?;
-        Some(&self.nodes[stop.node].run[offset.ok()?])
+        self.nodes[stop.node].run.get(offset.ok()?)
     }
 
     /// Whether `element` is present.

@@ -33,9 +33,9 @@ impl<T> SkipList<T> {
         let (mut stop, mut node) = (Stop::HEAD, self.nodes.get(NodeId::HEAD)?);
         // A node that stopped one level usually stops the next too, and need not be read again.
         let mut limit = NodeId::END;
-        for level in (0..node.tower.len()).rev() {
+        for level in (0..node.height).rev() {
             loop {
-                let link = node.tower[level];
+                let link = self.nodes.link(stop.node, level);
                 if link.next == limit {
                     break;
                 }
@@ -59,8 +59,9 @@ impl<T> SkipList<T> {
         mut order: impl FnMut(&T) -> Ordering,
         visit: impl FnMut(usize, Stop),
     ) -> Option<(Stop, Result<usize, usize>)> {
-        let (stop, node) = self.descend(|next, _| order(&next.run[0]).is_le(), visit)?;
-        Some((stop, node.run.binary_search_by(order)))
+        let (stop, node) = self
+            .descend(|next, _| next.run.get(0).is_some_and(|first| order(first).is_le()), visit)?;
+        Some((stop, node.run.search(order)))
     }
 
     /// Finds the node and offset of the element of `rank`, or of the end if `rank` is the length.

@@ -265,10 +265,17 @@ impl Pair {
 }
 
 /// The two newest servers embed a string along with its key, so their boundary moves.
-pub(super) fn is_embstr_difference(profile: Profile, key: &[u8], ours: &Object, theirs: &[u8]) -> bool {
+pub(super) fn is_embstr_difference(
+    profile: Profile,
+    key: &[u8],
+    ours: &Object,
+    theirs: &[u8],
+) -> bool {
     let Object::Str(string) = ours else { return false };
     match (profile, string.encoding(), theirs) {
-        (Profile::Redis82 | Profile::Valkey91, Encoding::Embstr, b"raw") => key.len() + string.len() > 32,
+        (Profile::Redis82 | Profile::Valkey91, Encoding::Embstr, b"raw") => {
+            key.len() + string.len() > 32
+        }
         (Profile::Valkey91, Encoding::Raw, b"embstr") => (45..=128).contains(&string.len()),
         _ => false,
     }

@@ -27,6 +27,7 @@ pub(crate) struct Tag(u8);
 impl Tag {
     pub(crate) const EMPTY: Self = Self(0);
 
+    /// Never [`EMPTY`](Self::EMPTY), which unsafe code relies on.
     #[inline(always)]
     pub(crate) fn of(hash: u64) -> Self {
         let byte = (hash >> 56) as u8;
@@ -57,13 +58,13 @@ impl Tags {
 
     /// The slots that hold `tag`.
     #[inline(always)]
-    pub(crate) fn matching(&self, tag: Tag) -> Slots {
-        Slots(backend::equal_bytes(&self.0, tag.0) & Slots::ALL)
+    pub(crate) fn matching(&self, tag: Tag) -> SlotSet {
+        SlotSet(backend::equal_bytes(&self.0, tag.0) & SlotSet::ALL)
     }
 
     #[inline(always)]
-    pub(crate) fn occupied(&self) -> Slots {
-        Slots(self.matching(Tag::EMPTY).0 ^ Slots::ALL)
+    pub(crate) fn occupied(&self) -> SlotSet {
+        SlotSet(self.matching(Tag::EMPTY).0 ^ SlotSet::ALL)
     }
 
     #[inline(always)]
@@ -82,6 +83,7 @@ impl Tags {
         self.0[Self::FILTER] & tag.filter_bit() != 0
     }
 
+    /// Like [`set_next`](Self::set_next), this changes no slot's tag, which unsafe code relies on.
     pub(crate) fn mark_overflow(&mut self, tag: Tag) {
         self.0[Self::FILTER] |= tag.filter_bit();
     }
@@ -103,11 +105,11 @@ impl Tags {
     }
 }
 
-/// A set of slots in one bucket.
+/// A set of slots in one bucket. Each is below [`SLOTS`], which unsafe code relies on.
 #[derive(Clone, Copy)]
-pub(crate) struct Slots(u32);
+pub(crate) struct SlotSet(u32);
 
-impl Slots {
+impl SlotSet {
     const ALL: u32 = (1 << SLOTS) - 1;
 
     #[inline(always)]
@@ -116,7 +118,7 @@ impl Slots {
     }
 }
 
-impl Iterator for Slots {
+impl Iterator for SlotSet {
     type Item = usize;
 
     #[inline(always)]

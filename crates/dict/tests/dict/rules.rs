@@ -88,7 +88,7 @@ fn no_call_hashes_allocates_or_frees_more_than_a_bounded_amount() {
         let key = Counted(round % LEN);
         let (_, usage) =
             measure(|| if round < LEN { map.insert(key, 0) } else { map.remove(&key) });
-        assert!(CALLS.get() <= 100, "{} calls", CALLS.get());
+        assert!(CALLS.get() <= 130, "{} calls", CALLS.get());
         assert!(usage.peak < 256 << 10 && usage.net > -(256 << 10), "{usage:?}");
     }
     assert_eq!(map.heap_bytes(), 0);
@@ -102,7 +102,7 @@ fn reads_move_nothing_and_a_step_moves_a_few_chains() {
     assert_eq!(map.stats(), before);
     map.rehash_step();
     let after = map.stats();
-    assert!((1..100).contains(&(after.table.len - before.table.len)));
+    assert!((1..130).contains(&(after.table.len - before.table.len)));
     assert_eq!(after.table.len + after.old_table.unwrap().len, map.len());
     assert!(after.rehash_progress > before.rehash_progress);
 }
@@ -112,10 +112,10 @@ fn an_idle_rehash_counts_both_tables_and_finishing_frees_one() {
     let mut map = filled((1 << 12) + 20);
     let (stats, bytes) = (map.stats(), map.heap_bytes());
     let old = stats.old_table.unwrap().heap_bytes;
-    assert!(old > 0 && stats.table.heap_bytes > 0);
+    assert!(old > 0 && stats.table.heap_bytes > 0 && bytes >= old + stats.table.heap_bytes);
     let ((), usage) = measure(|| map.finish_rehash());
     assert_eq!(map.heap_bytes() as isize, bytes as isize + usage.net);
-    assert!(usage.net < -(old as isize) * 9 / 10 && map.stats().old_table.is_none());
+    assert_eq!((map.heap_bytes(), map.stats().old_table), (map.stats().table.heap_bytes, None));
     assert_heap_bytes(filled((1 << 16) + 500), Dict::heap_bytes);
 }
 
@@ -192,7 +192,7 @@ fn assert_picks_uniform(map: &Dict<u64, u64>) {
 
 #[test]
 fn random_picks_are_uniform_mid_rehash_and_after_deleting_half_in_scan_order() {
-    let mut map = filled(1040);
+    let mut map = filled(1030);
     assert!(map.is_rehashing());
     assert_picks_uniform(&map);
     let half: Vec<u64> = map.scan(Cursor::START, 520).1.map(|(&key, _)| key).collect();

@@ -4,6 +4,7 @@ use dict::Cursor;
 
 use super::Db;
 use crate::types::member::Member;
+use crate::types::random_index;
 use crate::{Config, Error, Glob, Object, Typed, UnixMillis};
 
 bitflags::bitflags! {
@@ -55,7 +56,9 @@ impl Db {
     /// The objects of several keys, borrowed together.
     pub fn get_many<'a>(&'a mut self, keys: &[impl AsRef<[u8]>]) -> Vec<Option<&'a Object>> {
         keys.iter().for_each(|key| _ = self.touch(key.as_ref()));
-        keys.iter().map(|key| self.databases.current().objects.get(key.as_ref())).collect()
+        keys.iter()
+            .map(|key| self.databases.current().objects.get(key.as_ref()).map(|(_, object)| object))
+            .collect()
     }
 
     /// Whether `key` is present.
@@ -176,7 +179,8 @@ impl Db {
     }
 
     /// Looks at the next `count` keys, and returns the next cursor and those that match `pattern`
-    /// and have not expired. The guarantee is that of [`dict::Dict::scan`].
+    /// and have not expired. Every element that is present from [`Cursor::START`] until that
+    /// comes back is returned, some perhaps twice.
     pub fn scan<'a>(
         &'a mut self,
         cursor: Cursor,
@@ -195,7 +199,8 @@ impl Db {
     /// A key chosen uniformly. Expired keys that it comes across are removed.
     pub fn random_key(&mut self) -> Option<&[u8]> {
         loop {
-            let key = self.databases.current().objects.random(&mut self.rng)?.0.clone();
+            let position = random_index(self.len(), &mut self.rng);
+            let key = self.databases.current().objects.get_at(position)?.0.clone();
             if let Some(position) = self.touch(&key) {
                 return Some(self.databases.current().objects.at(position).0);
             }

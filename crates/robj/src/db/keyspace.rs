@@ -3,7 +3,7 @@
 use dict::Cursor;
 
 use crate::types::member::Member;
-use crate::types::table::{Table, new_table};
+use crate::types::table::Table;
 use crate::{Config, Object, UnixMillis};
 
 /// Keys and their objects. A short key and a short string take 48 bytes and no allocation.
@@ -18,15 +18,15 @@ pub(crate) struct Keyspace {
 impl Keyspace {
     pub(crate) fn new(expected: usize, config: &Config) -> Self {
         Self {
-            objects: new_table(expected, config),
-            expiries: new_table(0, config),
+            objects: Table::new(expected, config),
+            expiries: Table::new(0, config),
             sweep: Cursor::START,
         }
     }
 
     #[inline]
     pub(crate) fn expiry(&self, key: &[u8]) -> Option<UnixMillis> {
-        if self.expiries.is_empty() { None } else { self.expiries.get(key).copied() }
+        if self.expiries.is_empty() { None } else { self.expiries.get(key).map(|(_, &time)| time) }
     }
 
     pub(crate) fn set_expiry(&mut self, key: &[u8], time: Option<UnixMillis>) {
@@ -52,21 +52,23 @@ impl Keyspace {
     }
 
     pub(super) fn heap_bytes(&self) -> usize {
-        let keys = self.objects.keys().chain(self.expiries.keys()).map(Member::heap_bytes);
-        let objects = self.objects.values().map(Object::heap_bytes);
-        self.objects.heap_bytes() + self.expiries.heap_bytes() + keys.chain(objects).sum::<usize>()
+        let objects =
+            self.objects.iter().map(|(key, object)| key.heap_bytes() + object.heap_bytes());
+        let expiries = self.expiries.iter().map(|(key, _)| key.heap_bytes());
+        self.objects.heap_bytes()
+            + self.expiries.heap_bytes()
+            + objects.chain(expiries).sum::<usize>()
     }
 
     pub(super) fn check_invariants(&self) {
         self.objects.check_invariants();
         self.expiries.check_invariants();
-        self.objects.values().for_each(Object::check_invariants);
+        for (_, object) in self.objects.iter() {
+            object.check_invariants();
+            assert!(!object.is_empty_collection(), "no key holds an empty collection");
+        }
         assert!(
-            !self.objects.values().any(Object::is_empty_collection),
-            "no key holds an empty collection"
-        );
-        assert!(
-            self.expiries.keys().all(|key| self.objects.contains_key(key)),
+            self.expiries.iter().all(|(key, _)| self.objects.get(key).is_some()),
             "only present keys expire"
         );
     }

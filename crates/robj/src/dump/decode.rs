@@ -10,7 +10,7 @@ use crate::config::Format;
 use crate::types::member::Member;
 use crate::types::packed::Packed;
 use crate::types::set;
-use crate::types::table::new_table;
+use crate::types::table::Table;
 use crate::types::zset::{Flaw, Indexed};
 use crate::{Config, Hash, List, Object, Opaque, Set, Str, ZSet};
 
@@ -144,7 +144,7 @@ fn zipmap_hash(input: &mut DynInput<'_>, config: &Config) -> Result<Hash> {
 
 fn plain_zset(input: &mut DynInput<'_>, layout: Layout, config: &Config) -> Result<ZSet> {
     let count = input.count()?;
-    let mut scores = new_table(count, config);
+    let mut scores = Table::new(count, config);
     for _ in 0..count {
         let (offset, member) = (input.offset(), Member::new(&input.string()?));
         let score = if layout == Layout::ZSet {

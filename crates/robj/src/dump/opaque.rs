@@ -10,8 +10,8 @@ use super::output::DynOutput;
 use super::skip::{STREAM_ID_SIZE, skip, skip_stream_tail};
 use super::{Cause, Limits, Unsupported, decode, encode, expiring};
 use crate::config::Format;
+use crate::types::boxed::Boxed;
 use crate::types::packed::Packed;
-use crate::types::table::Boxed;
 use crate::{Encoding, Profile, Type, UnixMillis};
 
 /// What robj keeps without modelling.

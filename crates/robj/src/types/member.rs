@@ -1,10 +1,10 @@
 //! A key or member of a table.
 
-use std::borrow::Borrow;
-use std::hash::{Hash, Hasher};
 use std::ops::Deref;
 
 use sds::Value;
+
+use super::table::Keyed;
 
 /// The most bytes that fit beside a tag and a length in three words.
 pub(crate) const INLINE: usize = 22;
@@ -74,24 +74,9 @@ impl Deref for Member {
     }
 }
 
-impl Borrow<[u8]> for Member {
+impl Keyed for Member {
     #[inline]
-    fn borrow(&self) -> &[u8] {
+    fn key(&self) -> &[u8] {
         self
-    }
-}
-
-impl PartialEq for Member {
-    fn eq(&self, other: &Self) -> bool {
-        **self == **other
-    }
-}
-
-impl Eq for Member {}
-
-impl Hash for Member {
-    #[inline]
-    fn hash<H: Hasher>(&self, state: &mut H) {
-        (**self).hash(state);
     }
 }

@@ -1,5 +1,6 @@
 //! The five types, and what their encodings share.
 
+pub(crate) mod boxed;
 pub(crate) mod either;
 pub mod hash;
 pub mod list;
@@ -51,7 +52,7 @@ fn narrow<I: DoubleEndedIterator + ExactSizeIterator>(mut iter: I, range: Range<
 }
 
 /// A uniform index below `len`, or 0 if there is none.
-fn random_index(len: usize, rng: &mut (impl Rng + ?Sized)) -> usize {
+pub(crate) fn random_index(len: usize, rng: &mut (impl Rng + ?Sized)) -> usize {
     rng.random_range(0..len.max(1))
 }
 

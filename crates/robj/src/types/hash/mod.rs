@@ -9,10 +9,11 @@ use sds::Value;
 
 use self::pair::Pair;
 pub use self::traits::{IntoIter, Iter};
+use super::boxed::Boxed;
 use super::either::Either;
 use super::packed::Packed;
 use super::string::add_to_int;
-use super::table::{Boxed, Table, new_table};
+use super::table::Table;
 use super::{page, random_index, sample_indexes};
 use crate::config::Format;
 use crate::{Config, Encoding, Error, Glob, LongDouble};
@@ -53,7 +54,7 @@ impl Hash {
     /// An empty hash that is about to be loaded with `count` fields.
     pub(crate) fn for_count(count: usize, config: &Config) -> Self {
         if count > config.hash_max_listpack_entries {
-            Self(Repr::Table(Boxed::new(new_table(count, config))))
+            Self(Repr::Table(Boxed::new(Table::new(count, config))))
         } else {
             Self::new()
         }
@@ -105,7 +106,7 @@ impl Hash {
             Repr::Table(table) => {
                 size_of_val(&**table)
                     + table.heap_bytes()
-                    + table.keys().map(Pair::heap_bytes).sum::<usize>()
+                    + table.iter().map(|(key, _)| key.heap_bytes()).sum::<usize>()
             }
         }
     }
@@ -115,9 +116,7 @@ impl Hash {
         let field = field.into();
         match &self.0 {
             Repr::Packed(packed) => packed.find_pair(field).map(|(_, value)| value),
-            Repr::Table(table) => {
-                table.get_key_value(&*field.to_text()).map(|(pair, ())| pair.values().1)
-            }
+            Repr::Table(table) => table.get(&field.to_text()).map(|(pair, ())| pair.values().1),
         }
     }
 
@@ -137,7 +136,8 @@ impl Hash {
     }
 
     /// Looks at the next `count` fields, and returns the next cursor and those that match `pattern`.
-    /// A packed hash is returned whole. The guarantee is that of [`dict::Dict::scan`].
+    /// A packed hash is returned whole. Every element that is present from [`Cursor::START`] until that
+    /// comes back is returned, some perhaps twice.
     pub fn scan<'a>(
         &'a self,
         cursor: Cursor,
@@ -284,7 +284,7 @@ impl Hash {
             (self.convert_to_table(config), field.to_text(), value.to_text());
         let pair = || Pair::new(&field, &value);
         table
-            .position_or_insert(&*field, || (pair(), ()))
+            .position_or_insert(&field, || (pair(), ()))
             .map(|position| *table.at_mut(position).0 = pair())
             .is_err()
     }
@@ -292,7 +292,7 @@ impl Hash {
     #[inline]
     fn convert_to_table(&mut self, config: &Config) -> &mut Table<Pair, ()> {
         if let Repr::Packed(packed) = &self.0 {
-            let mut table = new_table(self.len(), config);
+            let mut table = Table::new(self.len(), config);
             table.extend(
                 packed
                     .pairs()
@@ -308,7 +308,7 @@ impl Hash {
     pub fn remove<'v>(&mut self, field: impl Into<Value<'v>>) -> bool {
         match &mut self.0 {
             Repr::Packed(packed) => packed.remove_group(field.into(), 2),
-            Repr::Table(table) => table.remove(&*field.into().to_text()).is_some(),
+            Repr::Table(table) => table.remove(&field.into().to_text()).is_some(),
         }
     }
 

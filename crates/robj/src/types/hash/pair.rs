@@ -1,13 +1,11 @@
 //! A field and its value, stored together.
 
-use std::borrow::Borrow;
-use std::hash::{Hash, Hasher};
-
 use sds::Value;
 
 use crate::types::member::Inline;
+use crate::types::table::Keyed;
 
-/// An entry of a large hash. It hashes and compares as its field.
+/// An entry of a large hash. It is found by its field.
 ///
 /// The two share 37 bytes in place, so a short field leaves more for its value. Longer ones share
 /// one allocation.
@@ -50,24 +48,9 @@ impl Pair {
     }
 }
 
-impl Borrow<[u8]> for Pair {
+impl Keyed for Pair {
     #[inline]
-    fn borrow(&self) -> &[u8] {
+    fn key(&self) -> &[u8] {
         self.split().0
-    }
-}
-
-impl PartialEq for Pair {
-    fn eq(&self, other: &Self) -> bool {
-        self.split().0 == other.split().0
-    }
-}
-
-impl Eq for Pair {}
-
-impl Hash for Pair {
-    #[inline]
-    fn hash<H: Hasher>(&self, state: &mut H) {
-        self.split().0.hash(state);
     }
 }

@@ -9,12 +9,12 @@ use super::{Hash, Pair, Repr};
 use crate::Config;
 use crate::types::either::{Either, Mapped};
 use crate::types::packed::Pairs;
-use crate::types::wrapper_iterator;
+use crate::types::{table, wrapper_iterator};
 
 wrapper_iterator!(
     /// The fields and values of a borrowed hash.
     #[derive(Clone)]
-    Iter<'a>(Either<Pairs<'a>, Mapped<dict::Keys<'a, Pair, ()>, (Value<'a>, Value<'a>)>>) => (Value<'a>, Value<'a>), identity
+    Iter<'a>(Either<Pairs<'a>, Mapped<table::Iter<'a, Pair, ()>, (Value<'a>, Value<'a>)>>) => (Value<'a>, Value<'a>), identity
 );
 
 wrapper_iterator!(
@@ -27,7 +27,7 @@ impl Hash {
     pub fn iter(&self) -> Iter<'_> {
         Iter(match &self.0 {
             Repr::Packed(packed) => Either::Left(packed.pairs()),
-            Repr::Table(table) => Either::Right(table.keys().map(Pair::values)),
+            Repr::Table(table) => Either::Right(table.iter().map(|(pair, ())| pair.values())),
         })
     }
 }

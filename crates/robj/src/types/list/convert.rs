@@ -9,8 +9,8 @@ use sds::Value;
 use super::{List, Repr, each};
 use crate::Config;
 use crate::config::Format;
+use crate::types::boxed::Boxed;
 use crate::types::packed::{Packed, SOUND};
-use crate::types::table::Boxed;
 
 impl List {
     /// An empty quicklist of the profile's nodes.

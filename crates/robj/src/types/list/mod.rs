@@ -11,9 +11,9 @@ use sds::{Sds, Value};
 use ziplist::Ziplist;
 
 pub use self::traits::{IntoIter, Iter};
+use super::boxed::Boxed;
 use super::clamp;
 use super::packed::SOUND;
-use super::table::Boxed;
 use crate::{Config, Encoding, Error};
 
 /// An end of a list.

@@ -9,10 +9,11 @@ use rand::Rng;
 use sds::{Sds, Value};
 
 pub use self::traits::{IntoIter, Iter};
+use super::boxed::Boxed;
 use super::either::Either;
 use super::member::Member;
 use super::packed::{Packed, SOUND};
-use super::table::{Boxed, Table, new_table};
+use super::table::Table;
 use super::{page, random_index, sample_indexes};
 use crate::config::Format;
 use crate::{Config, Encoding, Glob};
@@ -69,7 +70,7 @@ impl Set {
     /// An empty set that is about to be loaded with `count` members.
     pub(crate) fn for_count(count: usize, config: &Config) -> Self {
         if count > config.max_intset() {
-            Self(Repr::Table(Boxed::new(new_table(count, config))))
+            Self(Repr::Table(Boxed::new(Table::new(count, config))))
         } else {
             Self::new()
         }
@@ -124,7 +125,7 @@ impl Set {
             Repr::Table(table) => {
                 size_of_val(&**table)
                     + table.heap_bytes()
-                    + table.keys().map(Member::heap_bytes).sum::<usize>()
+                    + table.iter().map(|(key, _)| key.heap_bytes()).sum::<usize>()
             }
         }
     }
@@ -135,7 +136,7 @@ impl Set {
         match &self.0 {
             Repr::Ints(ints) => member.to_int().is_some_and(|int| ints.contains(int)),
             Repr::Packed(packed) => packed.contains(member),
-            Repr::Table(table) => table.contains_key(&*member.to_text()),
+            Repr::Table(table) => table.get(&member.to_text()).is_some(),
         }
     }
 
@@ -248,14 +249,14 @@ impl Set {
         }
         let member = member.to_text();
         self.convert_to_table(config)
-            .position_or_insert(&*member, || (Member::new(&member), ()))
+            .position_or_insert(&member, || (Member::new(&member), ()))
             .is_err()
     }
 
     #[inline]
     fn convert_to_table(&mut self, config: &Config) -> &mut Table<Member, ()> {
         if !matches!(self.0, Repr::Table(_)) {
-            let mut table = new_table(self.len(), config);
+            let mut table = Table::new(self.len(), config);
             table.extend(self.iter().map(|member| (Member::new(&member.to_text()), ())));
             self.0 = Repr::Table(Boxed::new(table));
         }
@@ -269,7 +270,7 @@ impl Set {
         match &mut self.0 {
             Repr::Ints(ints) => member.to_int().is_some_and(|int| ints.remove(int)),
             Repr::Packed(packed) => packed.remove_group(member, 1),
-            Repr::Table(table) => table.remove(&*member.to_text()).is_some(),
+            Repr::Table(table) => table.remove(&member.to_text()).is_some(),
         }
     }
 

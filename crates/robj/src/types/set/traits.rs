@@ -10,14 +10,14 @@ use crate::Config;
 use crate::types::either::{Either, Mapped};
 use crate::types::member::Member;
 use crate::types::packed::Values;
-use crate::types::wrapper_iterator;
+use crate::types::{table, wrapper_iterator};
 
 type Small<'a> = Either<Mapped<intset::Iter<'a>, Value<'a>>, Values<'a>>;
 
 wrapper_iterator!(
     /// The members of a borrowed set.
     #[derive(Clone)]
-    Iter<'a>(Either<Small<'a>, Mapped<dict::Keys<'a, Member, ()>, Value<'a>>>) => Value<'a>, identity
+    Iter<'a>(Either<Small<'a>, Mapped<table::Iter<'a, Member, ()>, Value<'a>>>) => Value<'a>, identity
 );
 
 wrapper_iterator!(
@@ -31,7 +31,7 @@ impl Set {
         Iter(match &self.0 {
             Repr::Ints(ints) => Either::Left(Either::Left(ints.iter().map(Value::Int))),
             Repr::Packed(packed) => Either::Left(Either::Right(packed.iter())),
-            Repr::Table(table) => Either::Right(table.keys().map(Member::value)),
+            Repr::Table(table) => Either::Right(table.iter().map(|(member, ())| member.value())),
         })
     }
 }

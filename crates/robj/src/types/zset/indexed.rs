@@ -9,7 +9,7 @@ use skiplist::SkipList;
 use super::compare_scores;
 use crate::Config;
 use crate::types::member::Member;
-use crate::types::table::{Table, new_table};
+use crate::types::table::Table;
 
 /// A member's place in the order. The member itself is stored once, in the table.
 #[derive(Clone, Copy)]
@@ -43,8 +43,11 @@ fn compare(scores: &Scores, a: Ranked, b: Ranked) -> Ordering {
 impl Indexed {
     /// Orders the members of `scores`, in linear time if they are in order either way already.
     pub(crate) fn new(scores: Scores) -> Self {
-        let mut ranked: Vec<Ranked> =
-            scores.values().zip(0..).map(|(&score, position)| Ranked { score, position }).collect();
+        let mut ranked: Vec<Ranked> = scores
+            .iter()
+            .zip(0..)
+            .map(|((_, &score), position)| Ranked { score, position })
+            .collect();
         ranked.sort_unstable_by(|&a, &b| compare(&scores, a, b));
         let mut order = SkipList::new();
         order.fill(ranked);
@@ -56,7 +59,7 @@ impl Indexed {
         entries: impl ExactSizeIterator<Item = (Value<'v>, f64)>,
         config: &Config,
     ) -> Self {
-        let mut scores = new_table(entries.len(), config);
+        let mut scores = Table::new(entries.len(), config);
         scores.extend(entries.map(|(member, score)| (Member::new(&member.to_text()), score)));
         Self::new(scores)
     }
@@ -125,11 +128,11 @@ impl Indexed {
             let moved = self.order.get_mut_by(|&other| compare(&self.scores, other, target));
             moved.expect("every member is in the order").position = position as u32;
         }
-        self.scores.remove_at(position).1
+        self.scores.remove_at(position)
     }
 
     pub(super) fn heap_bytes(&self) -> usize {
-        let members: usize = self.scores.keys().map(Member::heap_bytes).sum();
+        let members: usize = self.scores.iter().map(|(key, _)| key.heap_bytes()).sum();
         size_of::<Self>() + self.scores.heap_bytes() + members + self.order.heap_bytes()
     }
 

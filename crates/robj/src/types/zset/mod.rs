@@ -16,9 +16,9 @@ pub use self::add::{AddFlags, Added};
 pub use self::algebra::{Aggregate, Input};
 pub(crate) use self::indexed::Indexed;
 pub use self::traits::{IntoIter, Iter};
+use super::boxed::Boxed;
 use super::either::Either;
 use super::packed::Packed;
-use super::table::Boxed;
 use super::{between, clamp, page, random_index, sample_indexes};
 use crate::config::Format;
 use crate::number::parse_stored_score;
@@ -147,7 +147,9 @@ impl ZSet {
             Repr::Packed(packed) => {
                 packed.find_pair(member.into()).map(|(_, score)| unpack_score(score))
             }
-            Repr::Indexed(indexed) => indexed.scores.get(&*member.into().to_text()).copied(),
+            Repr::Indexed(indexed) => {
+                indexed.scores.get(&member.into().to_text()).map(|(_, &score)| score)
+            }
         }
     }
 

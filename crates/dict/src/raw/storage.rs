@@ -1,0 +1,467 @@
+//! One table's buckets and the entries in them. Apart from SIMD, all of the crate's unsafe code is
+//! here.
+//!
+//! A table is a directory of *segments*. Each is one allocation, made when its first entry arrives:
+//!
+//! ```text
+//!                                  the pointer
+//!                                       v
+//! | slots n-1 | ... | slots 1 | slots 0 | Header | tags 0 | tags 1 | ... | tags n-1 |
+//! ```
+//!
+//! Both arrays run outwards from the pointer, so finding a bucket does not depend on `n`. Keeping the
+//! tags together means that a lookup for an absent key touches two bytes per unit of capacity.
+//!
+//! # Invariants
+//!
+//! 1. A slot is initialised exactly when its tag is not [`Tag::EMPTY`]. Only [`BucketMut`] changes
+//!    either, and it changes both.
+//! 2. Every segment of a [`Storage`] has `min(mask + 1, SEGMENT)` buckets, and `mask` never changes,
+//!    so `chain & mask` modulo `SEGMENT` is always one of them.
+//! 3. A [`Segment`] alone owns its allocation, whose layout is `Segment::layout(header.buckets)`, and
+//!    whose header and tags are initialised.
+
+use alloc::alloc::{Layout, alloc, dealloc, handle_alloc_error};
+use alloc::vec::Vec;
+use core::iter::{Rev, Zip};
+use core::mem::{MaybeUninit, needs_drop};
+use core::ptr::NonNull;
+use core::slice;
+
+use crate::tags::{SLOTS, SlotSet, Tag, Tags, prefetch};
+
+type Slots<T> = [MaybeUninit<T>; SLOTS];
+
+/// A bucket, to read.
+pub(super) struct Bucket<'a, T> {
+    tags: &'a Tags,
+    slots: &'a Slots<T>,
+}
+
+impl<'a, T> Bucket<'a, T> {
+    #[inline(always)]
+    pub(super) fn tags(&self) -> &'a Tags {
+        self.tags
+    }
+
+    #[inline(always)]
+    pub(super) fn get(&self, slot: usize) -> Option<&'a T> {
+        let entry = self.slots.get(slot).filter(|_| self.tags.get(slot) != Tag::EMPTY)?;
+        // SAFETY: its tag is not empty (invariant 1).
+        Some(unsafe { entry.assume_init_ref() })
+    }
+
+    /// The first entry with the tag of `hash` for which `is_it` is true, and its slot.
+    #[inline(always)]
+    pub(super) fn find(&self, hash: u64, is_it: impl Fn(&T) -> bool) -> Option<(usize, &'a T)> {
+        let candidates = self.tags.matching(Tag::of(hash));
+        if candidates.is_empty() {
+            return None;
+        }
+        // When the processor expects a hit, it gets here before the tags have arrived, and the two
+        // cache misses overlap. When it expects none, this costs nothing. Slots fill from the front.
+        prefetch(&self.slots[0]);
+        if size_of::<T>() > 8 {
+            prefetch(&self.slots[(64 / size_of::<T>()).max(1)]);
+        }
+        for slot in candidates {
+            // SAFETY: a `SlotSet` holds only slots below `SLOTS`, and this one has a tag from
+            // `Tag::of`, which is never empty (invariant 1).
+            let entry = unsafe { self.slots.get_unchecked(slot).assume_init_ref() };
+            if is_it(entry) {
+                return Some((slot, entry));
+            }
+        }
+        None
+    }
+}
+
+/// A bucket, to change.
+pub(super) struct BucketMut<'a, T> {
+    tags: &'a mut Tags,
+    slots: &'a mut Slots<T>,
+}
+
+impl<'a, T> BucketMut<'a, T> {
+    #[inline(always)]
+    pub(super) fn tags(&self) -> &Tags {
+        self.tags
+    }
+
+    #[inline(always)]
+    pub(super) fn into_entry(self, slot: usize) -> Option<&'a mut T> {
+        let entry = self.slots.get_mut(slot).filter(|_| self.tags.get(slot) != Tag::EMPTY)?;
+        // SAFETY: its tag is not empty (invariant 1).
+        Some(unsafe { entry.assume_init_mut() })
+    }
+
+    /// Fills `slot`, which the caller found empty. If it was not, its entry would only leak.
+    #[inline(always)]
+    pub(super) fn put(&mut self, slot: usize, tag: Tag, entry: T) {
+        self.slots[slot].write(entry);
+        self.tags.set(slot, tag);
+    }
+
+    #[inline(always)]
+    pub(super) fn take(&mut self, slot: usize) -> Option<T> {
+        let entry = self.slots.get(slot).filter(|_| self.tags.get(slot) != Tag::EMPTY)?;
+        self.tags.set(slot, Tag::EMPTY);
+        // SAFETY: its tag was not empty (invariant 1), and now is, so it is read only once.
+        Some(unsafe { entry.assume_init_read() })
+    }
+
+    /// Empties the bucket, and moves each entry to `receive` with its tag.
+    #[inline(always)]
+    pub(super) fn take_all(&mut self, mut receive: impl FnMut(Tag, T)) {
+        let tags = core::mem::take(self.tags);
+        for slot in tags.occupied() {
+            // SAFETY: its tag was not empty (invariant 1), and now is, so it is read only once. If
+            // `receive` panics, the entries not yet read only leak.
+            receive(tags.get(slot), unsafe { self.slots[slot].assume_init_read() });
+        }
+    }
+
+    /// Notes that an entry with `tag` went further down the chain.
+    pub(super) fn mark_overflow(&mut self, tag: Tag) {
+        self.tags.mark_overflow(tag);
+    }
+
+    pub(super) fn set_next(&mut self, next: Option<usize>) {
+        self.tags.set_next(next);
+    }
+
+    fn clear(mut self) {
+        self.tags.occupied().for_each(|slot| drop(self.take(slot)));
+    }
+}
+
+/// A bucket that continues a chain.
+struct Overflow<T> {
+    tags: Tags,
+    slots: Slots<T>,
+    chain: usize,
+}
+
+impl<T> Overflow<T> {
+    fn as_mut(&mut self) -> BucketMut<'_, T> {
+        BucketMut { tags: &mut self.tags, slots: &mut self.slots }
+    }
+}
+
+/// Its size is a multiple of the tags' alignment, so they can follow it directly.
+#[repr(C)]
+struct Header<T> {
+    overflow: Vec<Overflow<T>>,
+    /// The first unused overflow bucket. They are chained as used ones are.
+    free: Option<usize>,
+    buckets: usize,
+    tags: [Tags; 0],
+}
+
+struct Segment<T>(NonNull<Header<T>>);
+
+// SAFETY: a segment owns its entries, and reaches them only through `&self` and `&mut self`.
+unsafe impl<T: Send> Send for Segment<T> {}
+// SAFETY: as for `Send`.
+unsafe impl<T: Sync> Sync for Segment<T> {}
+
+impl<T> Segment<T> {
+    /// The layout of a segment of `buckets`, and the offset of its header.
+    fn layout(buckets: usize) -> (Layout, usize) {
+        let parts = || {
+            let (layout, header) =
+                Layout::array::<Slots<T>>(buckets)?.extend(Layout::new::<Header<T>>())?;
+            layout.extend(Layout::array::<Tags>(buckets)?).map(|(layout, _)| (layout, header))
+        };
+        parts().expect("capacity overflow")
+    }
+
+    fn new(buckets: usize) -> Self {
+        let (layout, offset) = Self::layout(buckets);
+        // SAFETY: the layout has a header, so it is not empty.
+        let start =
+            NonNull::new(unsafe { alloc(layout) }).unwrap_or_else(|| handle_alloc_error(layout));
+        // SAFETY: the layout has an aligned header at `offset` and `buckets` tags right after it.
+        // Tags of all zeros are empty, which establishes invariants 1 and 3.
+        unsafe {
+            let header = start.add(offset).cast::<Header<T>>();
+            header.write(Header { overflow: Vec::new(), free: None, buckets, tags: [] });
+            header.add(1).cast::<Tags>().write_bytes(0, buckets);
+            Self(header)
+        }
+    }
+
+    fn header(&self) -> &Header<T> {
+        // SAFETY: invariant 3.
+        unsafe { self.0.as_ref() }
+    }
+
+    /// Where the tags and slots of bucket `index` would be.
+    ///
+    /// The slots end at the header, after any padding that the layout put between the two. They are
+    /// aligned there because the padding is zero unless the header needs more alignment than they do.
+    #[inline(always)]
+    fn pointers(&self, index: usize) -> (*mut Tags, *mut Slots<T>) {
+        let header = self.0.as_ptr();
+        (
+            header.wrapping_add(1).cast::<Tags>().wrapping_add(index),
+            header.cast::<Slots<T>>().wrapping_sub(index + 1),
+        )
+    }
+
+    /// The header, the tags, and the slots in reverse order.
+    fn parts(&mut self) -> (&mut Header<T>, &mut [Tags], &mut [Slots<T>]) {
+        let buckets = self.header().buckets;
+        let (tags, slots) =
+            (self.pointers(0).0, self.0.as_ptr().cast::<Slots<T>>().wrapping_sub(buckets));
+        // SAFETY: these are the three disjoint parts of our allocation (invariant 3), and slots may
+        // be uninitialised.
+        unsafe {
+            (
+                self.0.as_mut(),
+                slice::from_raw_parts_mut(tags, buckets),
+                slice::from_raw_parts_mut(slots, buckets),
+            )
+        }
+    }
+
+    fn drop_entries(&mut self) {
+        let (header, tags, slots) = self.parts();
+        let heads = tags
+            .iter_mut()
+            .zip(slots.iter_mut().rev())
+            .map(|(tags, slots)| BucketMut { tags, slots });
+        heads.chain(header.overflow.iter_mut().map(Overflow::as_mut)).for_each(BucketMut::clear);
+    }
+}
+
+impl<T> Drop for Segment<T> {
+    fn drop(&mut self) {
+        /// Finishes the job even if an entry's drop panics.
+        struct Rest<'a, T>(&'a mut Segment<T>);
+
+        impl<T> Drop for Rest<'_, T> {
+            fn drop(&mut self) {
+                if needs_drop::<T>() {
+                    self.0.drop_entries();
+                }
+                let (layout, offset) = Segment::<T>::layout(self.0.header().buckets);
+                // SAFETY: this is our allocation and its layout (invariant 3), and it is not used
+                // again. Dropping the header drops no entry.
+                unsafe {
+                    self.0.0.drop_in_place();
+                    dealloc(self.0.0.cast::<u8>().sub(offset).as_ptr(), layout);
+                }
+            }
+        }
+
+        let rest = Rest(self);
+        if needs_drop::<T>() {
+            rest.0.drop_entries();
+        }
+    }
+}
+
+/// One bucket of a chain.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct Link {
+    pub(super) chain: usize,
+    /// The index of an overflow bucket in the chain's segment, or `None` for the first bucket.
+    pub(super) overflow: Option<usize>,
+}
+
+impl Link {
+    #[inline(always)]
+    pub(super) fn head(chain: usize) -> Self {
+        Self { chain, overflow: None }
+    }
+
+    /// The bucket after this one, which has `tags`.
+    #[inline(always)]
+    pub(super) fn next(self, tags: &Tags) -> Option<Self> {
+        tags.next().map(|index| Self { overflow: Some(index), ..self })
+    }
+}
+
+/// The buckets of a power-of-two number of chains. A chain's number may be a whole hash.
+pub(super) struct Storage<T> {
+    segments: Vec<Option<Segment<T>>>,
+    mask: usize,
+    /// The most overflow buckets that any segment has had.
+    most_overflow: usize,
+}
+
+impl<T> Storage<T> {
+    /// Chains in a segment: a power of two whose buckets take at most 64 KiB.
+    pub(super) const SEGMENT: usize = match (64 << 10) / (size_of::<Tags>() + size_of::<Slots<T>>())
+    {
+        0 => 1,
+        buckets => 1 << buckets.ilog2(),
+    };
+
+    pub(super) const fn new(chains: usize) -> Self {
+        assert!(chains.is_power_of_two());
+        Self { segments: Vec::new(), mask: chains - 1, most_overflow: 0 }
+    }
+
+    #[inline(always)]
+    pub(super) fn mask(&self) -> usize {
+        self.mask
+    }
+
+    /// The number of segments in the directory, allocated or not.
+    pub(super) fn segments(&self) -> usize {
+        self.segments.len()
+    }
+
+    fn heads(&self) -> usize {
+        (self.mask + 1).min(Self::SEGMENT)
+    }
+
+    /// A bound on the buckets of any one segment.
+    pub(super) fn most_buckets(&self) -> usize {
+        self.heads() + self.most_overflow
+    }
+
+    /// Bucket `index` of an allocated segment, counting first buckets and then overflow ones.
+    pub(super) fn nth(&self, segment: usize, index: usize) -> Option<Link> {
+        let header = self.segments.get(segment)?.as_ref()?.header();
+        match index.checked_sub(self.heads()) {
+            None => Some(Link::head(segment * Self::SEGMENT + index)),
+            Some(index) => header
+                .overflow
+                .get(index)
+                .map(|bucket| Link { chain: bucket.chain, overflow: Some(index) }),
+        }
+    }
+
+    /// The bucket, if its segment is allocated.
+    #[inline(always)]
+    pub(super) fn bucket(&self, link: Link) -> Option<Bucket<'_, T>> {
+        let chain = link.chain & self.mask;
+        let segment = self.segments.get(chain / Self::SEGMENT)?.as_ref()?;
+        if let Some(index) = link.overflow {
+            let Overflow { tags, slots, .. } = segment.header().overflow.get(index)?;
+            return Some(Bucket { tags, slots });
+        }
+        let (tags, slots) = segment.pointers(chain % Self::SEGMENT);
+        // SAFETY: the segment has this bucket (invariant 2), and we borrow it through `&self`.
+        Some(unsafe { Bucket { tags: &*tags, slots: &*slots } })
+    }
+
+    #[inline(always)]
+    pub(super) fn bucket_mut(&mut self, link: Link) -> Option<BucketMut<'_, T>> {
+        let chain = link.chain & self.mask;
+        let segment = self.segments.get_mut(chain / Self::SEGMENT)?.as_mut()?;
+        if let Some(index) = link.overflow {
+            return segment.parts().0.overflow.get_mut(index).map(Overflow::as_mut);
+        }
+        let (tags, slots) = segment.pointers(chain % Self::SEGMENT);
+        // SAFETY: the segment has this bucket (invariant 2), and we borrow it through `&mut self`.
+        Some(unsafe { BucketMut { tags: &mut *tags, slots: &mut *slots } })
+    }
+
+    /// Allocates the segment of `chain` if need be, and returns its header.
+    #[cold]
+    fn header_mut(&mut self, chain: usize) -> &mut Header<T> {
+        let (number, heads) = ((chain & self.mask) / Self::SEGMENT, self.heads());
+        if number >= self.segments.len() {
+            let all = self.mask / Self::SEGMENT + 1;
+            self.segments.reserve_exact(all - self.segments.len());
+            self.segments.resize_with(all, || None);
+        }
+        self.segments[number].get_or_insert_with(|| Segment::new(heads)).parts().0
+    }
+
+    pub(super) fn allocate(&mut self, chain: usize) {
+        self.header_mut(chain);
+    }
+
+    /// An empty overflow bucket for `chain`, which the caller links in.
+    pub(super) fn take_overflow(&mut self, chain: usize) -> usize {
+        let header = self.header_mut(chain);
+        if let Some(index) = header.free {
+            let bucket = &mut header.overflow[index];
+            (header.free, bucket.chain) = (bucket.tags.next(), chain);
+            bucket.tags.set_next(None);
+            return index;
+        }
+        let index = header.overflow.len();
+        if index == header.overflow.capacity() {
+            header.overflow.reserve_exact(index / 2 + 1);
+        }
+        header.overflow.push(Overflow {
+            tags: Tags::default(),
+            slots: [const { MaybeUninit::uninit() }; SLOTS],
+            chain,
+        });
+        self.most_overflow = self.most_overflow.max(index + 1);
+        index
+    }
+
+    /// Takes back an empty overflow bucket that the caller has unlinked from `chain`.
+    pub(super) fn release_overflow(&mut self, chain: usize, index: usize) {
+        let header = self.header_mut(chain);
+        header.overflow[index].tags.set_next(header.free.replace(index));
+    }
+
+    /// Frees the segments that hold none of the first `chains` chains.
+    #[inline]
+    pub(super) fn truncate(&mut self, chains: usize) {
+        self.segments.truncate(chains.div_ceil(Self::SEGMENT));
+    }
+
+    pub(super) fn heap_bytes(&self) -> usize {
+        let of = |segment: &Segment<T>| {
+            Segment::<T>::layout(self.heads()).0.size()
+                + segment.header().overflow.capacity() * size_of::<Overflow<T>>()
+        };
+        self.segments.capacity() * size_of::<Option<Segment<T>>>()
+            + self.segments.iter().flatten().map(of).sum::<usize>()
+    }
+
+    pub(super) fn entries_mut(&mut self) -> EntriesMut<'_, T> {
+        let heads = slice::IterMut::default().zip(slice::IterMut::default().rev());
+        EntriesMut {
+            segments: self.segments.iter_mut(),
+            heads,
+            overflow: [].iter_mut(),
+            bucket: None,
+        }
+    }
+}
+
+/// Every entry of a table, to change.
+pub(super) struct EntriesMut<'a, T> {
+    segments: slice::IterMut<'a, Option<Segment<T>>>,
+    heads: Zip<slice::IterMut<'a, Tags>, Rev<slice::IterMut<'a, Slots<T>>>>,
+    overflow: slice::IterMut<'a, Overflow<T>>,
+    /// The occupied slots not yet yielded, and all slots not yet passed.
+    bucket: Option<(SlotSet, slice::IterMut<'a, MaybeUninit<T>>)>,
+}
+
+impl<'a, T> Iterator for EntriesMut<'a, T> {
+    type Item = &'a mut T;
+
+    fn next(&mut self) -> Option<&'a mut T> {
+        loop {
+            if let Some((occupied, slots)) = &mut self.bucket
+                && let Some(slot) = occupied.next()
+            {
+                let passed = SLOTS - slots.len();
+                // SAFETY: this is the slot numbered `slot`, whose tag is not empty (invariant 1).
+                return slots.nth(slot - passed).map(|entry| unsafe { entry.assume_init_mut() });
+            }
+            let head = self.heads.next().map(|(tags, slots)| BucketMut { tags, slots });
+            if let Some(BucketMut { tags, slots }) =
+                head.or_else(|| self.overflow.next().map(Overflow::as_mut))
+            {
+                self.bucket = Some((tags.occupied(), slots.iter_mut()));
+            } else if let Some(segment) = self.segments.next()? {
+                let (header, tags, slots) = segment.parts();
+                (self.heads, self.overflow) =
+                    (tags.iter_mut().zip(slots.iter_mut().rev()), header.overflow.iter_mut());
+            }
+        }
+    }
+}

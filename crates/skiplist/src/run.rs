@@ -1,0 +1,147 @@
+//! The sorted elements of one node.
+
+use alloc::vec::{self, Vec};
+use core::cmp::Ordering;
+use core::iter::Chain;
+use core::ops::Range;
+use core::{mem, option, slice};
+
+pub(crate) type RunIter<'a, T> = Chain<option::Iter<'a, T>, slice::Iter<'a, T>>;
+
+/// A short vector whose first element is kept in place. A descent compares only first elements, so
+/// it reads one dense array of nodes and none of their scattered allocations.
+#[derive(Clone, Debug)]
+pub(crate) struct Run<T> {
+    /// `None` only if `rest` is empty too.
+    first: Option<T>,
+    rest: Vec<T>,
+}
+
+impl<T> Run<T> {
+    /// The most elements in a run: 2 KiB of them, within reason.
+    pub(crate) const MAX: usize = match 2048_usize.checked_div(size_of::<T>()) {
+        Some(0..8) => 8,
+        Some(elements @ 8..128) => elements,
+        _ => 128,
+    };
+
+    pub(crate) const fn new() -> Self {
+        Self { first: None, rest: Vec::new() }
+    }
+
+    /// Takes a run's worth of `elements`, with no spare room.
+    pub(crate) fn take_from(elements: &mut impl Iterator<Item = T>) -> Option<Self> {
+        let (first, mut rest) = (Some(elements.next()?), Vec::with_capacity(Self::MAX - 1));
+        rest.extend(elements.take(Self::MAX - 1));
+        rest.shrink_to_fit();
+        Some(Self { first, rest })
+    }
+
+    #[inline]
+    pub(crate) fn len(&self) -> usize {
+        usize::from(self.first.is_some()) + self.rest.len()
+    }
+
+    #[inline(always)]
+    pub(crate) fn get(&self, offset: usize) -> Option<&T> {
+        offset.checked_sub(1).map_or(self.first.as_ref(), |index| self.rest.get(index))
+    }
+
+    pub(crate) fn get_mut(&mut self, offset: usize) -> Option<&mut T> {
+        offset.checked_sub(1).map_or(self.first.as_mut(), |index| self.rest.get_mut(index))
+    }
+
+    /// The elements at `offsets`, which is not empty.
+    #[inline]
+    pub(crate) fn range(&self, offsets: Range<usize>) -> RunIter<'_, T> {
+        let first = if offsets.start == 0 { &self.first } else { &None };
+        first.iter().chain(&self.rest[offsets.start.saturating_sub(1)..offsets.end - 1])
+    }
+
+    /// As `binary_search_by` on a slice.
+    ///
+    /// A run is seldom in the cache, and each step of a binary search would wait for the one before.
+    /// Instead this compares every eighth element, then those between two of them. Within each stage
+    /// no load depends on another, so they all wait together.
+    #[inline(always)]
+    pub(crate) fn search(&self, mut order: impl FnMut(&T) -> Ordering) -> Result<usize, usize> {
+        const STRIDE: usize = 8;
+        let blocks = self.rest.as_chunks::<STRIDE>().0.iter();
+        let start = STRIDE * blocks.filter(|block| order(&block[STRIDE - 1]).is_lt()).count();
+        let index = start
+            + self.rest[start..]
+                .iter()
+                .take(STRIDE - 1)
+                .filter(|element| order(element).is_lt())
+                .count();
+        match self.first.as_ref().filter(|_| index == 0).map(&mut order) {
+            Some(Ordering::Equal) => Ok(0),
+            Some(Ordering::Greater) => Err(0),
+            _ if self.rest.get(index).is_some_and(|element| order(element).is_eq()) => {
+                Ok(index + 1)
+            }
+            _ => Err(index + 1),
+        }
+    }
+
+    #[inline]
+    pub(crate) fn insert(&mut self, offset: usize, element: T) {
+        let displaced = if offset == 0 { self.first.replace(element) } else { Some(element) };
+        if let Some(element) = displaced {
+            if self.rest.len() == self.rest.capacity() {
+                self.rest.reserve_exact(self.rest.len().max(3).min(Self::MAX - self.len()));
+            }
+            self.rest.insert(offset.saturating_sub(1), element);
+        }
+    }
+
+    #[inline]
+    pub(crate) fn remove(&mut self, offset: usize) -> Option<T> {
+        let next = (!self.rest.is_empty()).then(|| self.rest.remove(offset.saturating_sub(1)));
+        if offset == 0 { mem::replace(&mut self.first, next) } else { next }
+    }
+
+    /// Removes and returns the elements at `offsets`, which is not empty.
+    pub(crate) fn remove_range(&mut self, offsets: Range<usize>) -> Vec<T> {
+        let mut removed: Vec<T> = self.rest.drain(offsets.start..offsets.end - 1).collect();
+        removed.extend(self.remove(offsets.start));
+        removed
+    }
+
+    /// Moves the elements from `offset`, which is not 0, to a new run with room to fill.
+    pub(crate) fn split_off(&mut self, offset: usize) -> Self {
+        let mut moved = self.rest.drain(offset - 1..);
+        let (first, mut rest) = (moved.next(), Vec::with_capacity(Self::MAX - 1));
+        rest.extend(moved);
+        Self { first, rest }
+    }
+
+    pub(crate) fn append(&mut self, other: Self) {
+        if self.first.is_none() {
+            *self = other;
+        } else {
+            self.rest.reserve_exact(other.len());
+            self.rest.extend(other);
+        }
+    }
+
+    /// Gives back most of the spare room, if most of the room is spare.
+    pub(crate) fn trim(&mut self) {
+        if self.rest.len() < self.rest.capacity() / 3 {
+            self.rest.shrink_to(self.rest.len() * 3 / 2);
+        }
+    }
+
+    pub(crate) fn heap_bytes(&self) -> usize {
+        self.rest.capacity() * size_of::<T>()
+    }
+}
+
+impl<T> IntoIterator for Run<T> {
+    type Item = T;
+    type IntoIter = Chain<option::IntoIter<T>, vec::IntoIter<T>>;
+
+    fn into_iter(self) -> Self::IntoIter {
+        self.first.into_iter().chain(self.rest)
+    }
+}
