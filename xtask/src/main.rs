@@ -3,8 +3,12 @@
 mod bench;
 mod compat;
 mod dataset;
+mod fuzz;
 mod golden;
+mod sanitize;
+mod seeds;
 mod servers;
+mod tools;
 
 use std::process::Command;
 
@@ -31,6 +35,7 @@ fuzz [TARGET]...      fuzz under AddressSanitizer; needs a nightly toolchain
     --seconds N         how long for each target (300)
 sanitize              run tests under AddressSanitizer, or valgrind without nightly
     --all               every crate, not only those with unsafe code
+    --valgrind          use valgrind even with a nightly toolchain
 docs                  build the book and rustdoc into target/site, and check the links
     --serve             then serve it on localhost
     --port N            the port for that (3000)
@@ -44,11 +49,22 @@ fn cargo(args: &str) -> Command {
     command
 }
 
+/// Prints how one check went, and returns the number of failures: 0 or 1.
+fn report(subject: &str, outcome: Result<String>) -> usize {
+    match &outcome {
+        Ok(summary) => println!("ok      {subject}: {summary}"),
+        Err(error) => println!("FAILED  {subject}: {error:#}"),
+    }
+    outcome.is_err().into()
+}
+
 fn main() -> Result<()> {
     let mut args = lexopt::Parser::from_env();
     match args.value().and_then(ValueExt::string).as_deref() {
         Ok("bench") => bench::run(args),
         Ok("compat") => compat::run(args),
+        Ok("fuzz") => fuzz::run(args),
+        Ok("sanitize") => sanitize::run(args),
         Ok("golden") => golden::run(args),
         Ok("help" | "--help" | "-h") | Err(_) => {
             print!("{HELP}");

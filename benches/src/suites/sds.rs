@@ -14,22 +14,25 @@ use crate::redis::Redis;
 const CREATED: usize = 1_000_000;
 const REPEATS: usize = 30;
 
-/// Every string is built from a slice whose length the compiler does not know, as in C.
+/// The keys as text whose length the compiler does not know, as in C.
+fn texts(keys: &[Key]) -> impl ExactSizeIterator<Item = &str> + Clone {
+    let (all, len) =
+        (str::from_utf8(keys.as_flattened()).expect("ASCII"), black_box(size_of::<Key>()));
+    (0..keys.len()).map(move |index| &all[index * len..][..len])
+}
+
 fn round<S: Default + Deref<Target: AsRef<[u8]>>>(
     (pieces, created): &(Vec<Key>, Vec<Key>),
     create: impl Fn(&str) -> S,
     append: impl Fn(&mut S, &str),
 ) -> Vec<Lap> {
     let last = |string: &S| u64::from(*black_box(string).as_ref().last().expect("not empty"));
-    let texts = |keys| -> Vec<&str> {
-        <[Key]>::iter(keys).map(|key| str::from_utf8(key).expect("ASCII")).collect()
-    };
     let (pieces, created) = (texts(pieces), texts(created));
     vec![
-        time("create", created.iter(), |text| last(&create(text))),
+        time("create", created, |text| last(&create(text))),
         time("append", 0..REPEATS, |_| {
             let mut string = S::default();
-            pieces.iter().for_each(|text| append(&mut string, text));
+            pieces.clone().for_each(|text| append(&mut string, text));
             last(&string)
         }),
     ]

@@ -197,8 +197,8 @@ impl<K: Hash + Eq, V, S: BuildHasher> Dict<K, V, S> {
     where
         K: Borrow<Q>,
     {
-        let place = self.locate(key).1?;
-        Some(self.raw.remove(place))
+        self.rehash_step();
+        self.raw.remove_where(self.hasher.hash_one(key), move |entry| entry.0.borrow() == key)
     }
 
     /// Removes `key`, and returns its value.

@@ -17,7 +17,7 @@
 //! An entry describes only itself, so no edit touches a neighbour.
 
 use sds::Value;
-use sds::internal::{copy_short, fits, read_int};
+use sds::internal::{copy_short, fits, read_int, short_text};
 
 use crate::backlen::{self, Backlen};
 
@@ -142,6 +142,16 @@ pub(crate) struct Encoded<'a> {
 }
 
 impl<'a> Encoded<'a> {
+    /// The commonest entry, recognised cheaply, so that code for it can be compiled on its own.
+    #[inline(always)]
+    pub(crate) fn short_text(value: Value<'a>) -> Option<Self> {
+        short_text(value).map(|data| Self {
+            encoding: Encoding::Str6,
+            number: data.len() as i64,
+            data,
+        })
+    }
+
     #[inline(always)]
     pub(crate) fn new(value: Value<'a>) -> Self {
         match value.canonical() {

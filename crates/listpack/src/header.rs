@@ -18,8 +18,7 @@ pub(crate) fn total(list: &[u8]) -> u32 {
 
 #[inline(always)]
 pub(crate) fn count(list: &[u8]) -> u16 {
-    let field = &list[4..SIZE];
-    u16::from_le_bytes([field[0], field[1]])
+    u16::from_le_bytes(*list[4..].first_chunk().expect("the header is whole"))
 }
 
 /// Writes the header of `list`, whose length is its total.

@@ -85,9 +85,21 @@ impl Listpack {
         Ok(())
     }
 
-    #[inline]
+    #[inline(always)]
     fn push_at_end(&mut self, value: Value<'_>) -> Result<(), Error> {
-        let entry = Encoded::new(value);
+        match Encoded::short_text(value) {
+            Some(entry) => self.push_encoded(entry),
+            None => self.push_any(value),
+        }
+    }
+
+    #[inline(never)]
+    fn push_any(&mut self, value: Value<'_>) -> Result<(), Error> {
+        self.push_encoded(Encoded::new(value))
+    }
+
+    #[inline(always)]
+    fn push_encoded(&mut self, entry: Encoded<'_>) -> Result<(), Error> {
         self.grow_back(
             1,
             entry.size(),

@@ -45,9 +45,25 @@ impl Repr {
     }
 
     /// Copies `bytes` into a new allocation with room for at least `capacity`.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn allocate(bytes: &[u8], capacity: usize) -> Result<Self, Error> {
-        let header = Header::new(bytes.len(), capacity.max(bytes.len()));
+        let (len, capacity) = (bytes.len(), capacity.max(bytes.len()));
+        // Most strings are tiny. With the class a constant, their path has no further branches.
+        if HeaderClass::smallest(len, capacity) == HeaderClass::Bits5 {
+            return Self::allocate_as(bytes, HeaderClass::Bits5, len);
+        }
+        Self::allocate_larger(bytes, capacity)
+    }
+
+    #[inline(never)]
+    fn allocate_larger(bytes: &[u8], capacity: usize) -> Result<Self, Error> {
+        Self::allocate_as(bytes, HeaderClass::smallest(bytes.len(), capacity), capacity)
+    }
+
+    /// `capacity` is at least the length of `bytes`, and `class` is the smallest for the two.
+    #[inline(always)]
+    fn allocate_as(bytes: &[u8], class: HeaderClass, capacity: usize) -> Result<Self, Error> {
+        let header = Header { class, len: bytes.len(), capacity };
         if header.is_static() {
             return Ok(Self::new());
         }
@@ -74,15 +90,16 @@ impl Repr {
             }};
         }
         let type_byte = self.type_byte();
-        match type_byte {
-            1 => read!(Bits8, u8),
-            2 => read!(Bits16, u16),
-            3 => read!(Bits32, u32),
-            4 => read!(Bits64, u64),
-            _ => {
+        match type_byte & 0b111 {
+            0 => {
                 let len = usize::from(type_byte >> 3);
                 Header { class: HeaderClass::Bits5, len, capacity: len }
             }
+            // Comparisons rather than constants, since a jump table is slower here.
+            class if class <= 2 && type_byte & 1 == 1 => read!(Bits8, u8),
+            class if class <= 2 => read!(Bits16, u16),
+            _ if type_byte & 1 == 1 => read!(Bits32, u32),
+            _ => read!(Bits64, u64),
         }
     }
 

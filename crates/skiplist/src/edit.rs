@@ -11,9 +11,6 @@ use crate::node::{Arena, Link, MAX_LEVELS, NodeId};
 use crate::run::Run;
 use crate::search::{NEW_PATH, Path, Stop};
 
-/// A tower gains each further level with probability 1 in 2 to this power.
-const LEVEL_BITS: u32 = 1;
-
 impl<T> SkipList<T> {
     fn levels(&self) -> usize {
         self.nodes[NodeId::HEAD].height
@@ -70,8 +67,9 @@ impl<T> SkipList<T> {
     /// Links a node after the one that `path` leads to, and makes `path` lead to the new one. The
     /// spans already count the elements of `run`.
     fn link_after(&mut self, path: &mut Path, run: Run<T>) {
-        let height =
-            MAX_LEVELS.min(1 + (self.rng.next_u64().trailing_zeros() / LEVEL_BITS) as usize);
+        // Each further level has probability 1/2. Redis's 1/4 saves links, but there is only one tower
+        // to a run here, and it costs more comparisons.
+        let height = MAX_LEVELS.min(1 + self.rng.next_u64().trailing_zeros() as usize);
         let back = path[0].node;
         let (rank, node) = (
             path[0].rank + self.nodes[back].run.len() as u32,

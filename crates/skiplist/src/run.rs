@@ -18,11 +18,11 @@ pub(crate) struct Run<T> {
 }
 
 impl<T> Run<T> {
-    /// The most elements in a run: 2 KiB of them, within reason.
-    pub(crate) const MAX: usize = match 2048_usize.checked_div(size_of::<T>()) {
+    /// The most elements in a run: 6 KiB of them, within reason.
+    pub(crate) const MAX: usize = match 6144_usize.checked_div(size_of::<T>()) {
         Some(0..8) => 8,
-        Some(elements @ 8..128) => elements,
-        _ => 128,
+        Some(elements @ 8..256) => elements,
+        _ => 256,
     };
 
     pub(crate) const fn new() -> Self {
@@ -61,18 +61,18 @@ impl<T> Run<T> {
     /// As `binary_search_by` on a slice.
     ///
     /// A run is seldom in the cache, and each step of a binary search would wait for the one before.
-    /// Instead this compares every eighth element, then those between two of them. Within each stage
-    /// no load depends on another, so they all wait together.
+    /// Instead this scans every sixteenth element, then those between two of them. The addresses in
+    /// a scan are known in advance, so the processor runs ahead and its cache misses overlap.
     #[inline(always)]
     pub(crate) fn search(&self, mut order: impl FnMut(&T) -> Ordering) -> Result<usize, usize> {
-        const STRIDE: usize = 8;
+        const STRIDE: usize = 16;
         let blocks = self.rest.as_chunks::<STRIDE>().0.iter();
-        let start = STRIDE * blocks.filter(|block| order(&block[STRIDE - 1]).is_lt()).count();
+        let start = STRIDE * blocks.take_while(|block| order(&block[STRIDE - 1]).is_lt()).count();
         let index = start
             + self.rest[start..]
                 .iter()
                 .take(STRIDE - 1)
-                .filter(|element| order(element).is_lt())
+                .take_while(|element| order(element).is_lt())
                 .count();
         match self.first.as_ref().filter(|_| index == 0).map(&mut order) {
             Some(Ordering::Equal) => Ok(0),

@@ -14,7 +14,7 @@
 //! ```
 
 use sds::Value;
-use sds::internal::{END, copy_short, fits, read_int};
+use sds::internal::{END, copy_short, fits, read_int, short_text};
 
 use crate::header;
 use crate::prevlen::{self, Width};
@@ -157,6 +157,13 @@ pub(crate) struct Encoded<'a> {
 }
 
 impl<'a> Encoded<'a> {
+    /// The commonest entry, recognised cheaply, so that code for it can be compiled on its own.
+    #[inline(always)]
+    pub(crate) fn short_text(prevlen: usize, value: Value<'a>) -> Option<Self> {
+        let data = short_text(value).filter(|_| Width::for_value(prevlen) == Width::Narrow)?;
+        Some(Self { prevlen, encoding: Encoding::Str6, number: data.len() as i64, data })
+    }
+
     #[inline(always)]
     pub(crate) fn new(prevlen: usize, value: Value<'a>) -> Self {
         let (encoding, number, data) = match value.canonical() {

@@ -48,9 +48,21 @@ impl Ziplist {
         self.as_view().end() - header::tail(&self.bytes)
     }
 
-    #[inline]
+    #[inline(always)]
     fn push_at_end(&mut self, value: Value<'_>) -> Result<(), Error> {
-        let entry = Encoded::new(self.last_size(), value);
+        match Encoded::short_text(self.last_size(), value) {
+            Some(entry) => self.push_encoded(entry),
+            None => self.push_any(value),
+        }
+    }
+
+    #[inline(never)]
+    fn push_any(&mut self, value: Value<'_>) -> Result<(), Error> {
+        self.push_encoded(Encoded::new(self.last_size(), value))
+    }
+
+    #[inline(always)]
+    fn push_encoded(&mut self, entry: Encoded<'_>) -> Result<(), Error> {
         self.size_after(0, entry.size())?;
         let (count, end) = (self.count_after_adding(1), self.as_view().end());
         let list = self.bytes.extend(entry.size());

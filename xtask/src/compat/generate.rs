@@ -115,7 +115,7 @@ const SETTINGS: &[&str] = &[
 
 /// The commands of one episode. Each episode has its own mix, so that some grow large packed objects
 /// and others convert at once.
-pub(super) struct Generator {
+pub(crate) struct Generator {
     draw: Draw,
     /// How many different members there are.
     members: usize,
@@ -132,7 +132,7 @@ pub(super) struct Generator {
 }
 
 impl Generator {
-    pub(super) fn new(seed: u64) -> Self {
+    pub(crate) fn new(seed: u64) -> Self {
         let mut draw = Draw::new(seed);
         Self {
             members: draw.pick(&[6, 12, 30, 200, 900]),
@@ -173,7 +173,7 @@ impl Generator {
     }
 
     /// The next command. One in twenty is damaged on purpose.
-    pub(super) fn command(&mut self, db: &mut Db) -> Command {
+    pub(crate) fn command(&mut self, db: &mut Db) -> Command {
         let template = loop {
             let (weight, template) = self.draw.pick(TEMPLATES);
             if self.draw.below(14) < weight

@@ -2,7 +2,7 @@
 
 mod commands;
 mod files;
-mod generate;
+pub(crate) mod generate;
 mod pair;
 mod replies;
 mod skip;
@@ -18,6 +18,7 @@ use oracle::Binary;
 use robj::{Encoding, Profile, Reply, Type};
 
 use crate::dataset::Command;
+use crate::report;
 use crate::servers::Wanted;
 
 /// A command with its name in lower case.
@@ -97,12 +98,4 @@ fn check(binary: &Binary, all: &[Binary], seed: u64, count: usize) -> usize {
     opaque
         + report(name, files::migrations(binary, all))
         + report(name, commands::run(binary, seed, count))
-}
-
-fn report(subject: &str, outcome: Result<String>) -> usize {
-    match &outcome {
-        Ok(summary) => println!("ok      {subject}: {summary}"),
-        Err(error) => println!("FAILED  {subject}: {error:#}"),
-    }
-    outcome.is_err().into()
 }

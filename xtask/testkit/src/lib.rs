@@ -7,6 +7,7 @@ pub mod hostile;
 pub mod model;
 mod packed;
 pub mod script;
+pub mod specimens;
 
 pub use draw::Draw;
 

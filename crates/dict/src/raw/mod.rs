@@ -20,6 +20,7 @@ use alloc::vec::Vec;
 use core::fmt;
 
 pub use self::scan::Cursor;
+use self::storage::Link;
 use self::table::{Spot, Table};
 pub(crate) use self::walk::{EntriesMut, Walk};
 use crate::tags::Tag;
@@ -105,7 +106,25 @@ impl<T> RawTable<T> {
 
     /// The entry with `hash` for which `is_it` is true.
     #[inline(always)]
-    pub fn find(&self, hash: u64, is_it: impl Fn(&T) -> bool) -> Option<(Place, &T)> {
+    pub fn find(&self, hash: u64, is_it: impl Fn(&T) -> bool + Copy) -> Option<(Place, &T)> {
+        // The common path is one bucket of the only table. The shorter it is, the more lookups a
+        // processor can have waiting for memory at once, so all else is out of line.
+        if !self.is_rehashing() {
+            let link = Link::head(self.new.chain_of(hash));
+            let bucket = self.new.storage.bucket(link)?;
+            if let Some((slot, entry)) = bucket.find(hash, is_it) {
+                return Some((Place(Side::New, (link, slot)), entry));
+            }
+            if !bucket.tags().may_overflow(Tag::of(hash)) {
+                return None;
+            }
+        }
+        self.find_anywhere(hash, is_it)
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn find_anywhere(&self, hash: u64, is_it: impl Fn(&T) -> bool) -> Option<(Place, &T)> {
         let side = self.side_of(hash);
         self.table(side).find(hash, is_it).map(|(spot, entry)| (Place(side, spot), entry))
     }
@@ -129,6 +148,16 @@ impl<T> RawTable<T> {
             .expect(OCCUPIED)
     }
 
+    /// Starts loading the bucket that an entry with `hash` would go to.
+    #[inline(always)]
+    pub fn prefetch(&self, hash: u64) {
+        if let Some(bucket) =
+            self.table(self.side_of(hash)).storage.bucket(Link::head(hash as usize))
+        {
+            bucket.prefetch();
+        }
+    }
+
     /// Adds an entry that is not present.
     #[inline(always)]
     pub fn insert(&mut self, hash: u64, entry: T) -> Place {
@@ -145,6 +174,29 @@ impl<T> RawTable<T> {
         let entry = self.take(place);
         self.shrink_if_sparse();
         entry
+    }
+
+    /// Finds and removes an entry. On the common path this finds its bucket only once.
+    #[inline(always)]
+    pub(crate) fn remove_where(
+        &mut self,
+        hash: u64,
+        is_it: impl Fn(&T) -> bool + Copy,
+    ) -> Option<T> {
+        if !self.is_rehashing()
+            && let Some(mut bucket) = self.new.storage.bucket_mut(Link::head(hash as usize))
+            && let Some(entry) = bucket.take_where(hash, is_it)
+        {
+            self.len -= 1;
+            self.shrink_if_sparse();
+            return Some(entry);
+        }
+        self.remove_anywhere(hash, is_it)
+    }
+
+    #[inline(never)]
+    fn remove_anywhere(&mut self, hash: u64, is_it: impl Fn(&T) -> bool + Copy) -> Option<T> {
+        self.find(hash, is_it).map(|(place, _)| place).map(|place| self.remove(place))
     }
 
     /// Removes an entry and starts no resize, so that other places stay valid.

@@ -78,16 +78,32 @@ impl<T> RawTable<T> {
         let grows = self.new.chains() > self.old.chains();
         let chains = self.rehash_index.saturating_sub(if grows { GROWTH_STEP } else { SHRINK_STEP })
             ..self.rehash_index;
-        self.hashes.clear();
-        for chain in chains.clone().filter(|_| grows) {
-            self.old.entries(chain).for_each(|(_, entry)| self.hashes.push(hash_of(entry)));
-        }
-        let mut hashes = self.hashes.iter().copied();
-        for chain in chains.clone() {
+        if grows {
+            self.hashes.clear();
+            for (_, bucket) in chains.clone().flat_map(|chain| self.old.buckets(chain)) {
+                bucket.entries().for_each(|(_, entry)| self.hashes.push(hash_of(entry)));
+            }
+            let mut hashes = self.hashes.iter().copied();
+            for chain in chains.clone() {
+                // When a table doubles, a chain splits into two that are still empty.
+                let mut filled = [0; 2];
+                self.old.drain(
+                    chain,
+                    #[inline(always)]
+                    |tag, entry| {
+                        let target = self.new.chain_of(hashes.next().unwrap_or_default());
+                        let slot = &mut filled[usize::from(target != chain)];
+                        self.new.insert_near(target, *slot, tag, entry);
+                        *slot += 1;
+                    },
+                );
+            }
+        } else {
             // A chain's number is the low bits of its hashes, which is all that a smaller table needs.
-            let mut target =
-                |table: &Table<T>| table.chain_of(hashes.next().unwrap_or(chain as u64));
-            self.old.drain(chain, |tag, entry| _ = self.new.insert(target(&self.new), tag, entry));
+            for chain in chains.clone() {
+                let target = self.new.chain_of(chain as u64);
+                self.old.drain(chain, |tag, entry| _ = self.new.insert(target, tag, entry));
+            }
         }
         self.rehash_index = chains.start;
         self.old.storage.truncate(chains.start);

@@ -51,6 +51,17 @@ impl<'a, T> Bucket<'a, T> {
         Some(unsafe { entry.assume_init_ref() })
     }
 
+    #[inline(always)]
+    pub(super) fn entries(self) -> impl Iterator<Item = (Tag, &'a T)> {
+        self.tags.occupied().filter_map(move |slot| Some((self.tags.get(slot), self.get(slot)?)))
+    }
+
+    #[inline(always)]
+    pub(super) fn prefetch(&self) {
+        prefetch(self.tags);
+        prefetch(self.slots);
+    }
+
     /// The first entry with the tag of `hash` for which `is_it` is true, and its slot.
     #[inline(always)]
     pub(super) fn find(&self, hash: u64, is_it: impl Fn(&T) -> bool) -> Option<(usize, &'a T)> {
@@ -108,6 +119,13 @@ impl<'a, T> BucketMut<'a, T> {
         self.tags.set(slot, Tag::EMPTY);
         // SAFETY: its tag was not empty (invariant 1), and now is, so it is read only once.
         Some(unsafe { entry.assume_init_read() })
+    }
+
+    /// Takes the entry that [`Bucket::find`] finds.
+    #[inline(always)]
+    pub(super) fn take_where(&mut self, hash: u64, is_it: impl Fn(&T) -> bool) -> Option<T> {
+        let (slot, _) = Bucket { tags: self.tags, slots: self.slots }.find(hash, is_it)?;
+        self.take(slot)
     }
 
     /// Empties the bucket, and moves each entry to `receive` with its tag.
@@ -196,27 +214,30 @@ impl<T> Segment<T> {
         unsafe { self.0.as_ref() }
     }
 
-    /// Where the tags and slots of bucket `index` would be.
+    /// The tags and slots of bucket `index`.
     ///
     /// The slots end at the header, after any padding that the layout put between the two. They are
     /// aligned there because the padding is zero unless the header needs more alignment than they do.
+    ///
+    /// # Safety
+    ///
+    /// The segment must have more than `index` buckets.
     #[inline(always)]
-    fn pointers(&self, index: usize) -> (*mut Tags, *mut Slots<T>) {
-        let header = self.0.as_ptr();
-        (
-            header.wrapping_add(1).cast::<Tags>().wrapping_add(index),
-            header.cast::<Slots<T>>().wrapping_sub(index + 1),
-        )
+    unsafe fn pointers(&self, index: usize) -> (NonNull<Tags>, NonNull<Slots<T>>) {
+        // SAFETY: both are within our allocation (invariant 3).
+        unsafe {
+            (self.0.add(1).cast::<Tags>().add(index), self.0.cast::<Slots<T>>().sub(index + 1))
+        }
     }
 
     /// The header, the tags, and the slots in reverse order.
     fn parts(&mut self) -> (&mut Header<T>, &mut [Tags], &mut [Slots<T>]) {
         let buckets = self.header().buckets;
-        let (tags, slots) =
-            (self.pointers(0).0, self.0.as_ptr().cast::<Slots<T>>().wrapping_sub(buckets));
-        // SAFETY: these are the three disjoint parts of our allocation (invariant 3), and slots may
-        // be uninitialised.
+        // SAFETY: there is at least one bucket (invariant 2). These are the three disjoint parts of
+        // our allocation (invariant 3), and slots may be uninitialised.
         unsafe {
+            let (tags, slots) =
+                (self.pointers(0).0.as_ptr(), self.pointers(buckets - 1).1.as_ptr());
             (
                 self.0.as_mut(),
                 slice::from_raw_parts_mut(tags, buckets),
@@ -344,9 +365,11 @@ impl<T> Storage<T> {
             let Overflow { tags, slots, .. } = segment.header().overflow.get(index)?;
             return Some(Bucket { tags, slots });
         }
-        let (tags, slots) = segment.pointers(chain % Self::SEGMENT);
         // SAFETY: the segment has this bucket (invariant 2), and we borrow it through `&self`.
-        Some(unsafe { Bucket { tags: &*tags, slots: &*slots } })
+        unsafe {
+            let (tags, slots) = segment.pointers(chain % Self::SEGMENT);
+            Some(Bucket { tags: tags.as_ref(), slots: slots.as_ref() })
+        }
     }
 
     #[inline(always)]
@@ -356,9 +379,11 @@ impl<T> Storage<T> {
         if let Some(index) = link.overflow {
             return segment.parts().0.overflow.get_mut(index).map(Overflow::as_mut);
         }
-        let (tags, slots) = segment.pointers(chain % Self::SEGMENT);
         // SAFETY: the segment has this bucket (invariant 2), and we borrow it through `&mut self`.
-        Some(unsafe { BucketMut { tags: &mut *tags, slots: &mut *slots } })
+        unsafe {
+            let (mut tags, mut slots) = segment.pointers(chain % Self::SEGMENT);
+            Some(BucketMut { tags: tags.as_mut(), slots: slots.as_mut() })
+        }
     }
 
     /// Allocates the segment of `chain` if need be, and returns its header.

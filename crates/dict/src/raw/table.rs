@@ -5,7 +5,7 @@ use core::iter;
 
 use super::storage::{Bucket, BucketMut, Link, Storage};
 use crate::TableStats;
-use crate::tags::Tag;
+use crate::tags::{SLOTS, Tag};
 
 /// The entries that a chain holds on average at load factor 1. One chain in sixteen then needs more
 /// than its first bucket.
@@ -37,23 +37,15 @@ impl<T> Table<T> {
 
     #[inline(always)]
     pub(super) fn find(&self, hash: u64, is_it: impl Fn(&T) -> bool) -> Option<(Spot, &T)> {
-        let link = Link::head(self.chain_of(hash));
-        let bucket = self.storage.bucket(link)?;
-        match bucket.find(hash, &is_it) {
-            Some((slot, entry)) => Some(((link, slot), entry)),
-            None if bucket.tags().may_overflow(Tag::of(hash)) => self.find_in_overflow(hash, is_it),
-            None => None,
+        let mut link = Link::head(self.chain_of(hash));
+        loop {
+            let bucket = self.storage.bucket(link)?;
+            if let Some((slot, entry)) = bucket.find(hash, &is_it) {
+                return Some(((link, slot), entry));
+            }
+            link =
+                link.next(bucket.tags()).filter(|_| bucket.tags().may_overflow(Tag::of(hash)))?;
         }
-    }
-
-    /// Out of line, so that the common path stays short enough for several lookups to overlap.
-    #[cold]
-    #[inline(never)]
-    fn find_in_overflow(&self, hash: u64, is_it: impl Fn(&T) -> bool) -> Option<(Spot, &T)> {
-        let mut rest = self.buckets(self.chain_of(hash)).skip(1);
-        rest.find_map(|(link, bucket)| {
-            bucket.find(hash, &is_it).map(|(slot, entry)| ((link, slot), entry))
-        })
     }
 
     #[inline(always)]
@@ -67,12 +59,7 @@ impl<T> Table<T> {
     /// A chain's entries and their tags, in the order in which [`drain`](Self::drain) gives them.
     #[inline(always)]
     pub(super) fn entries(&self, chain: usize) -> impl Iterator<Item = (Tag, &T)> {
-        self.buckets(chain).flat_map(|(_, bucket)| {
-            bucket
-                .tags()
-                .occupied()
-                .filter_map(move |slot| Some((bucket.tags().get(slot), bucket.get(slot)?)))
-        })
+        self.buckets(chain).flat_map(|(_, bucket)| bucket.entries())
     }
 
     #[inline(always)]
@@ -85,6 +72,18 @@ impl<T> Table<T> {
             return (link, slot);
         }
         self.insert_slowly(link, tag, entry)
+    }
+
+    /// As [`insert`](Self::insert), trying `slot` first. Loading all of a bucket's tags just after
+    /// storing one stalls the processor, and a rehash fills the same bucket again and again.
+    #[inline(always)]
+    pub(super) fn insert_near(&mut self, chain: usize, slot: usize, tag: Tag, entry: T) {
+        match self.storage.bucket_mut(Link::head(chain)) {
+            Some(mut bucket) if slot < SLOTS && bucket.tags().get(slot) == Tag::EMPTY => {
+                bucket.put(slot, tag, entry)
+            }
+            _ => _ = self.insert_slowly(Link::head(chain), tag, entry),
+        }
     }
 
     /// Inserts where the segment is not allocated or the first bucket is full.

@@ -16,7 +16,7 @@ pub(crate) struct Databases {
 
 impl Databases {
     pub(crate) fn new(config: &Config) -> Self {
-        Self { all: vec![(0, Keyspace::new(0, config))], selected: 0 }
+        Self { all: vec![(0, Keyspace::new(config))], selected: 0 }
     }
 
     /// Takes over databases that are in order of number and include database 0.
@@ -46,7 +46,7 @@ impl Databases {
     pub(crate) fn select(&mut self, number: u32, config: &Config) {
         self.selected =
             self.all.binary_search_by_key(&number, |&(number, _)| number).unwrap_or_else(|index| {
-                self.all.insert(index, (number, Keyspace::new(0, config)));
+                self.all.insert(index, (number, Keyspace::new(config)));
                 index
             });
     }

@@ -16,9 +16,9 @@ pub(crate) struct Keyspace {
 }
 
 impl Keyspace {
-    pub(crate) fn new(expected: usize, config: &Config) -> Self {
+    pub(crate) fn new(config: &Config) -> Self {
         Self {
-            objects: Table::new(expected, config),
+            objects: Table::new(0, config),
             expiries: Table::new(0, config),
             sweep: Cursor::START,
         }

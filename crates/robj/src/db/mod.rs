@@ -130,13 +130,13 @@ impl Db {
 
     /// Removes every key of the selected database.
     pub fn clear(&mut self) {
-        *self.databases.current_mut() = Keyspace::new(0, &self.config);
+        *self.databases.current_mut() = Keyspace::new(&self.config);
     }
 
     /// Removes every key of every database. Like `FLUSHALL`, it keeps loaded function libraries.
     pub fn clear_all(&mut self) {
         for (_, keyspace) in &mut self.databases.all {
-            *keyspace = Keyspace::new(0, &self.config);
+            *keyspace = Keyspace::new(&self.config);
         }
     }
 

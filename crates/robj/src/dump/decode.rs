@@ -1,16 +1,17 @@
 //! Building an object from its bytes, in the encoding that a server would pick on loading it.
 
 use intset::IntSet;
-use sds::Value;
 
 use super::input::{DynInput, Result};
 use super::layout::{Layout, container};
 use super::{Cause, zipmap};
 use crate::config::Format;
+use crate::types::boxed::Boxed;
+use crate::types::hash::Pair;
 use crate::types::member::Member;
 use crate::types::packed::Packed;
 use crate::types::set;
-use crate::types::table::Table;
+use crate::types::table::{Keyed, Table, Unindexed};
 use crate::types::zset::{Flaw, Indexed};
 use crate::{Config, Hash, List, Object, Opaque, Set, Str, ZSet};
 
@@ -110,9 +111,27 @@ fn list(input: &mut DynInput<'_>, layout: Layout, config: &Config) -> Result<Lis
     Ok(list)
 }
 
+/// Reads `count` entries into a table.
+fn table<K: Keyed + Clone, V>(
+    input: &mut DynInput<'_>,
+    count: usize,
+    config: &Config,
+    mut entry: impl FnMut(&mut DynInput<'_>) -> Result<(K, V)>,
+) -> Result<Table<K, V>> {
+    let (offset, mut entries) = (input.offset(), Unindexed::new());
+    for _ in 0..count {
+        let (key, value) = entry(input)?;
+        entries.push(key, value);
+    }
+    entries.index(config).map_err(|_| Cause::Duplicate.at(offset))
+}
+
 fn plain_set(input: &mut DynInput<'_>, config: &Config) -> Result<Set> {
-    let count = input.count()?;
-    let mut set = Set::for_count(count, config);
+    let (count, mut set) = (input.count()?, Set::new());
+    if count > config.max_intset() {
+        let members = table(input, count, config, |input| Ok((Member::new(&input.string()?), ())))?;
+        return Ok(Set(set::Repr::Table(Boxed::new(members))));
+    }
     for _ in 0..count {
         let offset = input.offset();
         distinct(set.add((&*input.string()?).into(), config), offset)?;
@@ -121,41 +140,33 @@ fn plain_set(input: &mut DynInput<'_>, config: &Config) -> Result<Set> {
 }
 
 fn plain_hash(input: &mut DynInput<'_>, config: &Config) -> Result<Hash> {
-    let count = input.count()?;
-    let (mut hash, mut field) = (Hash::for_count(count, config), Vec::new());
-    for _ in 0..count {
-        let offset = input.offset();
+    let (count, mut field) = (input.count()?, Vec::new());
+    let pairs = table(input, count, config, |input| {
         input.string()?.as_ref().clone_into(&mut field);
-        distinct(hash.insert(&field, &*input.string()?, config), offset)?;
-    }
-    Ok(hash)
+        Ok((Pair::new(&field, &input.string()?), ()))
+    })?;
+    Ok(Hash::from_table(pairs, config))
 }
 
 fn zipmap_hash(input: &mut DynInput<'_>, config: &Config) -> Result<Hash> {
     let (offset, bytes) = (input.offset(), input.string()?.into_vec());
     let strings = zipmap::parse(&bytes).map_err(|cause| cause.at(offset))?;
     input.check_count(strings.len() as u64 / 2, offset)?;
-    let mut hash = Hash::for_count(strings.len() / 2, config);
-    for &[field, value] in strings.as_chunks().0 {
-        distinct(hash.insert(Value::Bytes(field), value, config), offset)?;
-    }
-    Ok(hash)
+    let mut pairs = Unindexed::new();
+    strings.as_chunks().0.iter().for_each(|[field, value]| pairs.push(Pair::new(field, value), ()));
+    Ok(Hash::from_table(pairs.index(config).map_err(|_| Cause::Duplicate.at(offset))?, config))
 }
 
 fn plain_zset(input: &mut DynInput<'_>, layout: Layout, config: &Config) -> Result<ZSet> {
     let count = input.count()?;
-    let mut scores = Table::new(count, config);
-    for _ in 0..count {
+    let scores = table(input, count, config, |input| {
         let (offset, member) = (input.offset(), Member::new(&input.string()?));
         let score = if layout == Layout::ZSet {
             f64::from_le_bytes(input.array()?)
         } else {
             input.text_score()?
         };
-        if score.is_nan() {
-            return Err(Cause::BadScore.at(offset));
-        }
-        distinct(scores.insert(member, score).is_none(), offset)?;
-    }
+        if score.is_nan() { Err(Cause::BadScore.at(offset)) } else { Ok((member, score)) }
+    })?;
     Ok(ZSet::from_indexed(Indexed::new(scores), config))
 }

@@ -248,7 +248,7 @@ impl DynInput<'_> {
         within("max_string_bytes", len, max, offset).map(|()| len as usize)
     }
 
-    #[inline]
+    #[inline(always)]
     fn charge(&mut self, len: u64, offset: u64) -> Result<usize> {
         let size = self.string_size(len, offset)?;
         self.value_bytes = self.value_bytes.saturating_add(len);
@@ -256,8 +256,20 @@ impl DynInput<'_> {
             .map(|()| size)
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn string(&mut self) -> Result<Bytes<'_>> {
+        // Most strings are short, plain, and already in the buffer.
+        if let [len @ ..0x40, rest @ ..] = &self.buffer[self.at..self.end]
+            && rest.len() >= usize::from(*len)
+        {
+            let len = self.charge(u64::from(*len), self.offset())?;
+            self.at += 1 + len;
+            return Ok(Bytes::Buffered(&self.buffer[self.at - len..self.at]));
+        }
+        self.any_string()
+    }
+
+    fn any_string(&mut self) -> Result<Bytes<'_>> {
         let offset = self.offset();
         Ok(match self.head()? {
             Head::Plain { len } => Bytes::Buffered(self.take(len)?),
@@ -290,7 +302,7 @@ impl DynInput<'_> {
     }
 }
 
-#[inline]
+#[inline(always)]
 fn within(limit: &'static str, claimed: u64, max: u64, offset: u64) -> Result<()> {
     if claimed <= max { Ok(()) } else { Err(Cause::OverLimit { limit, claimed, max }.at(offset)) }
 }

@@ -5,13 +5,45 @@ use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
-use super::{Reader, Record};
-use crate::Db;
+use super::{KeyInfo, Reader, Record};
 use crate::db::databases::Databases;
 use crate::db::keyspace::Keyspace;
 use crate::dump::{Cause, ReadError};
 use crate::types::member::Member;
-use crate::types::table::MAX_TRUSTED_COUNT;
+use crate::types::table::{Repeated, Unindexed};
+use crate::{Config, Db, Object, UnixMillis};
+
+/// One database's keys, as they come from a file.
+struct Arriving {
+    objects: Unindexed<Member, Object>,
+    expiries: Unindexed<Member, UnixMillis>,
+    /// Where each key's record starts, in case it turns out to be a repeat.
+    offsets: Vec<u64>,
+}
+
+impl Arriving {
+    fn new() -> Self {
+        Self { objects: Unindexed::new(), expiries: Unindexed::new(), offsets: Vec::new() }
+    }
+
+    fn push(&mut self, info: &KeyInfo, object: Object, offset: u64) {
+        self.objects.push(Member::new(&info.key), object);
+        self.offsets.push(offset);
+        if let Some(time) = info.expires_at {
+            self.expiries.push(Member::new(&info.key), time);
+        }
+    }
+
+    fn index(self, config: &Config) -> Result<Keyspace, ReadError> {
+        let error = |repeat: Repeated<Member>| {
+            Cause::Duplicate.at(self.offsets[repeat.position]).in_key(&repeat.key)
+        };
+        let mut keyspace = Keyspace::new(config);
+        keyspace.objects = self.objects.index(config).map_err(error)?;
+        keyspace.expiries = self.expiries.index(config).map_err(error)?;
+        Ok(keyspace)
+    }
+}
 
 impl Db {
     /// Replaces the contents of every database with those of the RDB file at `path`.
@@ -35,30 +67,18 @@ impl Db {
     /// As for `load`.
     pub fn load_from(&mut self, mut reader: Reader<impl Read>) -> Result<(), ReadError> {
         let (now, mut extras) = (self.now(), Vec::new());
-        let mut databases = BTreeMap::from([(0, Keyspace::new(0, &self.config))]);
-        // Size hints are not checked against anything, so they share one allowance.
-        let mut allowance = MAX_TRUSTED_COUNT;
+        let mut databases = BTreeMap::from([(0, Arriving::new())]);
         loop {
             let offset = reader.offset();
             match reader.next().transpose()? {
                 Some(Record::Value(info, object)) => {
-                    if object.is_empty_collection()
-                        || info.expires_at.is_some_and(|time| time < now)
+                    if !object.is_empty_collection()
+                        && info.expires_at.is_none_or(|time| time >= now)
                     {
-                        continue;
-                    }
-                    let keyspace =
-                        databases.entry(info.db).or_insert_with(|| Keyspace::new(0, &self.config));
-                    if let Some(hint) = reader.take_size_hint() {
-                        let room = hint.min(allowance as u64) as usize;
-                        keyspace.objects.reserve(room);
-                        allowance -= room;
-                    }
-                    if keyspace.objects.insert(Member::new(&info.key), object).is_some() {
-                        return Err(Cause::Duplicate.at(offset).in_key(&info.key));
-                    }
-                    if info.expires_at.is_some() {
-                        keyspace.set_expiry(&info.key, info.expires_at);
+                        databases
+                            .entry(info.db)
+                            .or_insert_with(Arriving::new)
+                            .push(&info, object, offset);
                     }
                 }
                 Some(Record::Extra(extra)) => extras.push(extra.0),
@@ -66,9 +86,10 @@ impl Db {
                 None => break,
             }
         }
-        let selected = self.selected();
-        (self.databases, self.extras) =
-            (Databases::from_sorted(databases.into_iter().collect()), extras);
+        let databases =
+            databases.into_iter().map(|(number, keys)| Ok((number, keys.index(&self.config)?)));
+        let (databases, selected) = (databases.collect::<Result<_, _>>()?, self.selected());
+        (self.databases, self.extras) = (Databases::from_sorted(databases), extras);
         self.databases.select(selected, &self.config);
         Ok(())
     }

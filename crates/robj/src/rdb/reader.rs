@@ -33,7 +33,6 @@ struct State {
     config: Config,
     version: Version,
     db: u32,
-    size_hint: Option<u64>,
     /// The file says that it starts an append-only log, so commands may follow its end.
     starts_a_log: bool,
     done: bool,
@@ -62,14 +61,8 @@ impl<R: Read> Reader<R> {
     pub fn with_any_version(source: R, config: &Config) -> Result<Self, ReadError> {
         let mut input = Input::new(source, BUFFER_SIZE, config.limits);
         let version = header::read(&mut input)?;
-        let state = State {
-            config: config.clone(),
-            version,
-            db: 0,
-            size_hint: None,
-            starts_a_log: false,
-            done: false,
-        };
+        let state =
+            State { config: config.clone(), version, db: 0, starts_a_log: false, done: false };
         Ok(Self { state, input })
     }
 
@@ -101,11 +94,6 @@ impl<R: Read> Reader<R> {
         self.state.done = !matches!(record, Some(Ok(_)));
         record
     }
-
-    /// How many keys the file last said that the current database has.
-    pub(super) fn take_size_hint(&mut self) -> Option<u64> {
-        self.state.size_hint.take()
-    }
 }
 
 impl State {
@@ -135,7 +123,8 @@ impl State {
                         .map_err(|_| Cause::Invalid("database number").at(offset))?;
                     info.db = self.db;
                 }
-                opcode::SIZE_HINT => (self.size_hint, _) = (Some(input.length()?), input.length()?),
+                // How many keys the database has, and how many of those expire.
+                opcode::SIZE_HINT => (0..2).try_for_each(|_| input.length().map(drop))?,
                 // The slot, its keys, and how many of those expire.
                 opcode::SLOT_INFO => (0..3).try_for_each(|_| input.length().map(drop))?,
                 // The job's name, and its ranges of slots.

@@ -82,6 +82,12 @@ impl Packed {
         either!(self, list => list.len())
     }
 
+    /// Whether values of these lengths may be packed together.
+    pub(crate) fn could_hold(lengths: impl Iterator<Item = usize>) -> bool {
+        const MOST_FRAMING: usize = 10;
+        lengths.fold(0, |size: usize, len| size.saturating_add(len + MOST_FRAMING)) <= MAX_SIZE
+    }
+
     pub(crate) fn has_room(&self, bytes: usize) -> bool {
         self.as_bytes().len().saturating_add(bytes) <= MAX_SIZE
     }

@@ -66,8 +66,8 @@ fn text_scores_have_lone_bytes_for_infinities_and_nan() {
 fn contents_that_no_server_would_hold_are_refused() {
     for (body, message) in [
         (hex("02 02 c001 0131"), "at offset 4: a field, member or key occurs twice"),
-        (hex("04 02 0161 0162 0161 0163"), "at offset 6: a field, member or key occurs twice"),
-        (hex("03 02 0161 0131 0161 0132"), "at offset 6: a field, member or key occurs twice"),
+        (hex("04 02 0161 0162 0161 0163"), "at offset 2: a field, member or key occurs twice"),
+        (hex("03 02 0161 0131 0161 0132"), "at offset 2: a field, member or key occurs twice"),
         (
             hex("09 0c 02 0161 010062 0161 010063 ff"),
             "at offset 1: a field, member or key occurs twice",

@@ -2,12 +2,12 @@
 
 use std::io::Read;
 
-use listpack::Listpack;
 use robj::Profile::{self, *};
 use robj::dump::{Cause, ReadError, WriteError};
 use robj::rdb::{KeyInfo, Reader, Record, SaveOptions, Writer};
 use robj::{Config, Db, Object, OpaqueKind, Str, UnixMillis, ZSet};
 use testkit::heap::measure;
+use testkit::specimens::{FUNCTION, MODULE_AUX, MODULE_VALUE, expiring_hashes, header, stream};
 use testkit::{damaged, hex};
 
 use crate::payloads::payload;
@@ -30,36 +30,6 @@ fn load(file: &[u8], profile: Profile) -> Db {
 fn save(db: &Db, options: SaveOptions) -> Result<Vec<u8>, WriteError> {
     let mut file = Vec::new();
     db.save_to(&mut file, options).map(|_| file)
-}
-
-/// The key `s`: a stream in the newest layout, with one node, one group and one consumer.
-fn stream() -> Vec<u8> {
-    let node =
-        framed(Listpack::from_iter(["1", "0", "1", "f", "0", "2", "0", "0", "v", "4"]).as_bytes());
-    let (id, time) = ("00".repeat(16), "00".repeat(8));
-    let tail = format!(
-        "01 0000 0000 0000 01  01 0167 0000 01  01 {id} {time} 01  01 0163 {time} {time} 01 {id}"
-    );
-    [hex(&format!("15 0173 01 10 {id}")), node, hex(&tail)].concat()
-}
-
-/// The key `m`, of the module type `ReJSON-RL`, with one value of each tag.
-const MODULE_VALUE: &str =
-    "07 016d 8145e25238df912c00 0105 0206 0300000000 040000000000000000 050178 00";
-const MODULE_AUX: [&str; 2] =
-    ["f7 8145e25238df912c00 0201 050161 00", "f7 8145e25238df912c00 0202 050162 00"];
-const FUNCTION: &str = "f5 03 236121";
-
-/// The key `h` with the fields `a`, which expires at 5000, and `b`, in each layout.
-fn expiring_hashes() -> [(&'static str, Vec<u8>); 5] {
-    let listpack = framed(Listpack::from_iter(["a", "1", "5000", "b", "2", "0"]).as_bytes());
-    [
-        ("REDIS0012", hex("16 0168 02 5388 0161 0131 00 0162 0132")),
-        ("REDIS0012", [hex("17 0168"), listpack.clone()].concat()),
-        ("REDIS0012", hex("18 0168 8813000000000000 02 01 0161 0131 00 0162 0132")),
-        ("REDIS0012", [hex("19 0168 8813000000000000"), listpack].concat()),
-        ("VALKEY080", hex("16 0168 02 0161 0131 8813000000000000 0162 0132 ffffffffffffffff")),
-    ]
 }
 
 fn five_types(profile: Profile) -> Db {
@@ -162,7 +132,7 @@ fn skipping_consumes_exactly_the_bytes_that_decoding_does() {
     let ours = Profile::ALL
         .iter()
         .map(|&profile| save(&five_types(profile), SaveOptions::default()).unwrap());
-    let hashes = expiring_hashes().map(|(header, record)| file(header, &record));
+    let hashes = expiring_hashes().map(|(version, record)| file(&header(version), &record));
     for file in ours.chain(hashes).chain([everything()]) {
         let offsets = |wanted: bool| {
             let mut reader = Reader::new(Trickle(&file), &Config::default()).unwrap();
@@ -201,8 +171,8 @@ fn fields(object: &Object) -> Vec<(String, Option<i64>)> {
 #[test]
 fn field_expiry_is_read_in_every_layout_and_converted_between_flavours() {
     let expected = [(r#""a"="1""#.to_string(), Some(5000)), (r#""b"="2""#.to_string(), None)];
-    for (header, record) in expiring_hashes() {
-        let mut db = load(&file(header, &record), Redis82);
+    for (version, record) in expiring_hashes() {
+        let mut db = load(&file(&header(version), &record), Redis82);
         assert_eq!(fields(db.get("h").unwrap()), expected);
         for target in [Redis82, Valkey91] {
             let saved = save(&db, SaveOptions::default().profile(target)).unwrap();

@@ -59,6 +59,15 @@ pub fn resolve(range: impl RangeBounds<usize>, len: usize) -> Result<Range<usize
     }
 }
 
+/// The bytes of `value` if there are fewer than 64 and they are not an integer.
+#[inline(always)]
+pub fn short_text(value: crate::Value<'_>) -> Option<&[u8]> {
+    match value {
+        crate::Value::Bytes(bytes) if bytes.len() < 64 && value.to_int().is_none() => Some(bytes),
+        _ => None,
+    }
+}
+
 /// Reads a signed little-endian integer of `N` bytes.
 #[inline(always)]
 pub fn read_int<const N: usize>(bytes: &[u8; N]) -> i64 {

@@ -7,7 +7,7 @@ use dict::Cursor;
 use rand::Rng;
 use sds::Value;
 
-use self::pair::Pair;
+pub(crate) use self::pair::Pair;
 pub use self::traits::{IntoIter, Iter};
 use super::boxed::Boxed;
 use super::either::Either;
@@ -51,13 +51,17 @@ impl Hash {
         Self(Repr::Packed(Packed::new(Format::Listpack)))
     }
 
-    /// An empty hash that is about to be loaded with `count` fields.
-    pub(crate) fn for_count(count: usize, config: &Config) -> Self {
-        if count > config.hash_max_listpack_entries {
-            Self(Repr::Table(Boxed::new(Table::new(count, config))))
-        } else {
-            Self::new()
+    /// Takes over a loaded table, and packs it in its order if it is within the limits.
+    pub(crate) fn from_table(table: Table<Pair, ()>, config: &Config) -> Self {
+        let hash = Self(Repr::Table(Boxed::new(table)));
+        let values = || hash.iter().flat_map(|(field, value)| [field, value]);
+        if hash.len() > config.hash_max_listpack_entries
+            || values().any(|value| value.len() > config.hash_max_listpack_value)
+            || !Packed::could_hold(values().map(Value::len))
+        {
+            return hash;
         }
+        Self(Repr::Packed(Packed::collect(values(), config.rules().format)))
     }
 
     /// Takes over loaded pairs with distinct fields. As on the server, only their number can make

@@ -47,7 +47,7 @@ pub(crate) enum Repr {
 }
 
 impl Config {
-    fn max_intset(&self) -> usize {
+    pub(crate) fn max_intset(&self) -> usize {
         self.set_max_intset_entries.min(MAX_INTSET)
     }
 
@@ -67,15 +67,6 @@ impl Set {
         Self(Repr::Packed(Packed::new(Format::Listpack)))
     }
 
-    /// An empty set that is about to be loaded with `count` members.
-    pub(crate) fn for_count(count: usize, config: &Config) -> Self {
-        if count > config.max_intset() {
-            Self(Repr::Table(Boxed::new(Table::new(count, config))))
-        } else {
-            Self::new()
-        }
-    }
-
     /// Takes over loaded, distinct members. As on the server, only their number can convert them.
     pub(crate) fn from_repr(repr: Repr, config: &Config) -> Self {
         let mut set = Self(repr);
@@ -83,9 +74,11 @@ impl Set {
             Repr::Ints(ints) if ints.len() <= config.max_intset() => {}
             Repr::Packed(packed)
                 if packed.len() <= config.max_packed_set() && packed.has_room(0) => {}
-            Repr::Packed(_) if !config.rules().bare_listpacks => {
+            Repr::Packed(packed)
+                if !config.rules().bare_listpacks && packed.len() <= config.max_intset() =>
+            {
                 // Such a server would have been sent a plain list of members.
-                let mut plain = Self::for_count(set.len(), config);
+                let mut plain = Self::new();
                 set.iter().for_each(|member| _ = plain.add(member, config));
                 set = plain;
             }
@@ -228,10 +221,9 @@ impl Set {
                 }
                 let ends =
                     ints.first().into_iter().chain(ints.last()).map(|int| Value::Int(int).len());
-                // No integer takes more than ten bytes in a listpack.
-                let size = ints.len().saturating_mul(10).saturating_add(member.len());
+                let lengths = ints.iter().map(|int| Value::Int(int).len()).chain([member.len()]);
                 if can_pack(ints.len(), ends.fold(member.len(), usize::max))
-                    && Packed::new(Format::Listpack).has_room(size)
+                    && Packed::could_hold(lengths)
                 {
                     let members = ints.iter().map(Value::Int).chain([member]);
                     self.0 = Repr::Packed(Packed::collect(members, Format::Listpack));

@@ -22,10 +22,6 @@ use dict::{Cursor, Xxh3State};
 use self::chunks::Chunks;
 use crate::{Config, HasherKind};
 
-/// The most room that a count from outside may reserve. A table that is larger than its contents
-/// costs eight bytes for each unit of capacity.
-pub(crate) const MAX_TRUSTED_COUNT: usize = 1 << 20;
-
 /// The part of an entry by which it is found.
 pub(crate) trait Keyed {
     fn key(&self) -> &[u8];
@@ -64,11 +60,7 @@ impl<K: Keyed, V> Table<K, V> {
             HasherKind::Xxh3 => Hasher::Xxh3(Xxh3State::new()),
             HasherKind::SipHash => Hasher::SipHash(RandomState::new()),
         };
-        Self {
-            entries: Chunks::new(),
-            index: RawTable::with_capacity(expected.min(MAX_TRUSTED_COUNT)),
-            hasher,
-        }
+        Self { entries: Chunks::new(), index: RawTable::with_capacity(expected), hasher }
     }
 
     #[inline]
@@ -200,13 +192,6 @@ impl<K: Keyed, V> Table<K, V> {
             .rehash_step(|&position| self.hasher.hash(self.entries[position as usize].0.key()))
     }
 
-    #[cfg(feature = "rdb")]
-    pub(crate) fn reserve(&mut self, additional: usize) {
-        self.index.reserve(additional, |&position| {
-            self.hasher.hash(self.entries[position as usize].0.key())
-        });
-    }
-
     pub(crate) fn check_invariants(&self) {
         self.entries.check_invariants();
         self.index
@@ -220,6 +205,53 @@ impl<K: Keyed, V> Table<K, V> {
 impl<K: Keyed, V> Extend<(K, V)> for Table<K, V> {
     fn extend<I: IntoIterator<Item = (K, V)>>(&mut self, entries: I) {
         entries.into_iter().for_each(|(key, value)| _ = self.insert(key, value));
+    }
+}
+
+/// Entries that are being loaded, and have no index yet.
+///
+/// Indexing them together is faster than as they arrive, since the cache misses of a tight loop
+/// overlap. It also sizes the index by what came rather than by what a file claimed.
+pub(crate) struct Unindexed<K, V>(Chunks<(K, V)>);
+
+/// An entry whose key an earlier one has.
+pub(crate) struct Repeated<K> {
+    #[cfg_attr(not(feature = "rdb"), allow(dead_code))]
+    pub(crate) position: usize,
+    #[cfg_attr(not(feature = "rdb"), allow(dead_code))]
+    pub(crate) key: K,
+}
+
+impl<K: Keyed + Clone, V> Unindexed<K, V> {
+    pub(crate) fn new() -> Self {
+        Self(Chunks::new())
+    }
+
+    #[inline]
+    pub(crate) fn push(&mut self, key: K, value: V) {
+        assert!(self.0.len() < u32::MAX as usize, "capacity overflow");
+        self.0.push((key, value));
+    }
+
+    pub(crate) fn index(self, config: &Config) -> Result<Table<K, V>, Repeated<K>> {
+        let mut table = Table::new(self.0.len(), config);
+        table.entries = self.0;
+        let mut hashes = [0; 64];
+        for start in (0..table.len()).step_by(hashes.len()) {
+            let batch = start..table.len().min(start + hashes.len());
+            for (hash, position) in hashes.iter_mut().zip(batch.clone()) {
+                *hash = table.hasher.hash(table.at(position).0.key());
+                table.index.prefetch(*hash);
+            }
+            for (&hash, position) in hashes.iter().zip(batch) {
+                let key = table.at(position).0;
+                if table.find(hash, key.key()).is_some() {
+                    return Err(Repeated { position, key: key.clone() });
+                }
+                table.index.insert(hash, position as u32);
+            }
+        }
+        Ok(table)
     }
 }
 

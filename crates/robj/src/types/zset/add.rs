@@ -167,18 +167,18 @@ impl ZSet {
     /// Takes over a finished result, and packs it if it is within the limits.
     pub(crate) fn from_indexed(indexed: Indexed, config: &Config) -> Self {
         let zset = Self::indexed(indexed);
-        let mut packed = Packed::new(config.rules().format);
         let lengths = || zset.iter().map(|(member, _)| member.len());
         if zset.len() > config.zset_max_listpack_entries
             || lengths().any(|len| len > config.zset_max_listpack_value)
-            || !packed.has_room(lengths().map(|len| len + ENTRY_OVERHEAD).sum())
+            || !Packed::could_hold(lengths().map(|len| len + ENTRY_OVERHEAD))
         {
             return zset;
         }
-        for (member, score) in &zset {
-            packed.push(&[member, (&config.rules().packed_score_text(score)).into()]);
-        }
-        Self(Repr::Packed(packed))
+        let scores: Vec<String> =
+            zset.iter().map(|(_, score)| config.rules().packed_score_text(score)).collect();
+        let values =
+            zset.iter().zip(&scores).flat_map(|((member, _), score)| [member, score.into()]);
+        Self(Repr::Packed(Packed::collect(values, config.rules().format)))
     }
 
     /// Builds a sorted set from finished entries, such as those of [`union`](Self::union), in the

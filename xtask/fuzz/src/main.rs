@@ -1,0 +1,32 @@
+//! The fuzz targets. The environment variable `TARGET` picks one; `cargo xtask fuzz` sets it.
+#![no_main]
+
+mod commands;
+#[allow(dead_code, reason = "the tests use the rest")]
+#[path = "../../../crates/dict/tests/dict/model.rs"]
+mod dict_model;
+mod formats;
+mod objects;
+#[path = "../../../crates/sds/tests/sds/model.rs"]
+mod sds_model;
+
+use std::sync::LazyLock;
+
+use testkit::model::steps_from_bytes;
+
+static TARGET: LazyLock<fn(&[u8])> = LazyLock::new(|| match std::env::var("TARGET").as_deref() {
+    Ok("ziplist") => formats::ziplist,
+    Ok("listpack") => formats::listpack,
+    Ok("intset") => formats::intset,
+    Ok("lzf") => formats::lzf,
+    Ok("zipmap") => objects::zipmap,
+    Ok("payload") => objects::payload,
+    Ok("rdb") => objects::rdb,
+    Ok("command") => commands::command,
+    Ok("glob") => commands::glob,
+    Ok("sds-ops") => |bytes| sds_model::run(steps_from_bytes(bytes)),
+    Ok("dict-ops") => |bytes| dict_model::run(steps_from_bytes(bytes)),
+    other => panic!("TARGET names no target: {other:?}"),
+});
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| TARGET(bytes));

@@ -1,0 +1,84 @@
+//! Starting inputs for the fuzz targets, all made by our own code.
+
+use anyhow::Result;
+use robj::rdb::SaveOptions;
+use robj::{Config, Db, Encoding, Object, Profile};
+use testkit::{Draw, hex, specimens};
+
+use crate::compat::generate::Generator;
+
+/// Small keyspaces that random commands have built under each profile, with those commands.
+fn keyspaces() -> impl Iterator<Item = (Db, Vec<u8>)> {
+    (0..120).map(|seed| {
+        let (mut db, mut generator) =
+            (Db::with_config(Config::new(Profile::ALL[seed % 4])), Generator::new(seed as u64));
+        let mut script = vec![seed as u8];
+        for _ in 0..20 {
+            let command = generator.command(&mut db);
+            db.execute(&command);
+            script.extend([command.join(&b' '), vec![b'\n']].concat());
+        }
+        (db, script)
+    })
+}
+
+pub(crate) fn of(target: &str) -> Result<Vec<Vec<u8>>> {
+    let objects = || {
+        keyspaces().flat_map(|(db, _)| {
+            Vec::from_iter(db.iter().map(|(_, object)| (object.clone(), db.config().clone())))
+        })
+    };
+    let packed = |encoding| {
+        Vec::from_iter(
+            objects()
+                .filter(|(object, _)| object.encoding() == encoding)
+                .filter_map(|(object, _)| object.packed_bytes().map(Vec::from)),
+        )
+    };
+    // These targets take a byte that chooses a configuration, and add the checksum themselves.
+    let unsealed =
+        |(choice, bytes): (usize, Vec<u8>)| [&[choice as u8], &bytes[..bytes.len() - 8]].concat();
+    Ok(match target {
+        "ziplist" => packed(Encoding::Ziplist),
+        "listpack" => [
+            packed(Encoding::Listpack),
+            vec![listpack::Listpack::from_iter([&[b'x'; 16_378]]).into()],
+        ]
+        .concat(),
+        "intset" => packed(Encoding::Intset),
+        "zipmap" => ["00 01 0161 010231 0000 ff", "05 fe fe01000000 61 010031 0162 020078 79 ff"]
+            .map(hex)
+            .into(),
+        "lzf" => vec![hex("ffff 0061 e00000"), b"abcabcabcabc abcabc".into()],
+        "payload" => {
+            let dumps = objects()
+                .map(|(object, config): (Object, _)| object.dump(&config))
+                .collect::<Result<Vec<_>, _>>()?;
+            let unmodelled = specimens::values().map(|(version, record)| {
+                [&record[..1], &record[3..], &[version], &[0; 9]].concat()
+            });
+            dumps.into_iter().chain(unmodelled).enumerate().map(unsealed).collect()
+        }
+        "rdb" => {
+            let mut files = Vec::new();
+            for (db, _) in keyspaces() {
+                let mut file = Vec::new();
+                db.save_to(&mut file, SaveOptions::default())?;
+                files.push(file);
+            }
+            let others = hex(&[
+                specimens::FUNCTION,
+                specimens::MODULE_AUX[1],
+                "fa 0161 0162 f4 010203 f8 05 fd ffffff7f",
+            ]
+            .concat());
+            files.extend(specimens::values().map(|(version, record)| {
+                [specimens::header(version).as_bytes(), &others, &record, &[0xff], &[0; 8]].concat()
+            }));
+            files.into_iter().enumerate().map(unsealed).collect()
+        }
+        "command" => keyspaces().map(|(_, script)| script).collect(),
+        "glob" => ["user:[0-9]*\nuser:42", "*a?[^b-d]\\*\nxxaye*"].map(Vec::from).into(),
+        _ => (0..20).map(|seed| Draw::new(seed).bytes(160)).collect(),
+    })
+}
