@@ -3,10 +3,14 @@
 mod bench;
 mod compat;
 mod dataset;
+mod docs;
 mod fuzz;
 mod golden;
+mod links;
+mod package;
 mod sanitize;
 mod seeds;
+mod serve;
 mod servers;
 mod tools;
 
@@ -42,6 +46,14 @@ docs                  build the book and rustdoc into target/site, and check the
 package               package every crate, and build programs against the packages and the git URL
 ";
 
+/// The published crates, each after those that it builds on.
+const CRATES: [&str; 8] =
+    ["sds", "intset", "dict", "skiplist", "ziplist", "listpack", "quicklist", "robj"];
+
+fn package_name(name: &str) -> String {
+    if name == "robj" { name.into() } else { format!("robj-{name}") }
+}
+
 /// Cargo in the checkout, with the space-separated `args`.
 fn cargo(args: &str) -> Command {
     let mut command = Command::new("cargo");
@@ -65,6 +77,8 @@ fn main() -> Result<()> {
         Ok("compat") => compat::run(args),
         Ok("fuzz") => fuzz::run(args),
         Ok("sanitize") => sanitize::run(args),
+        Ok("docs") => docs::run(args),
+        Ok("package") => package::run(),
         Ok("golden") => golden::run(args),
         Ok("help" | "--help" | "-h") | Err(_) => {
             print!("{HELP}");
