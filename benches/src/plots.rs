@@ -23,8 +23,10 @@ fn canvas(path: &Path, height: u32) -> Result<DrawingArea<SVGBackend<'_>, Shift>
     Ok(area)
 }
 
+type Curve<'a> = (&'a str, &'a [(f64, f64)], RGBColor);
+
 /// The curves of one plot, ours first, each with its colour.
-fn curves<'a>(figures: &'a Figures, plot: &str) -> Vec<(&'a str, &'a [(f64, f64)], RGBColor)> {
+fn curves<'a>(figures: &'a Figures, plot: &str) -> Vec<Curve<'a>> {
     let mut found: Vec<_> = figures.curves.iter().filter(|((name, _), _)| name == plot).collect();
     found.sort_by_key(|((_, who), _)| who != OURS);
     found

@@ -21,6 +21,7 @@ pub use entry::{Entry, OccupiedEntry, VacantEntry};
 pub use hasher::{Xxh3Hasher, Xxh3State};
 pub use iter::{IntoIter, Iter, IterMut, Keys, Values, ValuesMut};
 pub use map::Dict;
+pub use rand;
 pub use raw::Cursor;
 pub use resize::ResizePolicy;
 pub use set::DictSet;

@@ -14,10 +14,11 @@ use crate::{Cursor, IntoIter, Stats, Xxh3State};
 /// The API follows `std::collections::HashMap`. Each method that takes `&mut self` and a key also
 /// moves a bounded part of a rehash that is under way; methods that take `&self` move nothing.
 /// Iteration order is unspecified. Keys and values sit in the buckets, whose empty slots take
-/// room too, so box values that are large.
+/// room too, and a bucket of twelve may pass over the stack, so box values that are large.
 ///
 /// If a key's `Hash` or `Eq` is inconsistent or panics, lookups may miss it, but no entry is lost
-/// or dropped twice.
+/// or dropped twice. A stored key whose `Hash` always panics stops a rehash, and so every keyed
+/// write, until [`retain`](Self::retain) removes it.
 #[derive(Clone)]
 pub struct Dict<K, V, S = Xxh3State> {
     pub(crate) raw: RawTable<(K, V)>,
@@ -43,7 +44,7 @@ impl<K, V, S> Dict<K, V, S> {
     }
 
     /// An empty map that hashes with `hasher` and takes `capacity` entries without rehashing.
-    /// Memory is allocated as entries arrive.
+    /// Memory is allocated as entries arrive, and a removal may shrink the map again.
     pub fn with_capacity_and_hasher(capacity: usize, hasher: S) -> Self {
         Self { raw: RawTable::with_capacity(capacity), hasher }
     }

@@ -60,7 +60,8 @@ impl<K: Hash, V, S: BuildHasher> Dict<K, V, S> {
     }
 
     /// Starts growing so that `additional` more entries fit. If that is needed while a rehash is
-    /// under way, that rehash is finished first. Room for more than 2³⁰ entries is not reserved.
+    /// under way, that rehash is finished first, and growth by more than sixteen times is done at
+    /// once. A later removal may shrink the map again. Room for more than 2³⁰ entries is not reserved.
     pub fn reserve(&mut self, additional: usize) {
         self.raw.reserve(additional, |(key, _)| self.hasher.hash_one(key));
     }

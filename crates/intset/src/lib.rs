@@ -15,5 +15,6 @@ mod view;
 pub use error::Error;
 pub use iter::{IntoIter, Iter};
 pub use layout::Width;
+pub use rand;
 pub use set::IntSet;
 pub use view::IntSetView;

@@ -50,6 +50,7 @@ impl IntSet {
 
     /// The set as Redis stores it.
     #[inline]
+    #[allow(clippy::explicit_auto_deref, reason = "a packed field cannot be borrowed")]
     pub fn as_bytes(&self) -> &[u8] {
         &*self.bytes
     }

@@ -13,6 +13,7 @@
 /// bits. Redis gives them a leading zero group and Valkey does not, and each refuses the other's.
 /// This crate reads both, and its edits write Redis's.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub enum Backlen {
     /// As Redis writes them: 16,383 is `00 ff ff`.
     Padded,

@@ -15,4 +15,4 @@ pub use backlen::Backlen;
 pub use entry::Encoding;
 pub use error::Error;
 pub use list::{CursorMut, Entry, IntoIter, Iter, Listpack, ListpackView};
-pub use sds::{Sds, Value};
+pub use sds::{AsValue, Sds, Value};

@@ -14,7 +14,8 @@ use crate::{Error, header};
 
 /// A list of strings and integers in one allocation, in Redis's listpack format.
 ///
-/// Pushes and pops at either end take amortised O(1) time below 65,535 entries. Reaching an index
+/// Pushes and pops take amortised O(1) time below 65,535 entries; at the front of a list of more than
+/// 64 KiB, the list also moves once for each 64 KiB that comes or goes. Reaching an index
 /// walks from the nearer end, and an edit there moves bytes.
 #[derive(Clone)]
 pub struct Listpack {

@@ -1,9 +1,10 @@
 //! Edits in the middle, where nodes split and merge.
 
 use alloc::vec::Vec;
-use core::ops::RangeBounds;
+use core::ops::{Range, RangeBounds};
 
-use sds::{Sds, Value};
+use sds::internal::{clamp, resolve};
+use sds::{AsValue, Sds, Value};
 
 use crate::chain::Handle;
 use crate::node::{Node, Raw};
@@ -15,11 +16,11 @@ impl<F: NodeFormat> QuickList<F> {
     /// # Errors
     ///
     /// If `index` is above the length.
-    pub fn insert<'v>(&mut self, index: usize, value: impl Into<Value<'v>>) -> Result<(), Error> {
+    pub fn insert(&mut self, index: usize, value: impl AsValue) -> Result<(), Error> {
         match self.locate(index) {
             None if index > self.len => return Err(Error::OutOfRange { index, len: self.len }),
             None => self.push_back(value),
-            Some((handle, offset)) => self.insert_in(handle, offset, value.into()),
+            Some((handle, offset)) => self.insert_in(handle, offset, value.as_value()),
         }
         Ok(())
     }
@@ -46,10 +47,10 @@ impl<F: NodeFormat> QuickList<F> {
     /// # Errors
     ///
     /// If there is no such item.
-    pub fn replace<'v>(&mut self, index: usize, value: impl Into<Value<'v>>) -> Result<(), Error> {
+    pub fn replace(&mut self, index: usize, value: impl AsValue) -> Result<(), Error> {
         let (handle, offset) =
             self.locate(index).ok_or(Error::OutOfRange { index, len: self.len })?;
-        let value = value.into();
+        let value = value.as_value();
         let old_len = self.node_mut(handle).open().get(offset).map_or(0, Value::len);
         if self.has_room(handle, value.len().saturating_sub(old_len), 0) {
             self.edit(handle, |node| node.set_at(offset, value));
@@ -72,10 +73,16 @@ impl<F: NodeFormat> QuickList<F> {
     ///
     /// If the range does not lie within the list.
     pub fn remove_range(&mut self, range: impl RangeBounds<usize>) -> Result<(), Error> {
-        let range = self.resolve(range)?;
+        let len = self.len;
+        resolve(range, len)
+            .map(|range| self.cut(range))
+            .map_err(|index| Error::OutOfRange { index, len })
+    }
+
+    fn cut(&mut self, range: Range<usize>) {
         let Some((first, mut offset)) = self.locate(range.start).filter(|_| !range.is_empty())
         else {
-            return Ok(());
+            return;
         };
         let in_the_middle = range.start > 0 && range.end < self.len;
         let (before, mut next, mut left) = (self.nodes.prev(first), Some(first), range.len());
@@ -101,18 +108,13 @@ impl<F: NodeFormat> QuickList<F> {
             Some(seam) if in_the_middle => self.merge_around(seam),
             _ => self.settle(&[Some(first), Some(last)]),
         }
-        Ok(())
     }
 
-    /// Keeps only the items in `range`, as `LTRIM` does.
-    ///
-    /// # Errors
-    ///
-    /// If the range does not lie within the list.
-    pub fn retain_range(&mut self, range: impl RangeBounds<usize>) -> Result<(), Error> {
-        let range = self.resolve(range)?;
-        self.remove_range(..range.start)?;
-        self.remove_range(range.len()..)
+    /// Keeps only the items in `range`, as `LTRIM` does. Indexes past the end are ignored.
+    pub fn retain_range(&mut self, range: impl RangeBounds<usize>) {
+        let range = clamp(range, self.len);
+        self.cut(0..range.start);
+        self.cut(range.len()..self.len);
     }
 
     /// Keeps the items for which `keep` is true, visiting them from first to last.
@@ -140,14 +142,6 @@ impl<F: NodeFormat> QuickList<F> {
             }
             after_a_cut = count > 0;
         }
-    }
-
-    pub(crate) fn resolve(
-        &self,
-        range: impl RangeBounds<usize>,
-    ) -> Result<core::ops::Range<usize>, Error> {
-        sds::internal::resolve(range, self.len)
-            .map_err(|index| Error::OutOfRange { index, len: self.len })
     }
 
     /// Whether the node is packed and can take this many more bytes and items.

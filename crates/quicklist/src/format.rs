@@ -14,35 +14,58 @@ impl NodeFormat for Listpack {}
 impl NodeFormat for Ziplist {}
 
 /// The operations that a list needs of a node. The list keeps indexes in range and nodes far below
-/// a format's 4 GiB, so none can fail.
+/// a format's 4 GiB, so none can fail. Not public API.
 #[allow(unreachable_pub, reason = "it seals `NodeFormat`")]
 pub trait Packed: Clone + Default + Send + Sync + 'static {
+    #[doc(hidden)]
     type Iter<'a>: DoubleEndedIterator<Item = Value<'a>> + Send + Sync;
+    #[doc(hidden)]
     type IntoIter: DoubleEndedIterator<Item = Sds> + Send + Sync;
 
     /// The bytes that Redis assumes an item of `len` bytes to add to a node. Using its estimate and
     /// not the true size puts node boundaries where the server puts them.
+    #[doc(hidden)]
     fn estimate(len: usize) -> usize;
 
+    #[doc(hidden)]
     fn revive(bytes: Vec<u8>) -> Self;
+    #[doc(hidden)]
     fn bytes(&self) -> &[u8];
+    #[doc(hidden)]
     fn count(&self) -> usize;
+    #[doc(hidden)]
     fn allocated(&self) -> usize;
+    #[doc(hidden)]
     fn values(&self) -> Self::Iter<'_>;
+    #[doc(hidden)]
     fn into_values(self) -> Self::IntoIter;
+    #[doc(hidden)]
     fn value(&self, index: usize) -> Option<Value<'_>>;
+    #[doc(hidden)]
     fn add_first(&mut self, value: Value<'_>);
+    #[doc(hidden)]
     fn add_last(&mut self, value: Value<'_>);
+    #[doc(hidden)]
     fn add_at(&mut self, index: usize, value: Value<'_>);
+    #[doc(hidden)]
     fn set_at(&mut self, index: usize, value: Value<'_>);
+    #[doc(hidden)]
     fn take_first<T>(&mut self, read: impl FnOnce(Value<'_>) -> T) -> Option<T>;
+    #[doc(hidden)]
     fn take_last<T>(&mut self, read: impl FnOnce(Value<'_>) -> T) -> Option<T>;
+    #[doc(hidden)]
     fn cut(&mut self, range: Range<usize>);
+    #[doc(hidden)]
     fn cut_where(&mut self, doomed: &[bool]);
+    #[doc(hidden)]
     fn split(&mut self, index: usize) -> Self;
+    #[doc(hidden)]
     fn join(&mut self, other: Self);
+    #[doc(hidden)]
     fn make_room(&mut self, bytes: usize);
+    #[doc(hidden)]
     fn trim_room(&mut self);
+    #[doc(hidden)]
     fn check(&self);
 }
 

@@ -2,7 +2,7 @@
 
 use core::fmt;
 
-use sds::{Sds, Value};
+use sds::{AsValue, Sds, Value};
 
 /// An item read from a list: borrowed from it, or copied out of a compressed node.
 #[derive(Clone)]
@@ -22,6 +22,12 @@ impl Item<'_> {
             Held::Borrowed(value) => *value,
             Held::Copied(text) => text.into(),
         }
+    }
+}
+
+impl AsValue for Item<'_> {
+    fn as_value(&self) -> Value<'_> {
+        self.value()
     }
 }
 

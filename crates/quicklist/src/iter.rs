@@ -10,7 +10,7 @@ use sds::Sds;
 use crate::chain::Handle;
 use crate::list::End;
 use crate::node::Items;
-use crate::{Error, Item, NodeFormat, QuickList};
+use crate::{Item, NodeFormat, QuickList};
 
 /// Items of a borrowed list.
 pub struct Iter<'a, F: NodeFormat = Listpack> {
@@ -27,13 +27,10 @@ impl<F: NodeFormat> QuickList<F> {
         Iter { list: self, indexes: 0..self.len, front: None, back: None }
     }
 
-    /// The items in `range`. The nodes before it are passed unread.
-    ///
-    /// # Errors
-    ///
-    /// If the range does not lie within the list.
-    pub fn range(&self, range: impl RangeBounds<usize>) -> Result<Iter<'_, F>, Error> {
-        Ok(Iter { indexes: self.resolve(range)?, ..self.iter() })
+    /// The items in `range`. The nodes before it are passed unread, and indexes past the end are
+    /// ignored.
+    pub fn range(&self, range: impl RangeBounds<usize>) -> Iter<'_, F> {
+        Iter { indexes: sds::internal::clamp(range, self.len), ..self.iter() }
     }
 
     /// Opens the node that follows `spent` going away from `from`, or finds the one with `index`.

@@ -25,5 +25,5 @@ pub use iter::{IntoIter, Iter};
 pub use list::QuickList;
 pub use listpack::Listpack;
 pub use node::NodeRef;
-pub use sds::{Sds, Value};
+pub use sds::{AsValue, Sds, Value};
 pub use ziplist::Ziplist;

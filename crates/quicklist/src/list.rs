@@ -4,11 +4,14 @@ use alloc::borrow::Cow;
 use core::iter;
 
 use listpack::Listpack;
-use sds::{Sds, Value};
+use sds::{AsValue, Sds, Value};
 
 use crate::chain::{Chain, Handle};
 use crate::node::{Node, NodeRef, Raw};
 use crate::{Fill, Item, NodeFormat};
+
+/// No fill allows more items than this, and a packed list's count field holds twice as many.
+const MAX_NODE_ITEMS: usize = 1 << 15;
 
 /// An end of a list, or the direction that leads away from it.
 #[derive(Clone, Copy, PartialEq)]
@@ -26,7 +29,7 @@ pub struct QuickList<F = Listpack> {
     pub(crate) nodes: Chain<Node<F>>,
     pub(crate) len: usize,
     pub(crate) fill: Fill,
-    compress_depth: u16,
+    compress_depth: u32,
 }
 
 impl QuickList {
@@ -39,7 +42,7 @@ impl QuickList {
 impl<F: NodeFormat> QuickList<F> {
     /// An empty list whose nodes are limited by `fill`. Nodes further than `compress_depth` from
     /// both ends are compressed; a depth of 0 turns compression off.
-    pub const fn with_options(fill: Fill, compress_depth: u16) -> Self {
+    pub const fn with_options(fill: Fill, compress_depth: u32) -> Self {
         Self { nodes: Chain::new(), len: 0, fill, compress_depth }
     }
 
@@ -49,7 +52,7 @@ impl<F: NodeFormat> QuickList<F> {
     }
 
     /// How many nodes at each end stay uncompressed, or 0 if all do.
-    pub fn compress_depth(&self) -> u16 {
+    pub fn compress_depth(&self) -> u32 {
         self.compress_depth
     }
 
@@ -95,14 +98,14 @@ impl<F: NodeFormat> QuickList<F> {
 
     /// Adds `value` at the front.
     #[inline]
-    pub fn push_front<'v>(&mut self, value: impl Into<Value<'v>>) {
-        self.push(End::Front, value.into());
+    pub fn push_front(&mut self, value: impl AsValue) {
+        self.push(End::Front, value.as_value());
     }
 
     /// Adds `value` at the back.
     #[inline]
-    pub fn push_back<'v>(&mut self, value: impl Into<Value<'v>>) {
-        self.push(End::Back, value.into());
+    pub fn push_back(&mut self, value: impl AsValue) {
+        self.push(End::Back, value.as_value());
     }
 
     /// Removes the first item and returns its text.
@@ -130,10 +133,10 @@ impl<F: NodeFormat> QuickList<F> {
     }
 
     /// Adds a whole packed list at the back as one node, whatever the fill, as a server does when it
-    /// loads one.
+    /// loads one. A list of more than 32,768 items or 1 GiB is added item by item instead.
     pub fn push_node(&mut self, node: F) {
-        // Edits count on a node being far from the format's size limit.
-        if node.bytes().len() > 1 << 30 {
+        // Edits count on a node being far from the format's size limit, and on its count being known.
+        if node.bytes().len() > 1 << 30 || node.count() > MAX_NODE_ITEMS {
             self.extend(node.values());
         } else if node.count() > 0 {
             self.len += node.count();
@@ -252,12 +255,12 @@ impl<F: NodeFormat> QuickList<F> {
     pub(crate) fn settle(&mut self, touched: &[Option<Handle>]) {
         /// How far past the depth the added nodes can have pushed an open one.
         const MOST_ADDED: usize = 2;
-        let (depth, count) = (usize::from(self.compress_depth), self.nodes.len());
+        let (depth, count) = (self.compress_depth as usize, self.nodes.len());
         if depth > 0 {
             let mut inner = alloc::vec::Vec::from_iter(touched.iter().flatten().copied());
             for from in [End::Front, End::Back] {
                 let mut next = self.end(from);
-                for distance in 0..count.min(depth + MOST_ADDED) {
+                for distance in 0..count.min(depth.saturating_add(MOST_ADDED)) {
                     let Some(handle) = next else { break };
                     next = self.step(from, handle);
                     if distance.min(count - 1 - distance) < depth {
@@ -284,7 +287,7 @@ impl<F: NodeFormat> QuickList<F> {
     /// If it is broken, which is a bug in this crate.
     pub fn check_invariants(&self) {
         self.nodes.check_invariants();
-        let (depth, count) = (usize::from(self.compress_depth), self.nodes.len());
+        let (depth, count) = (self.compress_depth as usize, self.nodes.len());
         for (index, node) in self.nodes.iter().enumerate() {
             let near_an_end = depth == 0 || index.min(count - 1 - index) < depth;
             assert_eq!(

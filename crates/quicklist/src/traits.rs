@@ -2,7 +2,7 @@
 
 use core::fmt;
 
-use sds::Value;
+use sds::AsValue;
 
 use crate::{Fill, NodeFormat, QuickList};
 
@@ -27,13 +27,13 @@ impl<F: NodeFormat> PartialEq for QuickList<F> {
 
 impl<F: NodeFormat> Eq for QuickList<F> {}
 
-impl<'v, F: NodeFormat, V: Into<Value<'v>>> Extend<V> for QuickList<F> {
+impl<F: NodeFormat, V: AsValue> Extend<V> for QuickList<F> {
     fn extend<I: IntoIterator<Item = V>>(&mut self, values: I) {
         values.into_iter().for_each(|value| self.push_back(value));
     }
 }
 
-impl<'v, F: NodeFormat, V: Into<Value<'v>>> FromIterator<V> for QuickList<F> {
+impl<F: NodeFormat, V: AsValue> FromIterator<V> for QuickList<F> {
     fn from_iter<I: IntoIterator<Item = V>>(values: I) -> Self {
         let mut list = Self::default();
         list.extend(values);

@@ -202,7 +202,9 @@ pub trait Typed: Default + Into<Object> + Variant {
 
 #[allow(unreachable_pub, reason = "it seals `Typed`")]
 pub trait Variant {
+    #[doc(hidden)]
     fn of(object: &Object) -> Option<&Self>;
+    #[doc(hidden)]
     fn of_mut(object: &mut Object) -> Result<&mut Self, &mut Object>;
 }
 

@@ -2,7 +2,7 @@
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
-    /// An index lies past the end, or a range starts after it ends.
+    /// An index lies past the end.
     #[error("index {index} is out of range for {len} bytes")]
     #[non_exhaustive]
     OutOfRange {

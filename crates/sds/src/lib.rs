@@ -20,4 +20,4 @@ pub use error::Error;
 pub use header::HeaderClass;
 pub use iter::IntoIter;
 pub use string::Sds;
-pub use value::{Text, Value};
+pub use value::{AsValue, Text, Value};

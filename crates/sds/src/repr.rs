@@ -3,7 +3,8 @@
 //! # Invariants
 //!
 //! 1. The pointer follows a header laid out as [`crate::header`] describes, with `len <= capacity`
-//!    and both small enough for the header's class.
+//!    and both small enough for the header's class. A `Bits5` header has `len == capacity`, and no
+//!    other has a `capacity` of 0.
 //! 2. The `len` bytes at the pointer are initialised, and so is the NUL after them.
 //! 3. If `capacity` is 0, the pointer is into [`EMPTY`], which is never written. Otherwise the
 //!    `Repr` alone owns an allocation of `class.size() + capacity + 1` bytes, aligned to 1, that
@@ -40,30 +41,31 @@ fn layout(header: Header) -> Result<Layout, Error> {
 
 impl Repr {
     pub(crate) const fn new() -> Self {
-        // SAFETY: offset 1 is inside the two bytes of `EMPTY`.
-        Self(unsafe { NonNull::from_ref(&EMPTY).cast::<u8>().add(1) })
+        // The pointer is derived from all of `EMPTY`, since the header is read through it too.
+        Self(
+            NonNull::new((&raw const EMPTY).cast::<u8>().cast_mut().wrapping_add(1))
+                .expect("not null"),
+        )
     }
 
     /// Copies `bytes` into a new allocation with room for at least `capacity`.
     #[inline(always)]
     pub(crate) fn allocate(bytes: &[u8], capacity: usize) -> Result<Self, Error> {
-        let (len, capacity) = (bytes.len(), capacity.max(bytes.len()));
-        // Most strings are tiny. With the class a constant, their path has no further branches.
-        if HeaderClass::smallest(len, capacity) == HeaderClass::Bits5 {
-            return Self::allocate_as(bytes, HeaderClass::Bits5, len);
+        // Most strings are tiny. Knowing that, the compiler leaves no further branch on their path.
+        if bytes.len() < 32 && capacity == 0 {
+            return Self::allocate_inline(bytes, 0);
         }
         Self::allocate_larger(bytes, capacity)
     }
 
     #[inline(never)]
     fn allocate_larger(bytes: &[u8], capacity: usize) -> Result<Self, Error> {
-        Self::allocate_as(bytes, HeaderClass::smallest(bytes.len(), capacity), capacity)
+        Self::allocate_inline(bytes, capacity)
     }
 
-    /// `capacity` is at least the length of `bytes`, and `class` is the smallest for the two.
     #[inline(always)]
-    fn allocate_as(bytes: &[u8], class: HeaderClass, capacity: usize) -> Result<Self, Error> {
-        let header = Header { class, len: bytes.len(), capacity };
+    fn allocate_inline(bytes: &[u8], capacity: usize) -> Result<Self, Error> {
+        let header = Header::new(bytes.len(), capacity.max(bytes.len()));
         if header.is_static() {
             return Ok(Self::new());
         }
@@ -220,8 +222,7 @@ impl Repr {
     #[inline(always)]
     fn allocation(&self, header: Header) -> (*mut u8, Layout) {
         let size = header.class.size() + header.capacity + 1;
-        // SAFETY: `layout` accepted this size when the header was written.
-        let layout = unsafe { Layout::from_size_align_unchecked(size, 1) };
+        let layout = Layout::from_size_align(size, 1).expect("it was allocated with this size");
         (self.0.as_ptr().wrapping_sub(header.class.size()), layout)
     }
 }
@@ -250,7 +251,8 @@ unsafe fn copy(bytes: &[u8], to: *mut u8) {
 ///
 /// # Safety
 ///
-/// `data` must lie `header.class.size()` bytes into a writable allocation sized for `header`.
+/// `data` must lie `header.class.size()` bytes into a writable allocation sized for `header`, which
+/// must satisfy invariant 1.
 #[inline(always)]
 unsafe fn write_header(data: NonNull<u8>, header: Header) {
     let Header { class, len, capacity } = header;

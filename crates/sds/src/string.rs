@@ -164,26 +164,18 @@ impl Sds {
         self.truncate(0);
     }
 
-    /// Keeps only the bytes in `range`.
-    ///
-    /// # Errors
-    ///
-    /// If the range does not lie within the string.
-    pub fn retain_range(&mut self, range: impl RangeBounds<usize>) -> Result<(), Error> {
-        let len = self.len();
-        let range =
-            internal::resolve(range, len).map_err(|index| Error::OutOfRange { index, len })?;
+    /// Keeps only the bytes in `range`. Indexes past the end are ignored.
+    pub fn retain_range(&mut self, range: impl RangeBounds<usize>) {
+        let range = internal::clamp(range, self.len());
         self.copy_within(range.clone(), 0);
         self.truncate(range.len());
-        Ok(())
     }
 
     /// Removes from both ends every byte that occurs in `set`.
     pub fn trim(&mut self, set: &[u8]) {
         let end = self.iter().rposition(|byte| !set.contains(byte)).map_or(0, |last| last + 1);
         let start = self[..end].iter().take_while(|byte| set.contains(byte)).count();
-        self.copy_within(start..end, 0);
-        self.truncate(end - start);
+        self.retain_range(start..end);
     }
 
     /// Makes room for `additional` more bytes, and for later growth: twice the needed length below

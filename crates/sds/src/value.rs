@@ -1,5 +1,6 @@
 //! The bytes-or-integer entry that the packed formats share.
 
+use alloc::string::String;
 use alloc::vec::Vec;
 use core::cmp::Ordering;
 use core::fmt;
@@ -103,6 +104,40 @@ impl From<i64> for Value<'_> {
     fn from(int: i64) -> Self {
         Self::Int(int)
     }
+}
+
+/// Anything that can be stored as a [`Value`]: an integer, or text that is borrowed or owned.
+pub trait AsValue {
+    /// The value, borrowed from this.
+    fn as_value(&self) -> Value<'_>;
+}
+
+impl<T: AsRef<[u8]> + ?Sized> AsValue for &T {
+    #[inline]
+    fn as_value(&self) -> Value<'_> {
+        Value::from(*self)
+    }
+}
+
+macro_rules! as_value {
+    ($($type:ty: $this:ident => $value:expr;)+) => {$(
+        impl AsValue for $type {
+            #[inline]
+            fn as_value(&self) -> Value<'_> {
+                let $this = self;
+                $value
+            }
+        }
+    )+};
+}
+
+as_value! {
+    Value<'_>: value => *value;
+    i64: int => Value::Int(*int);
+    Text<'_>: text => text.into();
+    crate::Sds: text => text.into();
+    String: text => text.into();
+    Vec<u8>: bytes => bytes.into();
 }
 
 impl PartialEq for Value<'_> {

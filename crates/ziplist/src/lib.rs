@@ -15,4 +15,4 @@ mod validate;
 pub use entry::Encoding;
 pub use error::Error;
 pub use list::{CursorMut, Entry, IntoIter, Iter, Ziplist, ZiplistView};
-pub use sds::{Sds, Value};
+pub use sds::{AsValue, Sds, Value};

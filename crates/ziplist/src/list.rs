@@ -13,7 +13,8 @@ use crate::{Error, header};
 
 /// A list of strings and integers in one allocation, in Redis's ziplist format.
 ///
-/// Pushes and pops at either end take amortised O(1) time below 65,535 entries. Reaching an index
+/// Pushes and pops take amortised O(1) time below 65,535 entries; at the front of a list of more than
+/// 64 KiB, the list also moves once for each 64 KiB that comes or goes. Reaching an index
 /// walks from the nearer end, and an edit there moves bytes. An edit before a run of entries of 250
 /// to 253 bytes can also widen each of them, which takes one pass and at most one reallocation.
 #[derive(Clone)]

@@ -25,11 +25,12 @@ thread_local! {
 
 fn record(bytes: isize, calls: usize) {
     let old = USAGE.get();
-    let net = old.net + bytes;
-    USAGE.set(Usage { net, peak: old.peak.max(net), calls: old.calls + calls });
+    let net = old.net.wrapping_add(bytes);
+    USAGE.set(Usage { net, peak: old.peak.max(net), calls: old.calls.wrapping_add(calls) });
 }
 
-// SAFETY: every call is passed unchanged to the system allocator.
+// SAFETY: every call is passed unchanged to the system allocator, and nothing here unwinds or
+// allocates.
 unsafe impl GlobalAlloc for Counting {
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
         // SAFETY: the caller's contract is the system allocator's.

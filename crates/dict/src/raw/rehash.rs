@@ -14,6 +14,11 @@ const GROWTH_STEP: usize = 8;
 /// Chains that one step moves into a smaller table: about 100 entries, none of which is hashed.
 const SHRINK_STEP: usize = 128;
 
+/// Two tables that are left to move step by step differ in size by at most this much. Otherwise
+/// insertions could swamp a small table before a long walk over a large one ended, and a scan's step,
+/// which is one chain of the smaller, would be unbounded in the larger.
+const MAX_RATIO: usize = 16;
+
 /// A request for room is a hint, and one for more than this is not taken further.
 const MAX_RESERVE: usize = 1 << 30;
 
@@ -49,9 +54,7 @@ impl<T> RawTable<T> {
         if self.policy == ResizePolicy::Allow && self.is_empty() {
             self.take_all();
         } else if self.policy == ResizePolicy::Allow && !self.is_rehashing() {
-            // A sixteenth at the least, so that insertions cannot swamp the new table before a long
-            // walk over the old one ends.
-            self.start_rehash(self.len.max(self.capacity() / 16));
+            self.start_rehash(self.len.max(self.capacity() / MAX_RATIO));
         }
     }
 
@@ -59,10 +62,14 @@ impl<T> RawTable<T> {
     pub(super) fn start_rehash(&mut self, room: usize) {
         let capacity = room.clamp(MIN_CAPACITY, MAX_RESERVE.max(self.len + 1)).next_power_of_two();
         if capacity != self.capacity() {
-            let old = mem::replace(&mut self.new, Table::new(capacity));
-            if !self.is_empty() {
-                (self.rehash_index, self.old) = (old.chains(), old);
-            }
+            self.move_to(capacity);
+        }
+    }
+
+    fn move_to(&mut self, capacity: usize) {
+        let old = mem::replace(&mut self.new, Table::new(capacity));
+        if !self.is_empty() {
+            (self.rehash_index, self.old) = (old.chains(), old);
         }
     }
 
@@ -109,6 +116,10 @@ impl<T> RawTable<T> {
         self.old.storage.truncate(chains.start);
         if !self.is_rehashing() {
             (self.old, self.hashes) = (Table::new(MIN_CAPACITY), Vec::new());
+            // One shrink may not have been enough. After growth, sparseness was asked for.
+            if !grows {
+                self.shrink_if_sparse();
+            }
         }
         self.is_rehashing()
     }
@@ -117,13 +128,16 @@ impl<T> RawTable<T> {
         let room = self.len.saturating_add(additional).min(MAX_RESERVE);
         if room > self.capacity() {
             while self.rehash_step(&hash_of) {}
+            let is_a_leap = room / MAX_RATIO > self.capacity();
             self.start_rehash(room);
+            while is_a_leap && self.rehash_step(&hash_of) {}
         }
     }
 
     pub(crate) fn shrink_to_fit(&mut self, hash_of: impl Fn(&T) -> u64) {
         while self.rehash_step(&hash_of) {}
-        self.start_rehash(self.len.min(self.capacity()));
+        // Even at the same capacity, a new table sheds the overflow buckets that are no longer used.
+        self.move_to(self.len.clamp(MIN_CAPACITY, self.capacity()).next_power_of_two());
         while self.rehash_step(&hash_of) {}
     }
 }

@@ -14,12 +14,12 @@
 //!
 //! # Invariants
 //!
-//! 1. A slot is initialised exactly when its tag is not [`Tag::EMPTY`]. Only [`BucketMut`] changes
-//!    either, and it changes both.
+//! 1. A slot whose tag is not [`Tag::EMPTY`] holds an initialised entry that the bucket owns. Only
+//!    [`BucketMut`] changes a slot or its tag.
 //! 2. Every segment of a [`Storage`] has `min(mask + 1, SEGMENT)` buckets, and `mask` never changes,
 //!    so `chain & mask` modulo `SEGMENT` is always one of them.
 //! 3. A [`Segment`] alone owns its allocation, whose layout is `Segment::layout(header.buckets)`, and
-//!    whose header and tags are initialised.
+//!    whose header and tags are initialised. It has at least one bucket.
 
 use alloc::alloc::{Layout, alloc, dealloc, handle_alloc_error};
 use alloc::vec::Vec;
@@ -195,6 +195,7 @@ impl<T> Segment<T> {
     }
 
     fn new(buckets: usize) -> Self {
+        assert!(buckets > 0);
         let (layout, offset) = Self::layout(buckets);
         // SAFETY: the layout has a header, so it is not empty.
         let start =
@@ -233,7 +234,7 @@ impl<T> Segment<T> {
     /// The header, the tags, and the slots in reverse order.
     fn parts(&mut self) -> (&mut Header<T>, &mut [Tags], &mut [Slots<T>]) {
         let buckets = self.header().buckets;
-        // SAFETY: there is at least one bucket (invariant 2). These are the three disjoint parts of
+        // SAFETY: there is at least one bucket, and these are the three disjoint parts of
         // our allocation (invariant 3), and slots may be uninitialised.
         unsafe {
             let (tags, slots) =
@@ -313,7 +314,7 @@ pub(super) struct Storage<T> {
 }
 
 impl<T> Storage<T> {
-    /// Chains in a segment: a power of two whose buckets take at most 64 KiB.
+    /// Chains in a segment: a power of two whose buckets take at most 64 KiB, or else one.
     pub(super) const SEGMENT: usize = match (64 << 10) / (size_of::<Tags>() + size_of::<Slots<T>>())
     {
         0 => 1,

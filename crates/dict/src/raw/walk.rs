@@ -75,8 +75,9 @@ impl<T> RawTable<T> {
                 (self.table(side).storage.nth(segment, slot / SLOTS)?, slot % SLOTS),
             ))
         };
-        // A fair generator runs out of attempts once in e^64 picks. A stuck one gets the first entry.
-        let attempts = segments.saturating_mul(slots).checked_div(self.len)?.saturating_mul(64);
+        // A fair generator runs out of attempts less than once in e^64 picks. A stuck one gets the first entry.
+        let attempts =
+            (segments.saturating_mul(slots).checked_div(self.len)? + 1).saturating_mul(64);
         (0..attempts).find_map(attempt).or_else(|| self.get(Walk::default().next(self)?))
     }
 }

@@ -49,14 +49,16 @@ impl Tag {
 ///
 /// `next` numbers the bucket that continues the chain, from 1. The filter has a bit set for each tag
 /// that went there, so most lookups for an absent key stop here even if the chain goes on.
+///
+/// The default is all zeros and has every slot empty, which unsafe code relies on.
 #[derive(Clone, Copy, Default)]
-#[repr(align(16))]
+#[repr(C, align(16))]
 pub(crate) struct Tags([u8; 16]);
 
 impl Tags {
     const FILTER: usize = SLOTS;
 
-    /// The slots that hold `tag`.
+    /// The slots that hold `tag`. Unsafe code relies on there being no false matches.
     #[inline(always)]
     pub(crate) fn matching(&self, tag: Tag) -> SlotSet {
         SlotSet(backend::equal_bytes(&self.0, tag.0) & SlotSet::ALL)
@@ -97,6 +99,7 @@ impl Tags {
 
     pub(crate) fn set_next(&mut self, next: Option<usize>) {
         let number = next.map_or(0, |index| index + 1);
+        // This takes 200 million entries in one segment. In a rehash, the panic would lose some.
         assert!(number < 1 << 24, "too many keys collide");
         self.0[Self::FILTER + 1..].copy_from_slice(&number.to_le_bytes()[..3]);
         if next.is_none() {

@@ -59,6 +59,31 @@ fn it_shrinks_below_load_factor_one_tenth() {
     }
 }
 
+#[test]
+fn shrinking_goes_on_until_the_load_factor_is_restored() {
+    let mut map = filled(100_000);
+    map.retain(|&key, _| key == 0);
+    map.finish_rehash();
+    assert!(map.capacity() <= 8);
+}
+
+#[test]
+fn shrinking_to_fit_sheds_unused_overflow_buckets() {
+    let mut map = empty();
+    map.set_resize_policy(ResizePolicy::Forbid);
+    map.extend((0..3000).map(|key| (key, 0)));
+    map.retain(|&key, _| key == 0);
+    map.shrink_to_fit();
+    assert_eq!(map.heap_bytes(), filled(1).heap_bytes());
+}
+
+#[test]
+fn a_large_reservation_leaves_each_scan_call_short() {
+    let mut map = filled(3);
+    map.reserve(1 << 24);
+    assert_ne!(map.scan(Cursor::START, 1).0, Cursor::START);
+}
+
 thread_local!(static CALLS: Cell<usize> = const { Cell::new(0) });
 
 /// A key that counts its hashes and comparisons.

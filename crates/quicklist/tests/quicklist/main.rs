@@ -43,6 +43,13 @@ fn a_full_node_splits_and_small_ones_merge() {
 }
 
 #[test]
+fn a_node_too_long_to_know_its_count_is_split_on_arrival() {
+    let mut list = QuickList::new();
+    list.push_node((0..70_000).map(|_| "").collect());
+    assert!(list.len() == 70_000 && node_sizes(&list).iter().all(|&items| items < 5000));
+}
+
+#[test]
 fn settings_map_to_fills_as_on_the_server() {
     let fills = [5, 0, 99_999, -1, -2, -5, -9].map(Fill::from_setting);
     use Fill::*;
@@ -63,7 +70,7 @@ fn pops_and_reads_allocate_nothing() {
 fn memory_comes_back_after_removals() {
     let build = |len| (0..len).map(|n| 1_000_000 + n).collect::<QuickList>();
     let (mut popped, mut thinned) = (build(200_000), build(200_000));
-    popped.retain_range(..20_000).unwrap();
+    popped.retain_range(..20_000);
     thinned.retain(|value| value.to_int().unwrap() % 10 == 0);
     assert!(popped.heap_bytes().max(thinned.heap_bytes()) * 2 <= build(20_000).heap_bytes() * 3);
 }

@@ -31,7 +31,7 @@ pub(crate) enum Kind {
 pub(crate) fn run<F: NodeFormat>(steps: Vec<Step<Op>>) -> QuickList<F> {
     let mut setup = Step::setup(&steps);
     let fill = setup.pick(&[Fill::Count(0), Fill::Count(3), Fill::Count(8), Fill::KiB4]);
-    let mut list = QuickList::<F>::with_options(fill, setup.below(4) as u16);
+    let mut list = QuickList::<F>::with_options(fill, setup.below(4) as u32);
     let mut model = VecDeque::<Vec<u8>>::new();
     for step in &steps {
         let (op, mut draw) = step.begin();
@@ -72,17 +72,17 @@ pub(crate) fn run<F: NodeFormat>(steps: Vec<Step<Op>>) -> QuickList<F> {
             },
             Op::RetainRange => {
                 let kept = draw.below(len / 3)..len - draw.below(len / 3);
-                list.retain_range(kept.clone()).unwrap();
+                list.retain_range(kept.clone());
                 model = model.drain(kept).collect();
             }
             Op::Retain => {
                 list.retain(|value| value.len() % 3 != index % 3);
                 model.retain(|text| text.len() % 3 != index % 3);
             }
-            Op::Range => match list.range(range.clone()) {
-                Ok(items) => assert_same_from_both_ends(items, model.range(range), &mut draw),
-                Err(error) => assert!(range.end > len, "{error}"),
-            },
+            Op::Range => {
+                let expected = model.iter().take(range.end).skip(range.start);
+                assert_same_from_both_ends(list.range(range), expected, &mut draw);
+            }
             Op::Clone => assert_same_from_both_ends(list.clone().into_iter(), &model, &mut draw),
         }
         list.check_invariants();

@@ -27,6 +27,7 @@ Reads commands from standard input: typed at a prompt, or a script with one on e
 --drop-unsupported    let SAVE and --export leave out, and name, what the profile cannot hold
 --export              read no commands; print the keyspace as RESTORE commands for redis-cli --pipe
 --replace             have those commands overwrite existing keys
+--databases N         how many databases their server has (16; a cluster has 1)
 --resp                read RESP arrays and write RESP2 replies
 ";
 
@@ -69,6 +70,9 @@ fn run() -> Result {
             Long("save") => shell.save_path = Some(args.value()?.into()),
             Long("drop-unsupported") => shell.save_options = shell.save_options.drop_unsupported(),
             Long("replace") => shell.save_options = shell.save_options.replace_existing(),
+            Long("databases") => {
+                shell.save_options = shell.save_options.databases(args.value()?.parse()?)
+            }
             Long("export") => mode = Mode::Export,
             Long("resp") => mode = Mode::Resp,
             Long("help") | Short('h') => return Ok(io::stdout().write_all(HELP.as_bytes())?),

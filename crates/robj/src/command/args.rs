@@ -2,7 +2,7 @@
 
 use std::ops::{Deref, Range};
 
-use sds::Value;
+use sds::{AsValue, Value};
 
 use super::refusal::{NOT_AN_INTEGER, Outcome, Refusal, SYNTAX, require};
 
@@ -75,9 +75,9 @@ impl AsRef<[u8]> for Arg<'_> {
     }
 }
 
-impl<'a> From<Arg<'a>> for Value<'a> {
-    fn from(arg: Arg<'a>) -> Self {
-        Value::Bytes(arg.0)
+impl AsValue for Arg<'_> {
+    fn as_value(&self) -> Value<'_> {
+        Value::Bytes(self.0)
     }
 }
 

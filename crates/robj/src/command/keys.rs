@@ -7,7 +7,7 @@ use super::args::{Arg, Options};
 use super::expiry::Time;
 use super::refusal::{NO_SUCH_DATABASE, NO_SUCH_KEY, Outcome, Refusal, SYNTAX, reply, require};
 use crate::dump::Cause;
-use crate::{Db, Object, UnixMillis};
+use crate::{Db, Object};
 
 pub(super) fn del(db: &mut Db, keys: &[Arg<'_>]) -> Outcome {
     reply(keys.iter().filter_map(|key| db.remove(key)).count())
@@ -39,13 +39,6 @@ pub(super) fn database_number(arg: Arg<'_>) -> Outcome<u32> {
     arg.int_between(i32::MIN.into(), i32::MAX.into())?.try_into().map_err(|_| NO_SUCH_DATABASE)
 }
 
-fn store(db: &mut Db, key: Arg<'_>, object: Object, expiry: Option<UnixMillis>) {
-    db.insert(key, object);
-    if let Some(time) = expiry {
-        db.expire_at(key, time);
-    }
-}
-
 pub(super) fn copy(db: &mut Db, args: &[Arg<'_>]) -> Outcome {
     let (here, mut there, mut replace) = (db.selected(), db.selected(), false);
     let mut options = Options(&args[2..]);
@@ -68,7 +61,7 @@ pub(super) fn copy(db: &mut Db, args: &[Arg<'_>]) -> Outcome {
     db.select(there)?;
     let allowed = replace || !db.contains_key(args[1]);
     if allowed {
-        store(db, args[1], object, expiry);
+        db.store(&args[1], None, object, expiry);
     }
     db.select(here)?;
     reply(allowed)
@@ -131,6 +124,9 @@ pub(super) fn restore(db: &mut Db, args: &[Arg<'_>]) -> Outcome {
     })?;
     let time = if flags.contains(RestoreFlags::ABSTTL) { Time::UNIX_MILLIS } else { Time::MILLIS };
     let expiry = (ttl > 0).then(|| time.read(db, args[1], 1, "restore")).transpose()?;
-    store(db, key, object, expiry);
+    db.insert(key, object);
+    if let Some(time) = expiry {
+        db.expire_at(key, time);
+    }
     reply(())
 }

@@ -21,11 +21,13 @@ mod zset_algebra;
 mod zset_ranges;
 mod zsets;
 
+use std::sync::OnceLock;
+
 use self::args::Arg;
 pub use self::random::{MAX_RANDOM_BYTES, MAX_RANDOM_COUNT};
-use self::refusal::{Outcome, Refusal, quote};
+use self::refusal::{Outcome, Refusal, quote, require};
 pub use self::reply::Reply;
-use crate::Db;
+use crate::{Db, Error, Str};
 
 /// The names of the commands, in lower case and in order.
 pub fn names() -> impl Iterator<Item = &'static str> {
@@ -49,12 +51,16 @@ impl Db {
     /// ```
     pub fn execute(&mut self, argv: &[impl AsRef<[u8]>]) -> Reply {
         let argv: Vec<Arg<'_>> = argv.iter().map(|arg| Arg(arg.as_ref())).collect();
-        dispatch(self, &argv).unwrap_or_else(|refusal| Reply::Error(refusal.0))
+        self.frozen = Some(OnceLock::new());
+        let outcome = dispatch(self, &argv);
+        self.frozen = None;
+        outcome.unwrap_or_else(|refusal| Reply::Error(refusal.0))
     }
 }
 
 fn dispatch(db: &mut Db, argv: &[Arg<'_>]) -> Outcome {
     let (name, args) = argv.split_first().unwrap_or((&Arg(b""), &[]));
+    require(args.iter().all(|arg| arg.len() <= Str::MAX_LEN), Error::StringTooLong.into())?;
     let command = table::find(name).ok_or_else(|| unknown(name, args))?;
     if command.arity.contains(&args.len()) {
         (command.run)(db, args)

@@ -4,6 +4,7 @@ use std::convert::identity;
 
 use rand::SeedableRng;
 use rand::rngs::SmallRng;
+use rand::seq::IndexedRandom;
 
 use super::args::{Arg, magnitude};
 use super::refusal::{Outcome, Refusal, SYNTAX, reply, require};
@@ -30,10 +31,13 @@ fn read_count(args: &[Arg<'_>], option: &str) -> Outcome<Option<(i64, Show)>> {
     }
 }
 
-/// Makes `count` picks that may repeat, within the limits.
-fn repeat<T>(
+/// Makes `count` picks among `all` that may repeat, within the limits. Gathering them once is faster
+/// when there are more picks than items; otherwise `pick` is asked each time.
+fn repeat<T: Copy>(
     count: i64,
-    pick: impl FnMut() -> Option<T>,
+    all: impl ExactSizeIterator<Item = T>,
+    rng: &mut SmallRng,
+    pick: impl Fn(&mut SmallRng) -> Option<T>,
     size: impl Fn(&T) -> usize,
 ) -> Outcome<Vec<T>> {
     let too_many = || {
@@ -44,7 +48,12 @@ fn repeat<T>(
     };
     let count =
         Some(magnitude(count)).filter(|&count| count <= MAX_RANDOM_COUNT).ok_or_else(too_many)?;
-    let picks: Vec<T> = std::iter::from_fn(pick).take(count).collect();
+    let gathered = (count > all.len()).then(|| Vec::from_iter(all));
+    let next = || match &gathered {
+        Some(all) => all.choose(rng).copied(),
+        None => pick(rng),
+    };
+    let picks: Vec<T> = std::iter::from_fn(next).take(count).collect();
     let bytes = picks.iter().map(size).fold(0, usize::saturating_add);
     if bytes <= MAX_RANDOM_BYTES { Ok(picks) } else { Err(too_many()) }
 }
@@ -66,7 +75,7 @@ pub(super) fn hrandfield(db: &mut Db, args: &[Arg<'_>]) -> Outcome {
             let size = |(field, value): &(Value<'_>, Value<'_>)| {
                 field.len() + if show == Show::Both { value.len() } else { 0 }
             };
-            (repeat(count, || hash.random(rng), size)?, show)
+            (repeat(count, hash.iter(), rng, |rng| hash.random(rng), size)?, show)
         }
     };
     Ok(pairs(picks, show, identity))
@@ -81,9 +90,10 @@ pub(super) fn zrandmember(db: &mut Db, args: &[Arg<'_>]) -> Outcome {
         }
         (None, Some((_, show))) => (Vec::new(), show),
         (Some(zset), Some((count @ 0.., show))) => (zset.sample(magnitude(count), rng), show),
-        (Some(zset), Some((count, show))) => {
-            (repeat(count, || zset.random(rng), |(member, _)| member.len())?, show)
-        }
+        (Some(zset), Some((count, show))) => (
+            repeat(count, zset.iter(), rng, |rng| zset.random(rng), |(member, _)| member.len())?,
+            show,
+        ),
     };
     Ok(pairs(picks, show, |score| profile.format_score(score)))
 }
@@ -95,7 +105,9 @@ pub(super) fn srandmember(db: &mut Db, args: &[Arg<'_>]) -> Outcome {
         (set, None) => return reply(set.and_then(|set| set.random(rng))),
         (None, Some(_)) => Vec::new(),
         (Some(set), Some(count @ 0..)) => set.sample(magnitude(count), rng),
-        (Some(set), Some(count)) => repeat(count, || set.random(rng), |member| member.len())?,
+        (Some(set), Some(count)) => {
+            repeat(count, set.iter(), rng, |rng| set.random(rng), |member| member.len())?
+        }
     }))
 }
 

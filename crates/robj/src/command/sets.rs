@@ -58,7 +58,7 @@ fn with_sets<T>(
 }
 
 pub(super) fn difference(sets: &[&Set], config: &Config) -> Set {
-    sets[0].difference(&sets[1..], config)
+    Set::difference(sets[0], &sets[1..], config)
 }
 
 pub(super) fn combine(

@@ -136,7 +136,6 @@ pub(super) fn msetnx(db: &mut Db, args: &[Arg<'_>]) -> Outcome {
 pub(super) fn append(db: &mut Db, args: &[Arg<'_>]) -> Outcome {
     let appended = db.update(args[0], |string: &mut Str, _| string.append(args[1]))?;
     if appended.is_none() {
-        require(args[1].len() <= Str::MAX_LEN, crate::Error::StringTooLong.into())?;
         db.insert(args[0], Str::from(args[1]));
     }
     reply(appended.unwrap_or(args[1].len()))

@@ -45,7 +45,7 @@ pub(super) fn zadd(db: &mut Db, args: &[Arg<'_>], mut flags: AddFlags) -> Outcom
         entries.iter().map(|&[score, member]| Some((member, profile.parse_score(score)?)));
     let entries: Vec<_> = entries.collect::<Option<_>>().ok_or(NOT_A_FLOAT)?;
     let added =
-        db.upsert(args[0], ZSet::new, |zset, config| zset.add_all(&entries, flags, config))?;
+        db.upsert(args[0], ZSet::new, |zset, config| zset.add_all(entries, flags, config))?;
     let counts = |added: &&Added| {
         matches!(added, Added::Inserted(_))
             || (counts_updates && matches!(added, Added::Updated(_)))

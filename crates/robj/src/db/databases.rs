@@ -4,7 +4,7 @@ use super::keyspace::Keyspace;
 use crate::Config;
 
 /// As many as a server has by default.
-const DEFAULT_COUNT: u32 = 16;
+pub(crate) const DEFAULT_COUNT: u32 = 16;
 
 /// The databases that have been used, in order of number. A file may number them sparsely.
 #[derive(Clone)]

@@ -90,7 +90,8 @@ impl Db {
         allowed
     }
 
-    fn store(
+    /// Stores `object`. `position` is where `key` is, if that is known.
+    pub(crate) fn store(
         &mut self,
         key: &[u8],
         position: Option<usize>,
@@ -169,8 +170,13 @@ impl Db {
     /// Moves the object and expiry of `from` to `to`, over whatever is there, and tells whether
     /// `from` was present.
     pub fn rename(&mut self, from: impl AsRef<[u8]>, to: impl AsRef<[u8]>) -> bool {
-        let expiry = self.expiry(&from);
-        self.remove(from).map(|object| self.store(to.as_ref(), None, object, expiry)).is_some()
+        let (from, to) = (from.as_ref(), to.as_ref());
+        if from == to {
+            // Removing and storing it again would move it past a scan.
+            return self.contains_key(from);
+        }
+        let expiry = self.expiry(from);
+        self.remove(from).map(|object| self.store(to, None, object, expiry)).is_some()
     }
 
     /// The keys that have not expired, and their objects, in no order.

@@ -7,7 +7,7 @@ pub(crate) mod keyspace;
 
 use std::fmt;
 use std::hash::{BuildHasher, RandomState};
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use rand::SeedableRng;
 use rand::rngs::SmallRng;
@@ -43,6 +43,8 @@ pub struct Db {
     pub(crate) extras: Vec<Box<[u8]>>,
     pub(crate) rng: SmallRng,
     clock: Option<Arc<dyn Fn() -> UnixMillis + Send + Sync>>,
+    /// While a command runs, the one time that it sees. The clock is read only if it asks.
+    pub(crate) frozen: Option<OnceLock<UnixMillis>>,
     /// The index of the database that the next sweep starts in.
     sweeping: usize,
 }
@@ -62,6 +64,7 @@ impl Db {
             extras: Vec::new(),
             rng,
             clock: None,
+            frozen: None,
             sweeping: 0,
         }
     }
@@ -71,7 +74,8 @@ impl Db {
         &self.config
     }
 
-    /// The configuration, to change.
+    /// The configuration, to change. Tables that exist keep their hasher, and those of keys exist
+    /// from the start, so give the hasher to [`with_config`](Self::with_config) instead.
     pub fn config_mut(&mut self) -> &mut Config {
         &mut self.config
     }
@@ -83,7 +87,8 @@ impl Db {
 
     /// The time on the keyspace's clock.
     pub fn now(&self) -> UnixMillis {
-        self.clock.as_ref().map_or_else(UnixMillis::now, |clock| clock())
+        let read = || self.clock.as_ref().map_or_else(UnixMillis::now, |clock| clock());
+        self.frozen.as_ref().map_or_else(read, |time| *time.get_or_init(read))
     }
 
     /// Seeds the generator behind random keys and members, for repeatable runs.
@@ -133,7 +138,8 @@ impl Db {
         *self.databases.current_mut() = Keyspace::new(&self.config);
     }
 
-    /// Removes every key of every database. Like `FLUSHALL`, it keeps loaded function libraries.
+    /// Removes every key of every database. Like `FLUSHALL`, it keeps loaded function libraries
+    /// and module state.
     pub fn clear_all(&mut self) {
         for (_, keyspace) in &mut self.databases.all {
             *keyspace = Keyspace::new(&self.config);

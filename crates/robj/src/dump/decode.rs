@@ -58,7 +58,7 @@ pub(crate) fn decode(input: &mut DynInput<'_>, layout: Layout, config: &Config) 
         | Layout::DraftExpiringListpack
         | Layout::ExpiringHash
         | Layout::ExpiringListpack
-        | Layout::ValkeyExpiringHash => Object::Opaque(Opaque::read(input, layout)?),
+        | Layout::ValkeyExpiringHash => Opaque::read(input, layout)?,
     })
 }
 

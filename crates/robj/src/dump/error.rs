@@ -2,7 +2,7 @@
 
 use std::{fmt, io};
 
-use sds::Value;
+use sds::{Sds, Value};
 
 use crate::{OpaqueKind, Profile};
 
@@ -89,9 +89,16 @@ pub enum Cause {
         /// Where, counting from the zipmap's start.
         offset: usize,
     },
-    /// A compressed string is damaged, as the text describes.
-    #[error("{0}")]
-    Lzf(String),
+    /// A compressed string is damaged.
+    #[error("{detail}")]
+    #[non_exhaustive]
+    Lzf {
+        /// What is wrong, in words.
+        detail: String,
+    },
+    /// A keyspace was to be loaded from a reader that had already been read from.
+    #[error("records have already been taken from this reader")]
+    ReaderUsed,
     /// A field, member or key occurs twice.
     #[error("a field, member or key occurs twice")]
     Duplicate,
@@ -146,13 +153,39 @@ impl fmt::Display for ReadError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "at offset {}", self.offset())?;
         if let Some(key) = self.key() {
-            write!(f, ", in key {:?}", Value::Bytes(key))?;
+            write!(f, ", in key {}", ShownKey(key))?;
         }
         write!(f, ": {}", self.cause())
     }
 }
 
+/// The message includes the cause's, so that is not given again as a source.
 impl std::error::Error for ReadError {}
+
+impl From<ReadError> for io::Error {
+    fn from(error: ReadError) -> Self {
+        let kind = match error.cause() {
+            Cause::Io(inner) => inner.kind(),
+            Cause::Truncated => io::ErrorKind::UnexpectedEof,
+            _ => io::ErrorKind::InvalidData,
+        };
+        Self::new(kind, error)
+    }
+}
+
+/// A key in a message: escaped, and cut short if it is long.
+struct ShownKey<'a>(&'a [u8]);
+
+impl fmt::Display for ShownKey<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.0.split_at_checked(100) {
+            Some((start, [_, ..])) => {
+                write!(f, "{:?}... ({} bytes)", Value::Bytes(start), self.0.len())
+            }
+            _ => write!(f, "{:?}", Value::Bytes(self.0)),
+        }
+    }
+}
 
 /// Why a payload or a file could not be written.
 #[derive(Debug, thiserror::Error)]
@@ -164,6 +197,28 @@ pub enum WriteError {
     /// The target cannot hold something. None of it was written.
     #[error(transparent)]
     Unsupported(#[from] Unsupported),
+    /// Commands were to select a database that the server lacks. It would refuse that one command,
+    /// and then restore the keys into the wrong database.
+    #[error("database {number} holds keys, but the server is taken to have only {count} databases")]
+    #[non_exhaustive]
+    NoSuchDatabase {
+        /// The database.
+        number: u32,
+        /// How many the server has.
+        count: u32,
+    },
+    /// A payload is longer than the server takes in a command. It would drop the connection.
+    #[error(
+        "the payload of key {} has {bytes} bytes, more than the server is taken to accept",
+        ShownKey(key)
+    )]
+    #[non_exhaustive]
+    PayloadTooLong {
+        /// The key.
+        key: Sds,
+        /// The payload's length.
+        bytes: usize,
+    },
 }
 
 /// Something that a profile's server cannot load.
@@ -174,15 +229,17 @@ pub struct Unsupported {
     pub kind: OpaqueKind,
     /// The target.
     pub profile: Profile,
-    /// The database and key that hold it, if any do.
-    pub key: Option<(u32, Vec<u8>)>,
+    /// The key that holds it, if one does.
+    pub key: Option<Sds>,
+    /// The number of that key's database, or 0.
+    pub db: u32,
 }
 
 impl fmt::Display for Unsupported {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match &self.key {
-            Some((db, key)) => {
-                write!(f, "key {:?} in database {db} is {} that ", Value::from(key), self.kind)?
+            Some(key) => {
+                write!(f, "key {} in database {} is {} that ", ShownKey(key), self.db, self.kind)?
             }
             None => write!(f, "there is {} that ", self.kind)?,
         }

@@ -232,7 +232,7 @@ impl DynInput<'_> {
                 let (compressed, len) =
                     (self.string_size(compressed, offset)?, self.charge(len, offset)?);
                 lzf::check_sizes(compressed, len)
-                    .map_err(|error| Cause::Lzf(error.to_string()).at(offset))?;
+                    .map_err(|error| Cause::Lzf { detail: error.to_string() }.at(offset))?;
                 Head::Lzf { compressed, len }
             }
             first => {
@@ -277,7 +277,7 @@ impl DynInput<'_> {
             Head::Lzf { compressed, len } => {
                 let bytes = lzf::decompress(self.take(compressed)?, len);
                 Bytes::Decompressed(
-                    bytes.map_err(|error| Cause::Lzf(error.to_string()).at(offset))?,
+                    bytes.map_err(|error| Cause::Lzf { detail: error.to_string() }.at(offset))?,
                 )
             }
         })

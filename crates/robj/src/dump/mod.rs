@@ -21,6 +21,10 @@ mod zipmap;
 use crc::{CRC_64_REDIS, Crc, Digest, Table};
 
 pub use self::error::{Cause, ReadError, Unsupported, WriteError};
+pub use intset::Error as IntSetError;
+pub use listpack::Error as ListpackError;
+pub use ziplist::Error as ZiplistError;
+
 use self::input::{DynInput, Input};
 use self::layout::Layout;
 pub(crate) use self::layout::Version;

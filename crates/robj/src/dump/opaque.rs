@@ -12,7 +12,7 @@ use super::{Cause, Limits, Unsupported, decode, encode, expiring};
 use crate::config::Format;
 use crate::types::boxed::Boxed;
 use crate::types::packed::Packed;
-use crate::{Encoding, Profile, Type, UnixMillis};
+use crate::{Encoding, Hash, Object, Profile, Type, UnixMillis};
 
 /// What robj keeps without modelling.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -65,16 +65,24 @@ pub struct Opaque {
 }
 
 impl Opaque {
-    pub(super) fn read(input: &mut DynInput<'_>, layout: Layout) -> Result<Self> {
+    /// Reads a value of `layout`. A hash with no fields has nothing to keep, and comes as a plain one.
+    pub(super) fn read(input: &mut DynInput<'_>, layout: Layout) -> Result<Object> {
+        let mut is_empty = false;
         let bytes = input.record(|input| match layout.opaque_kind() {
-            Some(OpaqueKind::HashWithFieldExpiry) => expiring::read(input, layout).map(drop),
+            Some(OpaqueKind::HashWithFieldExpiry) => {
+                expiring::read(input, layout).map(|fields| is_empty = fields.is_empty())
+            }
             Some(OpaqueKind::Stream) => {
                 (0..input.count()?).try_for_each(|_| stream_node(input).map(drop))?;
                 skip_stream_tail(input, layout)
             }
             _ => skip(input, layout),
         })?;
-        Ok(Self { layout, bytes: Boxed::new(bytes.into()) })
+        Ok(if is_empty {
+            Hash::new().into()
+        } else {
+            Object::Opaque(Self { layout, bytes: Boxed::new(bytes.into()) })
+        })
     }
 
     /// What the value is.
@@ -130,7 +138,7 @@ impl Opaque {
         let converted = || expiring::layout_for(&self.fields()?, version);
         let layout =
             Some(self.layout).filter(|layout| layout.exists_in(version)).or_else(converted);
-        layout.ok_or(Unsupported { kind: self.kind(), profile, key: None })
+        layout.ok_or(Unsupported { kind: self.kind(), profile, key: None, db: 0 })
     }
 
     pub(super) fn write(&self, out: &mut DynOutput<'_>, layout: Layout) -> io::Result<()> {

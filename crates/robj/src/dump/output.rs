@@ -1,6 +1,6 @@
 //! Writing the format's lengths and strings, as [`super::input`] describes them.
 
-use std::io::{Result, Write};
+use std::io::{Error, Result, Write};
 
 use quicklist::lzf;
 use sds::Value;
@@ -21,6 +21,8 @@ pub(crate) struct Output<W: ?Sized> {
     compress: bool,
     buffer: Vec<u8>,
     checksum: Checksum,
+    /// Set while the sink is being written, and left set if that fails.
+    broken: bool,
     pub(crate) sink: W,
 }
 
@@ -33,6 +35,7 @@ impl<W: Write> Output<W> {
             compress: config.rdb_compression,
             buffer: Vec::new(),
             checksum: CRC.digest(),
+            broken: false,
             sink,
         }
     }
@@ -40,27 +43,30 @@ impl<W: Write> Output<W> {
 
 impl DynOutput<'_> {
     pub(crate) fn bytes(&mut self, bytes: &[u8]) -> Result<()> {
-        if self.buffer.len() + bytes.len() > BUFFER_SIZE {
-            self.drain()?;
-        }
-        if bytes.len() > BUFFER_SIZE {
-            self.checksum.update(bytes);
-            return self.sink.write_all(bytes);
+        if self.buffer.len() + bytes.len() > BUFFER_SIZE || self.broken {
+            return self.drain_with(bytes);
         }
         self.buffer.extend_from_slice(bytes);
         Ok(())
     }
 
-    fn drain(&mut self) -> Result<()> {
-        self.checksum.update(&self.buffer);
-        self.sink.write_all(&self.buffer)?;
+    /// Sends the buffer and then `bytes` to the sink.
+    fn drain_with(&mut self, bytes: &[u8]) -> Result<()> {
+        if std::mem::replace(&mut self.broken, true) {
+            return Err(Error::other("an earlier write failed"));
+        }
+        for part in [&self.buffer, bytes] {
+            self.checksum.update(part);
+            self.sink.write_all(part)?;
+        }
         self.buffer.clear();
+        self.broken = false;
         Ok(())
     }
 
     /// Ends the output with its checksum.
     pub(crate) fn finish(&mut self) -> Result<()> {
-        self.drain()?;
+        self.drain_with(&[])?;
         self.sink.write_all(&self.checksum.clone().finalize().to_le_bytes())?;
         self.sink.flush()
     }

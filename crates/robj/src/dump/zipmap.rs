@@ -9,14 +9,22 @@
 //! A length is one byte below 254, or `fe` and four little-endian bytes. A count of 254 or more means
 //! that the pairs have to be counted.
 
+use std::collections::HashSet;
+
 use super::Cause;
 
 /// The fields and values of `zipmap`, alternating.
 pub(super) fn parse(zipmap: &[u8]) -> Result<Vec<&[u8]>, Cause> {
     let (mut rest, mut strings) = (zipmap.get(1..).unwrap_or_default(), Vec::new());
+    let mut fields = HashSet::new();
     while rest != [0xff] {
         let offset = zipmap.len() - rest.len();
-        strings.extend(take_pair(&mut rest).ok_or(Cause::Zipmap { offset })?);
+        let [field, value] = take_pair(&mut rest).ok_or(Cause::Zipmap { offset })?;
+        // A run of repeats compresses a thousandfold, so it is refused before it takes any memory.
+        if !fields.insert(field) {
+            return Err(Cause::Duplicate);
+        }
+        strings.extend([field, value]);
     }
     let count = usize::from(zipmap[0]);
     if count >= 254 || count == strings.len() / 2 {

@@ -4,7 +4,7 @@ use crate::dump::input::{DynInput, Result};
 use crate::dump::layout::Flavor;
 use crate::dump::{Cause, Version};
 
-const SIZE: usize = 9;
+pub(super) const SIZE: usize = 9;
 
 pub(super) fn text(version: Version) -> String {
     match version.flavor {

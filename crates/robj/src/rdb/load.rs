@@ -64,8 +64,11 @@ impl Db {
     ///
     /// # Errors
     ///
-    /// As for `load`.
+    /// As for `load`, or if records have been taken from `reader` already.
     pub fn load_from(&mut self, mut reader: Reader<impl Read>) -> Result<(), ReadError> {
+        if reader.is_used() {
+            return Err(Cause::ReaderUsed.at(reader.offset()));
+        }
         let (now, mut extras) = (self.now(), Vec::new());
         let mut databases = BTreeMap::from([(0, Arriving::new())]);
         loop {

@@ -94,6 +94,10 @@ impl<R: Read> Reader<R> {
         self.state.done = !matches!(record, Some(Ok(_)));
         record
     }
+
+    pub(super) fn is_used(&self) -> bool {
+        self.state.done || self.offset() > header::SIZE as u64
+    }
 }
 
 impl State {

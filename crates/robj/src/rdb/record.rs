@@ -70,6 +70,11 @@ impl Extra {
         Self([&[opcode], bytes].concat().into())
     }
 
+    /// A function library with this source, which starts with a line such as `#!lua name=library`.
+    pub fn function_library(source: impl AsRef<[u8]>) -> Self {
+        Self::new(opcode::FUNCTION, source.as_ref())
+    }
+
     /// [`OpaqueKind::FunctionLibrary`] or [`OpaqueKind::ModuleAux`].
     pub fn kind(&self) -> OpaqueKind {
         if self.0[0] == opcode::FUNCTION {

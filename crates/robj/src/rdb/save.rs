@@ -5,8 +5,9 @@ use std::path::Path;
 
 use super::writer::check_functions;
 use super::{Extra, KeyInfo, Writer, atomic};
+use crate::db::databases::DEFAULT_COUNT;
 use crate::dump::{Unsupported, WriteError};
-use crate::{Config, Db, OpaqueKind, Profile, resp};
+use crate::{Config, Db, OpaqueKind, Profile, Str, resp};
 
 /// How to write a keyspace out. By default it is for its own profile, and nothing may be left out.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -15,6 +16,8 @@ pub struct SaveOptions {
     profile: Option<Profile>,
     drop_unsupported: bool,
     replace: bool,
+    databases: Option<u32>,
+    max_payload: Option<usize>,
 }
 
 impl SaveOptions {
@@ -32,6 +35,17 @@ impl SaveOptions {
     /// Has [`Db::write_commands`] overwrite keys and libraries that the server has already.
     pub fn replace_existing(self) -> Self {
         Self { replace: true, ..self }
+    }
+
+    /// Tells [`Db::write_commands`] how many databases the server has. The default is 16; a cluster
+    /// has 1.
+    pub fn databases(self, count: u32) -> Self {
+        Self { databases: Some(count), ..self }
+    }
+
+    /// Tells [`Db::write_commands`] the server's `proto-max-bulk-len`. The default is 512 MiB.
+    pub fn max_payload(self, bytes: usize) -> Self {
+        Self { max_payload: Some(bytes), ..self }
     }
 }
 
@@ -110,14 +124,19 @@ impl Db {
     ///
     /// # Errors
     ///
-    /// If the profile cannot hold some key, there is module state, which no command carries, or
-    /// `sink` fails. The commands written by then are whole, unless it is the sink that failed.
+    /// If the profile cannot hold some key, the server would lack a database or refuse a payload as
+    /// too long, there is module state, which no command carries, or `sink` fails.
+    /// The commands written by then are whole, unless it is the sink that failed.
     pub fn write_commands(
         &self,
         sink: impl Write,
         options: SaveOptions,
     ) -> Result<Saved, WriteError> {
         let (config, mut saved, now) = (self.target(options), Saved::default(), self.now());
+        let count = options.databases.unwrap_or(DEFAULT_COUNT);
+        if let Some(number) = self.databases().find(|&number| number >= count) {
+            return Err(WriteError::NoSuchDatabase { number, count });
+        }
         let mut sink = BufWriter::new(sink);
         let replace = options.replace.then_some(&b"REPLACE"[..]);
         let mut send = |argv: &[Option<&[u8]>]| -> Result<(), WriteError> {
@@ -127,7 +146,7 @@ impl Db {
         for extra in self.extras() {
             let allowed = match extra.kind() {
                 OpaqueKind::FunctionLibrary => check_functions(config.profile),
-                kind => Err(Unsupported { kind, profile: config.profile, key: None }),
+                kind => Err(Unsupported { kind, profile: config.profile, key: None, db: 0 }),
             };
             let argv = [Some(&b"FUNCTION"[..]), Some(b"LOAD"), replace, Some(extra.as_bytes())];
             saved.note(allowed.map_err(Into::into).and_then(|()| send(&argv)), 0, options)?;
@@ -140,6 +159,9 @@ impl Db {
                 // A time of 0 would mean no expiry.
                 let time = expiry.map_or(0, |time| time.0.max(1)).to_string();
                 let written = match object.dump(&config) {
+                    Ok(payload) if payload.len() > options.max_payload.unwrap_or(Str::MAX_LEN) => {
+                        Err(WriteError::PayloadTooLong { key: key.into(), bytes: payload.len() })
+                    }
                     Ok(payload) => send(&[
                         Some(b"RESTORE"),
                         Some(key),
@@ -149,7 +171,7 @@ impl Db {
                         replace,
                     ]),
                     Err(WriteError::Unsupported(error)) => {
-                        Err(Unsupported { key: Some((*db, key.to_vec())), ..error }.into())
+                        Err(Unsupported { key: Some(key.into()), db: *db, ..error }.into())
                     }
                     Err(error) => Err(error),
                 };
@@ -164,7 +186,13 @@ impl Db {
         Config { profile: options.profile.unwrap_or(self.config.profile), ..self.config.clone() }
     }
 
-    fn extras(&self) -> impl Iterator<Item = Extra> {
+    /// The function libraries and module state that were loaded, and that a save writes back.
+    pub fn extras(&self) -> impl Iterator<Item = Extra> {
         self.extras.iter().cloned().map(Extra)
+    }
+
+    /// Replaces those. A server refuses a file with the state of a module that it lacks.
+    pub fn set_extras(&mut self, extras: impl IntoIterator<Item = Extra>) {
+        self.extras = extras.into_iter().map(|extra| extra.0).collect();
     }
 }

@@ -16,6 +16,7 @@ const FIRST_WITH_FUNCTIONS: u16 = 10;
 /// buffering, and the file is complete only after [`finish`](Self::finish).
 ///
 /// After [`WriteError::Unsupported`] nothing of that record has been written, and writing can go on.
+/// After an I/O error the file is beyond repair, and every later call fails.
 pub struct Writer<W> {
     db: Option<u32>,
     output: Output<W>,
@@ -75,8 +76,11 @@ impl<W: Write> Writer<W> {
             return Ok(());
         }
         let layout = layout_for(object, self.output.profile);
-        let layout = layout
-            .map_err(|error| Unsupported { key: Some((info.db, info.key.to_vec())), ..error })?;
+        let layout = layout.map_err(|error| Unsupported {
+            key: Some(info.key.clone()),
+            db: info.db,
+            ..error
+        })?;
         self.select(info.db)?;
         let out = self.out();
         if let Some(time) = info.expires_at {
@@ -133,7 +137,7 @@ pub(super) fn check_functions(profile: Profile) -> Result<(), Unsupported> {
     if profile.rules().version.number >= FIRST_WITH_FUNCTIONS {
         return Ok(());
     }
-    Err(Unsupported { kind: OpaqueKind::FunctionLibrary, profile, key: None })
+    Err(Unsupported { kind: OpaqueKind::FunctionLibrary, profile, key: None, db: 0 })
 }
 
 impl<W> fmt::Debug for Writer<W> {

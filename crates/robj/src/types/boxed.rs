@@ -21,6 +21,7 @@ impl<T> Deref for Boxed<T> {
     type Target = T;
 
     #[inline]
+    #[allow(clippy::explicit_auto_deref, reason = "a packed field cannot be borrowed")]
     fn deref(&self) -> &T {
         &*self.0
     }
@@ -28,6 +29,7 @@ impl<T> Deref for Boxed<T> {
 
 impl<T> DerefMut for Boxed<T> {
     #[inline]
+    #[allow(clippy::explicit_auto_deref, reason = "a packed field cannot be borrowed")]
     fn deref_mut(&mut self) -> &mut T {
         &mut *self.0
     }

@@ -16,13 +16,9 @@ use std::ops::{Bound, Range, RangeBounds};
 use dict::Cursor;
 use rand::{Rng, RngExt};
 use sds::Value;
+use sds::internal::clamp;
 
 use crate::Glob;
-
-/// The indexes of `range` that lie within `0..len`.
-fn clamp(range: impl RangeBounds<usize>, len: usize) -> Range<usize> {
-    between(range, len, |&index| index, |&index| index.saturating_add(1))
-}
 
 /// The indexes within `range`, given how to find the indexes just before and after a bound.
 fn between<T>(
@@ -56,13 +52,22 @@ pub(crate) fn random_index(len: usize, rng: &mut (impl Rng + ?Sized)) -> usize {
     rng.random_range(0..len.max(1))
 }
 
-/// Up to `count` distinct uniform indexes below `len`, in random order.
-fn sample_indexes<R: Rng + ?Sized>(
-    len: usize,
+/// Up to `count` distinct items chosen uniformly, in random order. If `nth` has to walk, the items are
+/// gathered once instead.
+fn sample<T: Copy>(
+    items: impl ExactSizeIterator<Item = T>,
+    nth: Option<impl Fn(usize) -> Option<T>>,
     count: usize,
-    rng: &mut R,
-) -> impl Iterator<Item = usize> + use<R> {
-    rand::seq::index::sample(rng, len, count.min(len)).into_iter()
+    rng: &mut (impl Rng + ?Sized),
+) -> Vec<T> {
+    let indexes = rand::seq::index::sample(rng, items.len(), count.min(items.len())).into_iter();
+    match nth {
+        Some(nth) => indexes.filter_map(nth).collect(),
+        None => {
+            let all = Vec::from_iter(items);
+            indexes.map(|index| all[index]).collect()
+        }
+    }
 }
 
 /// A page of a scan: the items whose `name` matches `pattern`.

@@ -184,9 +184,18 @@ impl Packed {
                 Some(bytes),
             ),
         };
-        let mut keys: Vec<(u64, Option<&[u8]>)> = self.iter().step_by(width).map(key).collect();
-        keys.sort_unstable();
-        keys.windows(2).any(|pair| pair[0] == pair[1])
+        // A run of repeats compresses a thousandfold, so memory is spent only on a prefix that has
+        // proved to be distinct.
+        let (mut rest, mut keys) =
+            (self.iter().step_by(width).map(key), Vec::<(u64, Option<&[u8]>)>::new());
+        while rest.len() > 0 {
+            keys.extend(rest.by_ref().take(keys.len().max(1024)));
+            keys.sort_unstable();
+            if keys.windows(2).any(|pair| pair[0] == pair[1]) {
+                return true;
+            }
+        }
+        false
     }
 
     /// Checks that this is a whole number of groups of `width` values, whose first values differ.

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use sds::{Sds, Value};
+use sds::{AsValue, Sds, Value};
 
 use super::member::{INLINE, Inline};
 use crate::{Encoding, Error, LongDouble};
@@ -166,10 +166,10 @@ pub(super) fn add_to_int(stored: Value<'_>, delta: i64) -> Result<i64, Error> {
     stored.to_int().ok_or(Error::NotAnInteger)?.checked_add(delta).ok_or(Error::Overflow)
 }
 
-impl<'v, V: Into<Value<'v>>> From<V> for Str {
+impl<V: AsValue> From<V> for Str {
     #[inline]
     fn from(value: V) -> Self {
-        match value.into().canonical() {
+        match value.as_value().canonical() {
             Value::Int(int) => Self(Repr::Int(int)),
             Value::Bytes(bytes) => Self::text(bytes),
         }

@@ -1,6 +1,9 @@
 //! `Db::execute`. `cargo xtask compat` compares every command with real servers; these are the cases
 //! that it cannot ask them, and those that should hold without one.
 
+use std::sync::atomic::AtomicI64;
+use std::sync::atomic::Ordering::Relaxed;
+
 use robj::Profile::*;
 use robj::{Db, Glob, Reply, UnixMillis};
 use testkit::Draw;
@@ -192,4 +195,29 @@ fn globs_match_as_on_the_server() {
 fn a_glob_with_many_stars_does_not_explode() {
     // Backtracking over every star would take about 2^1000 steps.
     assert!(!Glob::new(&("a*".repeat(1000) + "b")).matches("a".repeat(5000)));
+}
+
+#[test]
+fn one_command_sees_one_time() {
+    for (command, reply) in [("zrank z m withscore", "0 1"), ("copy z y\nexists y", "1")] {
+        let (mut db, ticks) = (Db::new(), AtomicI64::new(0));
+        db.set_clock(|| UnixMillis(0));
+        run(&mut db, "zadd z 1 m\npexpireat z 1000");
+        // The key's last millisecond for the first reading of each command, and later for any other.
+        let readings = command.lines().count() as i64;
+        db.set_clock(move || UnixMillis(1000 + ticks.fetch_add(1, Relaxed) / readings));
+        assert_eq!(run(&mut db, command), reply);
+    }
+}
+
+#[test]
+fn an_argument_past_512_mib_is_refused() {
+    // The zeroed pages are never touched.
+    let (mut db, huge) = (Db::new(), vec![0; robj::Str::MAX_LEN + 1]);
+    for name in ["set", "append", "rpush"] {
+        assert!(
+            matches!(db.execute(&[name.as_bytes(), b"k", &huge]), Reply::Error(text) if text.contains("maximum allowed size"))
+        );
+    }
+    assert!(db.is_empty());
 }

@@ -1,11 +1,11 @@
 //! `Db` through its typed API.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicI64, Ordering::Relaxed};
 
 use robj::db::SetFlags;
-use robj::{Db, Error, Hash, Object, Set, Str, UnixMillis};
+use robj::{Cursor, Db, Error, Glob, Hash, Object, Set, Str, UnixMillis};
 use testkit::heap::{assert_heap_bytes, measure};
 use testkit::model::{Step, check};
 
@@ -137,4 +137,26 @@ fn a_short_key_and_string_take_no_allocation_of_their_own() {
     let ((), usage) = measure(|| keys.iter().for_each(|key| _ = db.insert(key, Str::from(key))));
     assert!(usage.calls < 2000 && usage.net < 100_000 * 62, "{usage:?}");
     assert_eq!(db.memory_usage(&keys[0]), Some(56));
+}
+
+#[test]
+fn a_scan_returns_every_key_that_stays_whatever_else_happens() {
+    let (mut db, mut cursor, mut seen) = (Db::new(), Cursor::START, BTreeSet::new());
+    run(&mut db, "mset k0..600");
+    for round in 0.. {
+        let (next, page) = db.scan(cursor, 10, Glob::ANY);
+        seen.extend(page.map(|(key, _)| key.to_vec()));
+        cursor = next;
+        if cursor == Cursor::START {
+            break;
+        }
+        run(
+            &mut db,
+            &format!(
+                "rename k0 k0\nset k2 {round}\nset t 1\nrename t k4\nmset new{round}-0..400\ndel new{round}-0..390 k{}",
+                300 + 8 * round
+            ),
+        );
+    }
+    assert!((0..300).step_by(2).all(|n| seen.contains(format!("k{n}").as_bytes())));
 }

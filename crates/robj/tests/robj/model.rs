@@ -230,7 +230,7 @@ fn a_set_behaves_like_a_btree_set() {
                         &model & &others
                     );
                     assert_eq!(
-                        members(set.difference(&vec![&other; 1 + draw.below(6)], &config)),
+                        members(Set::difference(&set, &vec![&other; 1 + draw.below(6)], &config)),
                         &model - &others
                     );
                 }
@@ -462,4 +462,32 @@ fn a_list_behaves_like_a_vec_deque() {
         }
     });
     assert_reached([Listpack, Quicklist]);
+}
+
+#[test]
+fn collections_take_owned_strings_and_each_others_items() {
+    let (config, names) = (Config::default(), || (0..6).map(|n| format!("k{n}")));
+    let mut list: List = names().collect::<List>().iter().collect();
+    let mut set: Set = list.clone().into_iter().collect();
+    let mut hash: Hash = names().zip(0..).collect();
+    let mut zset: ZSet = names().map(|name| (name, 0.0)).collect();
+    assert_eq!(zset.range_by_lex("k2".."k4").len(), 2);
+
+    let is_low = |name: Value<'_>| name < Value::from("k3");
+    list.retain(is_low, &config);
+    set.retain(is_low);
+    hash.retain(|field, _| is_low(field));
+    zset.retain(|member, _| is_low(member));
+    assert_eq!([list.len(), set.len(), hash.len(), zset.len()], [3; 4]);
+    assert_eq!(
+        (zset.first().unwrap().0, zset.last().unwrap().0),
+        (list.front().unwrap().value(), list.back().unwrap().value())
+    );
+    assert_eq!(list.remove(1, &config).unwrap(), "k1");
+
+    list.clear();
+    set.clear();
+    hash.clear();
+    zset.clear();
+    assert_eq!([list.len(), set.len(), hash.len(), zset.len()], [0; 4]);
 }

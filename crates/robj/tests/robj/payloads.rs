@@ -112,6 +112,8 @@ fn contents_that_no_server_would_hold_are_refused() {
         ),
         (hex("02 03 0161 0162"), "at offset 6: the input ends early"),
         (hex("02 01 0161 0162"), "at offset 4: bytes follow the value"),
+        (hex("18 0002000000000000 00"), "at offset 1: the collection is empty"),
+        (listpack_of(23, &[]), "at offset 1: the collection is empty"),
         (hex("02 00"), "at offset 1: the collection is empty"),
         (hex("12 01 03 0161"), "at offset 2: invalid list node container"),
         (hex("63 00"), "at offset 0: unknown value type or opcode 99"),
@@ -142,7 +144,8 @@ fn each_limit_can_be_lowered() {
     let mut db = db_of(Profile::Redis82);
     run(&mut db, "sadd k a*100 b*100 c*100");
     let payload = db.get("k").unwrap().dump(&Config::default()).unwrap();
-    let setters: [(&str, fn(&mut Config, u32), u32); 3] = [
+    type Setter = fn(&mut Config, u32);
+    let setters: [(&str, Setter, u32); 3] = [
         ("max_string_bytes", |config, max| config.limits.max_string_bytes = max.into(), 100),
         ("max_value_bytes", |config, max| config.limits.max_value_bytes = max.into(), 300),
         ("max_elements", |config, max| config.limits.max_elements = max, 3),
@@ -185,5 +188,20 @@ fn damage_is_refused_or_gives_a_sound_object() {
                 }
             }
         }
+    }
+}
+
+#[test]
+fn a_compressed_run_of_repeats_is_refused_without_a_table_of_them() {
+    let listpack: Listpack = (0..1_000_000).map(|_| "").collect();
+    let zipmap = [vec![254], vec![0; 3_000_000], vec![0xff]].concat();
+    for (kind, packed) in [(20, listpack.as_bytes()), (9, &zipmap)] {
+        let mut body = Object::from(robj::Str::from(packed)).dump(&Config::default()).unwrap();
+        body[0] = kind;
+        let (result, usage) = measure(|| restore(&body[..body.len() - 10]));
+        assert!(
+            result.unwrap_err().contains("twice") && usage.peak < 2 * packed.len() as isize,
+            "{usage:?}"
+        );
     }
 }

@@ -4,7 +4,7 @@ use std::io::Read;
 
 use robj::Profile::{self, *};
 use robj::dump::{Cause, ReadError, WriteError};
-use robj::rdb::{KeyInfo, Reader, Record, SaveOptions, Writer};
+use robj::rdb::{Extra, KeyInfo, Reader, Record, SaveOptions, Writer};
 use robj::{Config, Db, Object, OpaqueKind, Str, UnixMillis, ZSet};
 use testkit::heap::measure;
 use testkit::specimens::{FUNCTION, MODULE_AUX, MODULE_VALUE, expiring_hashes, header, stream};
@@ -256,11 +256,7 @@ fn a_target_that_cannot_hold_a_key_fails_by_name_unless_told_to_drop_it() {
 
     let (db, mut file) = (load(&everything(), Redis82), Vec::new());
     let saved = db.save_to(&mut file, options.profile(Redis62).drop_unsupported()).unwrap();
-    let dropped: Vec<_> = saved
-        .dropped
-        .iter()
-        .map(|what| (what.kind, what.key.clone().map(|(_, key)| key)))
-        .collect();
+    let dropped: Vec<_> = saved.dropped.iter().map(|what| (what.kind, what.key.clone())).collect();
     use OpaqueKind::*;
     assert_eq!(
         dropped,
@@ -346,4 +342,64 @@ fn a_cut_or_damaged_file_is_an_error_and_leaves_the_keyspace_alone() {
         assert_eq!(run(&mut db, "keys *"), "mine");
     }
     assert!(keys_named > whole.len() / 2);
+}
+
+#[test]
+fn a_reader_that_has_been_read_from_cannot_replace_a_keyspace() {
+    let (whole, mut db) = (everything(), five_types(Redis82));
+    for (file, records) in [(&whole[..], 1), (&whole[..], usize::MAX), (&whole[..9], 1)] {
+        let mut reader = Reader::new(file, db.config()).unwrap();
+        reader.by_ref().take(records).for_each(drop);
+        assert!(
+            matches!(db.load_from(reader).unwrap_err().cause(), Cause::ReaderUsed) && db.len() == 5
+        );
+    }
+}
+
+#[test]
+fn a_writer_whose_sink_failed_once_cannot_finish() {
+    struct FailsOnce(bool);
+
+    impl std::io::Write for FailsOnce {
+        fn write(&mut self, bytes: &[u8]) -> std::io::Result<usize> {
+            if std::mem::take(&mut self.0) {
+                Err(std::io::ErrorKind::StorageFull.into())
+            } else {
+                Ok(bytes.len())
+            }
+        }
+
+        fn flush(&mut self) -> std::io::Result<()> {
+            Ok(())
+        }
+    }
+    let mut writer = Writer::new(FailsOnce(true), &Config::default()).unwrap();
+    assert!(writer.write_aux("large", testkit::Draw::new(1).bytes(100_000)).is_err());
+    assert!(writer.write_aux("small", "x").is_err() && writer.finish().is_err());
+}
+
+#[test]
+fn commands_that_the_server_would_misplace_or_cut_off_are_refused() {
+    let (db, mut wire) = (five_types(Redis82), Vec::new());
+    let error = db.write_commands(&mut wire, SaveOptions::default().databases(1)).unwrap_err();
+    assert!(matches!(error, WriteError::NoSuchDatabase { number: 7, .. }) && wire.is_empty());
+    let error = db.write_commands(&mut wire, SaveOptions::default().max_payload(100)).unwrap_err();
+    assert!(matches!(error, WriteError::PayloadTooLong { key, .. } if key == "c"));
+}
+
+#[test]
+fn extras_can_be_listed_and_replaced() {
+    let mut db = load(&everything(), Redis82);
+    assert_eq!(db.extras().count(), 3);
+    db.set_extras([Extra::function_library("#!lua name=mine")]);
+    let copy = load(&save(&db, SaveOptions::default()).unwrap(), Redis82);
+    assert!(copy.extras().eq([Extra::function_library("#!lua name=mine")]));
+}
+
+#[test]
+fn a_long_key_is_cut_short_in_a_message() {
+    let error =
+        read(&file("REDIS0012", &[vec![2], framed(&[b'k'; 5000]), hex("02 0161 0161")].concat()))
+            .unwrap_err();
+    assert!(error.to_string().len() < 200 && error.key().unwrap().len() == 5000);
 }

@@ -56,11 +56,13 @@ impl Buffer {
     }
 
     #[inline(always)]
+    #[allow(clippy::explicit_auto_deref, reason = "a packed field cannot be borrowed")]
     fn whole(&self) -> &[u8] {
         &*self.bytes
     }
 
     #[inline(always)]
+    #[allow(clippy::explicit_auto_deref, reason = "a packed field cannot be borrowed")]
     fn whole_mut(&mut self) -> &mut [u8] {
         &mut *self.bytes
     }

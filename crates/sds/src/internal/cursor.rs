@@ -46,7 +46,7 @@ macro_rules! __packed_cursor {
 
             /// Moves as [`Iter::seek`] does, and tells whether the cursor is on a match rather than
             /// at the end.
-            pub fn seek<'v>(&mut self, value: impl Into<$crate::Value<'v>>, stride: usize) -> bool {
+            pub fn seek(&mut self, value: impl $crate::AsValue, stride: usize) -> bool {
                 let len = self.list.len();
                 let mut rest = Iter::new(self.list.as_view(), self.offset, len - self.index);
                 let found = rest.seek(value, stride).is_some();
@@ -59,11 +59,8 @@ macro_rules! __packed_cursor {
             /// # Errors
             ///
             /// If the list would pass 4 GiB.
-            pub fn insert<'v>(
-                &mut self,
-                value: impl Into<$crate::Value<'v>>,
-            ) -> Result<(), crate::Error> {
-                self.list.insert_at(self.offset, value.into())
+            pub fn insert(&mut self, value: impl $crate::AsValue) -> Result<(), crate::Error> {
+                self.list.insert_at(self.offset, $crate::AsValue::as_value(&value))
             }
 
             /// Replaces the entry under the cursor.
@@ -71,11 +68,8 @@ macro_rules! __packed_cursor {
             /// # Errors
             ///
             /// If the cursor is at the end, or the list would pass 4 GiB.
-            pub fn replace<'v>(
-                &mut self,
-                value: impl Into<$crate::Value<'v>>,
-            ) -> Result<(), crate::Error> {
-                self.list.replace_at(self.span(1)?, value.into())
+            pub fn replace(&mut self, value: impl $crate::AsValue) -> Result<(), crate::Error> {
+                self.list.replace_at(self.span(1)?, $crate::AsValue::as_value(&value))
             }
 
             /// Removes `count` entries from the cursor on, and leaves it on the one that followed.

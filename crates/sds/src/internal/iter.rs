@@ -30,12 +30,8 @@ macro_rules! __packed_iter {
             /// `next` returns it. Returns how many values were skipped, or `None` after skipping
             /// them all. A stride of 0 counts as 1.
             #[inline]
-            pub fn seek<'v>(
-                &mut self,
-                value: impl Into<$crate::Value<'v>>,
-                stride: usize,
-            ) -> Option<usize> {
-                self.seek_text(&value.into().to_text(), stride)
+            pub fn seek(&mut self, value: impl $crate::AsValue, stride: usize) -> Option<usize> {
+                self.seek_text(&$crate::AsValue::as_value(&value).to_text(), stride)
             }
 
             fn seek_text(&mut self, text: &[u8], stride: usize) -> Option<usize> {

@@ -75,11 +75,7 @@ macro_rules! __packed_list {
 
             #[doc = concat!("As [`", stringify!($View), "::find`].")]
             #[inline]
-            pub fn find<'v>(
-                &self,
-                value: impl Into<$crate::Value<'v>>,
-                stride: usize,
-            ) -> Option<usize> {
+            pub fn find(&self, value: impl $crate::AsValue, stride: usize) -> Option<usize> {
                 self.as_view().find(value, stride)
             }
 
@@ -105,11 +101,8 @@ macro_rules! __packed_list {
             ///
             /// If the list would pass 4 GiB.
             #[inline]
-            pub fn push_front<'v>(
-                &mut self,
-                value: impl Into<$crate::Value<'v>>,
-            ) -> Result<(), crate::Error> {
-                self.insert_at(crate::header::SIZE, value.into())
+            pub fn push_front(&mut self, value: impl $crate::AsValue) -> Result<(), crate::Error> {
+                self.insert_at(crate::header::SIZE, $crate::AsValue::as_value(&value))
             }
 
             /// Adds `value` at the back.
@@ -118,11 +111,8 @@ macro_rules! __packed_list {
             ///
             /// If the list would pass 4 GiB.
             #[inline]
-            pub fn push_back<'v>(
-                &mut self,
-                value: impl Into<$crate::Value<'v>>,
-            ) -> Result<(), crate::Error> {
-                self.push_at_end(value.into())
+            pub fn push_back(&mut self, value: impl $crate::AsValue) -> Result<(), crate::Error> {
+                self.push_at_end($crate::AsValue::as_value(&value))
             }
 
             /// Removes the first entry and returns its text.
@@ -169,10 +159,10 @@ macro_rules! __packed_list {
             /// # Errors
             ///
             /// If `index` is above the length, or the list would pass 4 GiB.
-            pub fn insert<'v>(
+            pub fn insert(
                 &mut self,
                 index: usize,
-                value: impl Into<$crate::Value<'v>>,
+                value: impl $crate::AsValue,
             ) -> Result<(), crate::Error> {
                 self.cursor_mut(index)?.insert(value)
             }
@@ -182,10 +172,10 @@ macro_rules! __packed_list {
             /// # Errors
             ///
             /// If there is no such entry, or the list would pass 4 GiB.
-            pub fn replace<'v>(
+            pub fn replace(
                 &mut self,
                 index: usize,
-                value: impl Into<$crate::Value<'v>>,
+                value: impl $crate::AsValue,
             ) -> Result<(), crate::Error> {
                 self.cursor_mut(index)?.replace(value)
             }
@@ -227,8 +217,8 @@ macro_rules! __packed_list {
             /// The bytes that `value` takes as an entry. A ziplist entry takes four more if the one
             /// before it has 254 or more.
             #[inline]
-            pub fn entry_size<'v>(value: impl Into<$crate::Value<'v>>) -> usize {
-                crate::entry::size(value.into())
+            pub fn entry_size(value: impl $crate::AsValue) -> usize {
+                crate::entry::size($crate::AsValue::as_value(&value))
             }
 
             /// Makes room for `additional` more bytes of entries and no more. Without this, the

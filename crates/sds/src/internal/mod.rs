@@ -36,12 +36,7 @@ pub const END: u8 = 0xff;
 /// The count field's value when the entries have to be counted by walking them.
 pub const COUNT_UNKNOWN: u16 = u16::MAX;
 
-/// Turns `range` into indexes within `0..len`.
-///
-/// # Errors
-///
-/// The index that is out of range.
-pub fn resolve(range: impl RangeBounds<usize>, len: usize) -> Result<Range<usize>, usize> {
+fn bounds(range: impl RangeBounds<usize>, len: usize) -> (usize, usize) {
     let start = match range.start_bound() {
         Bound::Included(&start) => start,
         Bound::Excluded(&start) => start.saturating_add(1),
@@ -52,11 +47,26 @@ pub fn resolve(range: impl RangeBounds<usize>, len: usize) -> Result<Range<usize
         Bound::Excluded(&end) => end,
         Bound::Unbounded => len,
     };
-    match (start, end) {
-        _ if end > len => Err(end),
-        _ if start > end => Err(start),
-        _ => Ok(start..end),
+    (start, end)
+}
+
+/// The indexes of `range`, which must lie within `0..len`.
+///
+/// # Errors
+///
+/// The index that is out of range.
+pub fn resolve(range: impl RangeBounds<usize>, len: usize) -> Result<Range<usize>, usize> {
+    match bounds(range, len) {
+        (_, end) if end > len => Err(end),
+        (start, end) if start > end => Err(start),
+        (start, end) => Ok(start..end),
     }
+}
+
+/// The indexes of `range` that lie within `0..len`.
+pub fn clamp(range: impl RangeBounds<usize>, len: usize) -> Range<usize> {
+    let (start, end) = bounds(range, len);
+    start.min(end).min(len)..end.min(len)
 }
 
 /// The bytes of `value` if there are fewer than 64 and they are not an integer.

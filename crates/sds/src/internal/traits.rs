@@ -70,7 +70,7 @@ macro_rules! __packed_traits {
         }
 
         /// Panics if the list would pass 4 GiB; `push_back` returns an error instead.
-        impl<'v, V: Into<$crate::Value<'v>>> Extend<V> for $List {
+        impl<V: $crate::AsValue> Extend<V> for $List {
             fn extend<I: IntoIterator<Item = V>>(&mut self, values: I) {
                 for value in values {
                     self.push_back(value).unwrap_or_else(|error| panic!("{error}"));
@@ -79,7 +79,7 @@ macro_rules! __packed_traits {
         }
 
         /// As [`Extend`].
-        impl<'v, V: Into<$crate::Value<'v>>> FromIterator<V> for $List {
+        impl<V: $crate::AsValue> FromIterator<V> for $List {
             fn from_iter<I: IntoIterator<Item = V>>(values: I) -> Self {
                 let mut list = Self::new();
                 list.extend(values);

@@ -63,11 +63,7 @@ macro_rules! __packed_view {
             /// 2 × `stride` and so on. A stride of 2 searches the fields of field-value pairs;
             /// a stride of 0 counts as 1.
             #[inline]
-            pub fn find<'v>(
-                self,
-                value: impl Into<$crate::Value<'v>>,
-                stride: usize,
-            ) -> Option<usize> {
+            pub fn find(self, value: impl $crate::AsValue, stride: usize) -> Option<usize> {
                 self.iter().seek(value, stride)
             }
 

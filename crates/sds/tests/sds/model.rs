@@ -58,9 +58,8 @@ pub(crate) fn run(steps: Vec<Step<Op>>) {
                 model.clear();
             }
             Op::RetainRange => {
-                let kept = model.get(index..size).map(<[u8]>::to_vec);
-                assert_eq!(string.retain_range(index..size).is_ok(), kept.is_some());
-                model = kept.unwrap_or(model);
+                string.retain_range(index..size);
+                model = model.into_iter().take(size).skip(index).collect();
             }
             Op::Trim => {
                 string.trim(b" \t\n\x0c\r");

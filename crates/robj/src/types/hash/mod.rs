@@ -5,7 +5,7 @@ mod traits;
 
 use dict::Cursor;
 use rand::Rng;
-use sds::Value;
+use sds::{AsValue, Sds, Value};
 
 pub(crate) use self::pair::Pair;
 pub use self::traits::{IntoIter, Iter};
@@ -14,7 +14,7 @@ use super::either::Either;
 use super::packed::Packed;
 use super::string::add_to_int;
 use super::table::Table;
-use super::{page, random_index, sample_indexes};
+use super::{page, random_index, sample};
 use crate::config::Format;
 use crate::{Config, Encoding, Error, Glob, LongDouble};
 
@@ -116,8 +116,8 @@ impl Hash {
     }
 
     /// The value of `field`. Its length is known without copying it: see [`Value::len`].
-    pub fn get<'v>(&self, field: impl Into<Value<'v>>) -> Option<Value<'_>> {
-        let field = field.into();
+    pub fn get(&self, field: impl AsValue) -> Option<Value<'_>> {
+        let field = field.as_value();
         match &self.0 {
             Repr::Packed(packed) => packed.find_pair(field).map(|(_, value)| value),
             Repr::Table(table) => table.get(&field.to_text()).map(|(pair, ())| pair.values().1),
@@ -125,7 +125,7 @@ impl Hash {
     }
 
     /// Whether `field` is present.
-    pub fn contains_key<'v>(&self, field: impl Into<Value<'v>>) -> bool {
+    pub fn contains_key(&self, field: impl AsValue) -> bool {
         self.get(field).is_some()
     }
 
@@ -169,7 +169,8 @@ impl Hash {
         count: usize,
         rng: &mut (impl Rng + ?Sized),
     ) -> Vec<(Value<'_>, Value<'_>)> {
-        sample_indexes(self.len(), count, rng).filter_map(|index| self.nth(index)).collect()
+        let nth = self.as_packed().is_none().then_some(|index| self.nth(index));
+        sample(self.iter(), nth, count, rng)
     }
 
     fn nth(&self, index: usize) -> Option<(Value<'_>, Value<'_>)> {
@@ -180,24 +181,19 @@ impl Hash {
     }
 
     /// Sets `field` to `value`, and tells whether the field is new.
-    pub fn insert<'v>(
-        &mut self,
-        field: impl Into<Value<'v>>,
-        value: impl Into<Value<'v>>,
-        config: &Config,
-    ) -> bool {
-        let (field, value) = (field.into(), value.into());
+    pub fn insert(&mut self, field: impl AsValue, value: impl AsValue, config: &Config) -> bool {
+        let (field, value) = (field.as_value(), value.as_value());
         self.store(field, value, field.len().max(value.len()), config)
     }
 
     /// Sets `field` to `value` unless it is present, and tells whether it did.
-    pub fn insert_if_absent<'v>(
+    pub fn insert_if_absent(
         &mut self,
-        field: impl Into<Value<'v>>,
-        value: impl Into<Value<'v>>,
+        field: impl AsValue,
+        value: impl AsValue,
         config: &Config,
     ) -> bool {
-        let (field, value) = (field.into(), value.into());
+        let (field, value) = (field.as_value(), value.as_value());
         if config.rules().converts_for_skipped_fields
             && field.len().max(value.len()) > config.hash_max_listpack_value
         {
@@ -207,7 +203,7 @@ impl Hash {
     }
 
     /// Sets each field to its value as one `HSET` does, and returns how many fields are new.
-    pub fn insert_all<'v, F: Into<Value<'v>>, V: Into<Value<'v>>>(
+    pub fn insert_all<F: AsValue, V: AsValue>(
         &mut self,
         pairs: impl IntoIterator<Item = (F, V)>,
         config: &Config,
@@ -226,13 +222,13 @@ impl Hash {
     /// # Errors
     ///
     /// If the value is not an integer, or the sum overflows.
-    pub fn incr_by<'v>(
+    pub fn incr_by(
         &mut self,
-        field: impl Into<Value<'v>>,
+        field: impl AsValue,
         delta: i64,
         config: &Config,
     ) -> Result<i64, Error> {
-        let field = field.into();
+        let field = field.as_value();
         let sum = add_to_int(self.get(field).unwrap_or(Value::Int(0)), delta)?;
         self.store_sum(field, sum.into(), config);
         Ok(sum)
@@ -244,13 +240,13 @@ impl Hash {
     /// # Errors
     ///
     /// If the value is not a number, or the sum is not finite.
-    pub fn incr_by_float<'v>(
+    pub fn incr_by_float(
         &mut self,
-        field: impl Into<Value<'v>>,
+        field: impl AsValue,
         delta: LongDouble,
         config: &Config,
     ) -> Result<LongDouble, Error> {
-        let field = field.into();
+        let field = field.as_value();
         let sum = delta.add_to(self.get(field).unwrap_or(Value::Int(0)))?;
         self.store_sum(field, (&sum.to_string()).into(), config);
         Ok(sum)
@@ -309,11 +305,26 @@ impl Hash {
     }
 
     /// Removes `field`, and tells whether it was present.
-    pub fn remove<'v>(&mut self, field: impl Into<Value<'v>>) -> bool {
+    pub fn remove(&mut self, field: impl AsValue) -> bool {
         match &mut self.0 {
-            Repr::Packed(packed) => packed.remove_group(field.into(), 2),
-            Repr::Table(table) => table.remove(&field.into().to_text()).is_some(),
+            Repr::Packed(packed) => packed.remove_group(field.as_value(), 2),
+            Repr::Table(table) => table.remove(&field.as_value().to_text()).is_some(),
         }
+    }
+
+    /// Keeps the fields for which `keep` is true.
+    pub fn retain(&mut self, mut keep: impl FnMut(Value<'_>, Value<'_>) -> bool) {
+        let doomed: Vec<Sds> = self
+            .iter()
+            .filter(|&(field, value)| !keep(field, value))
+            .map(|(field, _)| field.into())
+            .collect();
+        doomed.into_iter().for_each(|field| _ = self.remove(field));
+    }
+
+    /// Removes every field, and starts again from the smallest encoding.
+    pub fn clear(&mut self) {
+        *self = Self::new();
     }
 
     /// As [`Object::rehash_step`](crate::Object::rehash_step).

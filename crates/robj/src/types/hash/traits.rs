@@ -3,7 +3,7 @@
 use std::convert::identity;
 use std::{fmt, vec};
 
-use sds::{Sds, Value};
+use sds::{AsValue, Sds, Value};
 
 use super::{Hash, Pair, Repr};
 use crate::Config;
@@ -56,14 +56,14 @@ impl IntoIterator for Hash {
 }
 
 /// Inserts under the default [`Config`]; [`Hash::insert_all`] takes another.
-impl<'v, F: Into<Value<'v>>, V: Into<Value<'v>>> Extend<(F, V)> for Hash {
+impl<F: AsValue, V: AsValue> Extend<(F, V)> for Hash {
     fn extend<I: IntoIterator<Item = (F, V)>>(&mut self, pairs: I) {
         self.insert_all(pairs, &Config::default());
     }
 }
 
 /// As [`Extend`].
-impl<'v, F: Into<Value<'v>>, V: Into<Value<'v>>> FromIterator<(F, V)> for Hash {
+impl<F: AsValue, V: AsValue> FromIterator<(F, V)> for Hash {
     fn from_iter<I: IntoIterator<Item = (F, V)>>(pairs: I) -> Self {
         let mut hash = Self::new();
         hash.extend(pairs);

@@ -4,7 +4,7 @@ use std::mem;
 
 use listpack::Listpack;
 use quicklist::{Fill, QuickList};
-use sds::Value;
+use sds::{AsValue, Value};
 
 use super::{List, Repr, each};
 use crate::Config;
@@ -12,11 +12,13 @@ use crate::config::Format;
 use crate::types::boxed::Boxed;
 use crate::types::packed::{Packed, SOUND};
 
+/// Empty items count as no bytes, so the size limit alone would let one write pack any number.
+const MAX_BARE_ITEMS: usize = 1 << 15;
+
 impl List {
     /// An empty quicklist of the profile's nodes.
     pub(crate) fn new_quicklist(config: &Config) -> Self {
-        let (fill, depth) =
-            (config.fill(), config.list_compress_depth.try_into().unwrap_or(u16::MAX));
+        let (fill, depth) = (config.fill(), config.list_compress_depth);
         Self(match config.rules().format {
             Format::Listpack => Repr::Listpacks(Boxed::new(QuickList::with_options(fill, depth))),
             Format::Ziplist => Repr::Ziplists(Boxed::new(QuickList::with_options(fill, depth))),
@@ -40,18 +42,16 @@ impl List {
     }
 
     /// Converts a bare listpack that cannot take `values`, or else makes room in it.
-    pub(super) fn prepare_to_add<'v>(
-        &mut self,
-        values: impl Iterator<Item = Value<'v>>,
-        config: &Config,
-    ) {
+    pub(super) fn prepare_to_add(&mut self, values: impl Iterator<Item: AsValue>, config: &Config) {
         let Repr::Bare(bare) = &mut self.0 else { return };
         // The server counts the values' text and forgets their framing, so we must too.
         let (size, count) = (bare.as_bytes().len(), bare.len());
-        let (text, added) = values
-            .fold((0, 0), |(text, added), value| (value.len().saturating_add(text), added + 1));
+        let (text, added) = values.fold((0, 0), |(text, added), value| {
+            (value.as_value().len().saturating_add(text), added + 1)
+        });
         if config.rules().bare_listpacks
             && config.fill().allows(size.saturating_add(text), count + added)
+            && count + added <= MAX_BARE_ITEMS
         {
             // Growing by an eighth keeps pushes cheap without doubling a short list's memory.
             if bare.heap_bytes() < size + text + 2 * added {

@@ -7,7 +7,7 @@ use std::ops::{Range, RangeBounds};
 
 use listpack::Listpack;
 use quicklist::{Item, QuickList};
-use sds::{Sds, Value};
+use sds::{AsValue, Sds, Value};
 use ziplist::Ziplist;
 
 pub use self::traits::{IntoIter, Iter};
@@ -95,33 +95,44 @@ impl List {
         each!(&self.0, list => list.get(index).map(Item::from), list.get(index))
     }
 
+    /// The first item.
+    pub fn front(&self) -> Option<Item<'_>> {
+        self.get(0)
+    }
+
+    /// The last item.
+    pub fn back(&self) -> Option<Item<'_>> {
+        self.get(self.len().checked_sub(1)?)
+    }
+
     /// The indexes of the items equal to `value`, searching from `from` through at most `within`.
-    pub fn positions<'a>(
-        &'a self,
-        value: impl Into<Value<'a>>,
+    pub fn positions(
+        &self,
+        value: impl AsValue,
         from: End,
         within: usize,
     ) -> impl Iterator<Item = usize> {
-        let (value, mut items) = (value.into().canonical(), self.iter().enumerate());
+        let mut items = self.iter().enumerate();
         let next = move || if from == End::Front { items.next() } else { items.next_back() };
         std::iter::from_fn(next)
             .take(within)
-            .filter(move |(_, item)| item.value() == value)
+            .filter(move |(_, item)| item.value() == value.as_value())
             .map(|(index, _)| index)
     }
 
     /// Adds `value` at `end`.
-    pub fn push<'v>(&mut self, end: End, value: impl Into<Value<'v>>, config: &Config) {
-        self.push_all(end, [value.into()], config);
+    pub fn push(&mut self, end: End, value: impl AsValue, config: &Config) {
+        self.push_all(end, [value.as_value()], config);
     }
 
     /// Adds each value at `end` in turn, as one `LPUSH` or `RPUSH` does. The values are walked twice,
     /// since the server chooses the encoding from their total size.
-    pub fn push_all<'v, I>(&mut self, end: End, values: I, config: &Config)
+    #[allow(clippy::missing_panics_doc, reason = "a bare listpack is at most one node")]
+    pub fn push_all<I>(&mut self, end: End, values: I, config: &Config)
     where
-        I: IntoIterator<Item: Into<Value<'v>>, IntoIter: Clone>,
+        I: IntoIterator<Item: AsValue, IntoIter: Clone>,
     {
-        let values = values.into_iter().map(Into::into);
+        let values = values.into_iter();
         self.prepare_to_add(values.clone(), config);
         for value in values {
             match end {
@@ -176,13 +187,13 @@ impl List {
     ///
     /// If `index` is above the length. As on the server, a listpack that has no room for the value
     /// becomes a quicklist even then.
-    pub fn insert<'v>(
+    pub fn insert(
         &mut self,
         index: usize,
-        value: impl Into<Value<'v>>,
+        value: impl AsValue,
         config: &Config,
     ) -> Result<(), Error> {
-        let (value, len) = (value.into(), self.len());
+        let (value, len) = (value.as_value(), self.len());
         self.prepare_to_add([value].into_iter(), config);
         each!(&mut self.0, list => list.insert(index, value).map_err(|_| Error::OutOfRange { index, len }))
     }
@@ -192,13 +203,13 @@ impl List {
     /// # Errors
     ///
     /// If there is no such item. The encoding may change as for [`insert`](Self::insert).
-    pub fn replace<'v>(
+    pub fn replace(
         &mut self,
         index: usize,
-        value: impl Into<Value<'v>>,
+        value: impl AsValue,
         config: &Config,
     ) -> Result<(), Error> {
-        let (value, len) = (value.into(), self.len());
+        let (value, len) = (value.as_value(), self.len());
         self.prepare_to_add([value].into_iter(), config);
         each!(&mut self.0, list => list.replace(index, value).map_err(|_| Error::OutOfRange { index, len }))?;
         self.settle_after_removal(config);
@@ -206,16 +217,16 @@ impl List {
     }
 
     /// Removes up to `count` items equal to `value`, searching from `from`, and returns how many.
-    pub fn remove_equal<'v>(
+    pub fn remove_equal(
         &mut self,
-        value: impl Into<Value<'v>>,
+        value: impl AsValue,
         from: End,
         count: usize,
         config: &Config,
     ) -> usize {
         /// Up to this many removals are cheaper one by one than a pass over the whole list.
         const FEW: usize = 8;
-        let value: Value<'_> = value.into();
+        let value = value.as_value().canonical();
         let mut doomed: Vec<usize> = self.positions(value, from, usize::MAX).take(count).collect();
         let removed = doomed.len();
         doomed.sort_unstable_by(|a, b| b.cmp(a));
@@ -226,12 +237,31 @@ impl List {
             let mut keep = || {
                 indexes.next().is_some_and(|index| doomed.pop_if(|next| *next == index).is_none())
             };
-            each!(&mut self.0, list => list.retain(|_| keep()));
+            self.retain(|_| keep(), config);
         }
         if removed > 0 {
             self.settle_after_removal(config);
         }
         removed
+    }
+
+    /// Removes item `index` and returns its text.
+    pub fn remove(&mut self, index: usize, config: &Config) -> Option<Sds> {
+        let item = self.get(index)?.into();
+        self.cut(index..index + 1);
+        self.settle_after_removal(config);
+        Some(item)
+    }
+
+    /// Keeps the items for which `keep` is true, visiting them from first to last.
+    pub fn retain(&mut self, keep: impl FnMut(Value<'_>) -> bool, config: &Config) {
+        each!(&mut self.0, list => list.retain(keep));
+        self.settle_after_removal(config);
+    }
+
+    /// Removes every item, and starts again from the smallest encoding.
+    pub fn clear(&mut self) {
+        *self = Self::new();
     }
 
     /// Keeps only the items in `range`, as `LTRIM` does. Indexes past the end are ignored.

@@ -6,13 +6,12 @@ use std::ops::RangeBounds;
 
 use listpack::Listpack;
 use quicklist::Item;
-use sds::{Sds, Value};
+use sds::{AsValue, Sds};
 use ziplist::Ziplist;
 
 use super::{End, List, Repr};
 use crate::Config;
 use crate::types::either::{Either, Mapped};
-use crate::types::packed::SOUND;
 use crate::types::{clamp, narrow, wrapper_iterator};
 
 type Nodes<'a> = Either<quicklist::Iter<'a, Listpack>, quicklist::Iter<'a, Ziplist>>;
@@ -40,8 +39,8 @@ impl List {
         let range = clamp(range, self.len());
         Iter(match &self.0 {
             Repr::Bare(list) => Either::Left(narrow(list.iter(), range).map(Item::from)),
-            Repr::Listpacks(list) => Either::Right(Either::Left(list.range(range).expect(SOUND))),
-            Repr::Ziplists(list) => Either::Right(Either::Right(list.range(range).expect(SOUND))),
+            Repr::Listpacks(list) => Either::Right(Either::Left(list.range(range))),
+            Repr::Ziplists(list) => Either::Right(Either::Right(list.range(range))),
         })
     }
 }
@@ -69,7 +68,7 @@ impl IntoIterator for List {
 }
 
 /// Pushes at the back under the default [`Config`]; [`List::push_all`] takes another.
-impl<'v, V: Into<Value<'v>>> Extend<V> for List {
+impl<V: AsValue> Extend<V> for List {
     fn extend<I: IntoIterator<Item = V>>(&mut self, values: I) {
         let config = Config::default();
         values.into_iter().for_each(|value| self.push(End::Back, value, &config));
@@ -77,7 +76,7 @@ impl<'v, V: Into<Value<'v>>> Extend<V> for List {
 }
 
 /// As [`Extend`].
-impl<'v, V: Into<Value<'v>>> FromIterator<V> for List {
+impl<V: AsValue> FromIterator<V> for List {
     fn from_iter<I: IntoIterator<Item = V>>(values: I) -> Self {
         let mut list = Self::new();
         list.extend(values);

@@ -36,19 +36,18 @@ impl Set {
             .filter(move |&member| others.clone().all(|set| set.contains(member)))
     }
 
-    /// The members of this set that are in none of `others`.
-    #[must_use]
-    pub fn difference(&self, others: &[&Self], config: &Config) -> Self {
-        // Either probe the others for each of our members, or copy ours and remove each of theirs.
+    /// The members of `first` that are in none of `others`.
+    pub fn difference(first: &Self, others: &[&Self], config: &Config) -> Self {
+        // Either probe the others for each of its members, or copy it and remove each of theirs.
         // Probing stops at the first hit and builds less, so it counts half.
         let others = others.iter().filter(|set| !set.is_empty());
-        let probes = self.len().saturating_mul(others.clone().count() + 1) / 2;
-        if probes <= self.len() + others.clone().map(|set| set.len()).sum::<usize>() {
+        let probes = first.len().saturating_mul(others.clone().count() + 1) / 2;
+        if probes <= first.len() + others.clone().map(|set| set.len()).sum::<usize>() {
             let kept =
-                self.iter().filter(|&member| !others.clone().any(|set| set.contains(member)));
+                first.iter().filter(|&member| !others.clone().any(|set| set.contains(member)));
             return Self::new().with(kept, config);
         }
-        let mut result = Self::union(&[self], config);
+        let mut result = Self::union(&[first], config);
         others.copied().flatten().for_each(|member| _ = result.remove(member));
         result
     }

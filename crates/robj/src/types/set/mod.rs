@@ -6,7 +6,7 @@ mod traits;
 use dict::Cursor;
 use intset::IntSet;
 use rand::Rng;
-use sds::{Sds, Value};
+use sds::{AsValue, Sds, Value};
 
 pub use self::traits::{IntoIter, Iter};
 use super::boxed::Boxed;
@@ -14,7 +14,7 @@ use super::either::Either;
 use super::member::Member;
 use super::packed::{Packed, SOUND};
 use super::table::Table;
-use super::{page, random_index, sample_indexes};
+use super::{page, random_index, sample};
 use crate::config::Format;
 use crate::{Config, Encoding, Glob};
 
@@ -124,8 +124,8 @@ impl Set {
     }
 
     /// Whether `member` is present.
-    pub fn contains<'v>(&self, member: impl Into<Value<'v>>) -> bool {
-        let member = member.into();
+    pub fn contains(&self, member: impl AsValue) -> bool {
+        let member = member.as_value();
         match &self.0 {
             Repr::Ints(ints) => member.to_int().is_some_and(|int| ints.contains(int)),
             Repr::Packed(packed) => packed.contains(member),
@@ -157,7 +157,8 @@ impl Set {
 
     /// Up to `count` distinct members chosen uniformly.
     pub fn sample(&self, count: usize, rng: &mut (impl Rng + ?Sized)) -> Vec<Value<'_>> {
-        sample_indexes(self.len(), count, rng).filter_map(|index| self.nth(index)).collect()
+        let nth = (!matches!(self.0, Repr::Packed(_))).then_some(|index| self.nth(index));
+        sample(self.iter(), nth, count, rng)
     }
 
     fn nth(&self, index: usize) -> Option<Value<'_>> {
@@ -169,8 +170,8 @@ impl Set {
     }
 
     /// Adds `member`, and tells whether it is new.
-    pub fn insert<'v>(&mut self, member: impl Into<Value<'v>>, config: &Config) -> bool {
-        let member = member.into();
+    pub fn insert(&mut self, member: impl AsValue, config: &Config) -> bool {
+        let member = member.as_value();
         if self.is_empty() {
             self.insert_all([member], config) == 1
         } else {
@@ -179,18 +180,19 @@ impl Set {
     }
 
     /// Adds each member as one `SADD` does, and returns how many are new.
-    pub fn insert_all<'v>(
+    pub fn insert_all(
         &mut self,
-        members: impl IntoIterator<Item: Into<Value<'v>>>,
+        members: impl IntoIterator<Item: AsValue>,
         config: &Config,
     ) -> usize {
-        let mut members = members.into_iter().map(Into::into).peekable();
+        let mut members = members.into_iter().peekable();
+        let count = members.size_hint().0;
         if config.rules().converts_for_batches
-            && let Some(&first) = members.peek()
+            && let Some(first) = members.peek()
         {
-            self.prepare_for(members.size_hint().0, first, config);
+            self.prepare_for(count, first.as_value(), config);
         }
-        members.map(|member| usize::from(self.add(member, config))).sum()
+        members.map(|member| usize::from(self.add(member.as_value(), config))).sum()
     }
 
     /// Picks the encoding for a batch of `count` members that starts with `first`.
@@ -257,8 +259,8 @@ impl Set {
     }
 
     /// Removes `member`, and tells whether it was present.
-    pub fn remove<'v>(&mut self, member: impl Into<Value<'v>>) -> bool {
-        let member = member.into();
+    pub fn remove(&mut self, member: impl AsValue) -> bool {
+        let member = member.as_value();
         match &mut self.0 {
             Repr::Ints(ints) => member.to_int().is_some_and(|int| ints.remove(int)),
             Repr::Packed(packed) => packed.remove_group(member, 1),
@@ -282,9 +284,23 @@ impl Set {
             let packs = config.rules().bare_listpacks && self.encoding() != Encoding::Intset;
             let mut rest = if packs { Self::new_packed() } else { Self::new() };
             self.iter().for_each(|member| _ = rest.add(member, config));
-            *self = rest;
+            // A table that stays a table keeps its positions, which a scan may be counting on.
+            if rest.encoding() != Encoding::Hashtable || self.encoding() != Encoding::Hashtable {
+                *self = rest;
+            }
         }
         popped
+    }
+
+    /// Keeps the members for which `keep` is true.
+    pub fn retain(&mut self, mut keep: impl FnMut(Value<'_>) -> bool) {
+        let doomed: Vec<Sds> = self.iter().filter(|&member| !keep(member)).map(Sds::from).collect();
+        doomed.into_iter().for_each(|member| _ = self.remove(member));
+    }
+
+    /// Removes every member, and starts again from the smallest encoding.
+    pub fn clear(&mut self) {
+        *self = Self::new();
     }
 
     /// As [`Object::rehash_step`](crate::Object::rehash_step).

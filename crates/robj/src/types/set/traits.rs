@@ -3,7 +3,7 @@
 use std::convert::identity;
 use std::{fmt, vec};
 
-use sds::{Sds, Value};
+use sds::{AsValue, Sds, Value};
 
 use super::{Repr, Set};
 use crate::Config;
@@ -55,14 +55,14 @@ impl IntoIterator for Set {
 }
 
 /// Inserts under the default [`Config`]; [`Set::insert_all`] takes another.
-impl<'v, V: Into<Value<'v>>> Extend<V> for Set {
+impl<V: AsValue> Extend<V> for Set {
     fn extend<I: IntoIterator<Item = V>>(&mut self, members: I) {
         self.insert_all(members, &Config::default());
     }
 }
 
 /// As [`Extend`].
-impl<'v, V: Into<Value<'v>>> FromIterator<V> for Set {
+impl<V: AsValue> FromIterator<V> for Set {
     fn from_iter<I: IntoIterator<Item = V>>(members: I) -> Self {
         let mut set = Self::new();
         set.extend(members);

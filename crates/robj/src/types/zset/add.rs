@@ -1,6 +1,6 @@
 //! Adding members, and the choice of encoding that goes with it.
 
-use sds::Value;
+use sds::{AsValue, Value};
 
 use super::{Indexed, Repr, ZSet, compare_entries, unpack_score};
 use crate::types::packed::Packed;
@@ -28,6 +28,7 @@ bitflags::bitflags! {
 
 /// What [`ZSet::add`] did, with the score that the member now has.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
 pub enum Added {
     /// The member is new.
     Inserted(f64),
@@ -45,9 +46,9 @@ impl ZSet {
     /// # Errors
     ///
     /// If `score` is NaN.
-    pub fn insert<'v>(
+    pub fn insert(
         &mut self,
-        member: impl Into<Value<'v>>,
+        member: impl AsValue,
         score: f64,
         config: &Config,
     ) -> Result<bool, Error> {
@@ -60,14 +61,14 @@ impl ZSet {
     /// # Errors
     ///
     /// If `score` is NaN, or an increment adds opposite infinities.
-    pub fn add<'v>(
+    pub fn add(
         &mut self,
-        member: impl Into<Value<'v>>,
+        member: impl AsValue,
         score: f64,
         flags: AddFlags,
         config: &Config,
     ) -> Result<Added, Error> {
-        let member = member.into();
+        let member = member.as_value();
         let not_nan = |score: f64| if score.is_nan() { Err(Error::NanScore) } else { Ok(score) };
         not_nan(score)?;
         let Some(old) = self.score(member) else {
@@ -102,23 +103,25 @@ impl ZSet {
     ///
     /// If any score is NaN, before anything changes. With [`AddFlags::INCR`], also at the first
     /// increment that adds opposite infinities; the ones before it stand.
-    pub fn add_all<'v, V: Into<Value<'v>> + Copy>(
+    pub fn add_all<V: AsValue>(
         &mut self,
-        entries: &[(V, f64)],
+        entries: impl IntoIterator<Item = (V, f64), IntoIter: Clone>,
         flags: AddFlags,
         config: &Config,
     ) -> Result<Vec<Added>, Error> {
-        if entries.iter().any(|(_, score)| score.is_nan()) {
+        let (entries, rules) = (entries.into_iter(), config.rules());
+        if entries.clone().any(|(_, score)| score.is_nan()) {
             return Err(Error::NanScore);
         }
         let too_long =
-            |&(member, _): &(V, f64)| member.into().len() > config.zset_max_listpack_value;
-        if (config.rules().converts_for_batches && entries.len() > config.zset_max_listpack_entries)
-            || (config.rules().converts_for_skipped_members && entries.iter().any(too_long))
+            |(member, _): (V, f64)| member.as_value().len() > config.zset_max_listpack_value;
+        if (rules.converts_for_batches
+            && entries.clone().count() > config.zset_max_listpack_entries)
+            || (rules.converts_for_skipped_members && entries.clone().any(too_long))
         {
             self.convert_to_indexed(config);
         }
-        entries.iter().map(|&(member, score)| self.add(member, score, flags, config)).collect()
+        entries.map(|(member, score)| self.add(member, score, flags, config)).collect()
     }
 
     /// An empty sorted set that is about to be given `count` members.
@@ -187,14 +190,20 @@ impl ZSet {
     /// # Errors
     ///
     /// If a score is NaN.
-    pub fn from_entries<'v>(
-        entries: impl IntoIterator<Item = (impl Into<Value<'v>>, f64)>,
+    pub fn from_entries(
+        entries: impl IntoIterator<Item = (impl AsValue, f64)>,
         config: &Config,
     ) -> Result<Self, Error> {
-        let entry =
-            |(member, score): (_, f64)| (!score.is_nan()).then(|| (Into::into(member), score));
-        let entries: Vec<_> =
-            entries.into_iter().map(entry).collect::<Option<_>>().ok_or(Error::NanScore)?;
-        Ok(Self::from_indexed(Indexed::collect(entries.into_iter(), config), config))
+        let entries = Vec::from_iter(entries);
+        if entries.iter().any(|(_, score)| score.is_nan()) {
+            return Err(Error::NanScore);
+        }
+        Ok(Self::from_indexed(
+            Indexed::collect(
+                entries.iter().map(|(member, score)| (member.as_value(), *score)),
+                config,
+            ),
+            config,
+        ))
     }
 }

@@ -10,7 +10,7 @@ use std::ops::{Bound, Range, RangeBounds};
 
 use dict::Cursor;
 use rand::Rng;
-use sds::{Sds, Value};
+use sds::{AsValue, Sds, Value};
 
 pub use self::add::{AddFlags, Added};
 pub use self::algebra::{Aggregate, Input};
@@ -19,7 +19,7 @@ pub use self::traits::{IntoIter, Iter};
 use super::boxed::Boxed;
 use super::either::Either;
 use super::packed::Packed;
-use super::{between, clamp, page, random_index, sample_indexes};
+use super::{between, clamp, page, random_index, sample};
 use crate::config::Format;
 use crate::number::parse_stored_score;
 use crate::{Config, Encoding, Glob};
@@ -142,33 +142,43 @@ impl ZSet {
     }
 
     /// The score of `member`.
-    pub fn score<'v>(&self, member: impl Into<Value<'v>>) -> Option<f64> {
+    pub fn score(&self, member: impl AsValue) -> Option<f64> {
         match &self.0 {
             Repr::Packed(packed) => {
-                packed.find_pair(member.into()).map(|(_, score)| unpack_score(score))
+                packed.find_pair(member.as_value()).map(|(_, score)| unpack_score(score))
             }
             Repr::Indexed(indexed) => {
-                indexed.scores.get(&member.into().to_text()).map(|(_, &score)| score)
+                indexed.scores.get(&member.as_value().to_text()).map(|(_, &score)| score)
             }
         }
     }
 
     /// Whether `member` is present.
-    pub fn contains<'v>(&self, member: impl Into<Value<'v>>) -> bool {
+    pub fn contains(&self, member: impl AsValue) -> bool {
         self.score(member).is_some()
     }
 
     /// How many members come before `member`, if it is present.
-    pub fn rank<'v>(&self, member: impl Into<Value<'v>>) -> Option<usize> {
+    pub fn rank(&self, member: impl AsValue) -> Option<usize> {
         match &self.0 {
-            Repr::Packed(packed) => packed.find_pair(member.into()).map(|(rank, _)| rank),
-            Repr::Indexed(indexed) => indexed.rank(&member.into().to_text()),
+            Repr::Packed(packed) => packed.find_pair(member.as_value()).map(|(rank, _)| rank),
+            Repr::Indexed(indexed) => indexed.rank(&member.as_value().to_text()),
         }
     }
 
     /// The member of this rank, and its score.
     pub fn select(&self, rank: usize) -> Option<(Value<'_>, f64)> {
         self.range_by_rank(rank..=rank).next()
+    }
+
+    /// The first member and its score.
+    pub fn first(&self) -> Option<(Value<'_>, f64)> {
+        self.iter().next()
+    }
+
+    /// The last member and its score.
+    pub fn last(&self) -> Option<(Value<'_>, f64)> {
+        self.iter().next_back()
     }
 
     /// The ranks of the members whose scores are within `scores`. A NaN bound matches nothing.
@@ -206,6 +216,11 @@ impl ZSet {
         self.range_by_rank(self.ranks_by_score(scores))
     }
 
+    /// The members whose bytes are within `members`, as for [`ranks_by_lex`](Self::ranks_by_lex).
+    pub fn range_by_lex<B: AsRef<[u8]>>(&self, members: impl RangeBounds<B>) -> Iter<'_> {
+        self.range_by_rank(self.ranks_by_lex(members))
+    }
+
     /// As [`Hash::scan`](crate::Hash::scan).
     pub fn scan<'a>(
         &'a self,
@@ -230,7 +245,8 @@ impl ZSet {
 
     /// Up to `count` distinct members chosen uniformly, and their scores.
     pub fn sample(&self, count: usize, rng: &mut (impl Rng + ?Sized)) -> Vec<(Value<'_>, f64)> {
-        sample_indexes(self.len(), count, rng).filter_map(|index| self.nth(index)).collect()
+        let nth = self.as_packed().is_none().then_some(|index| self.nth(index));
+        sample(self.iter(), nth, count, rng)
     }
 
     /// A member by some fixed numbering, which need not be by rank.
@@ -244,10 +260,10 @@ impl ZSet {
     }
 
     /// Removes `member`, and tells whether it was present.
-    pub fn remove<'v>(&mut self, member: impl Into<Value<'v>>) -> bool {
+    pub fn remove(&mut self, member: impl AsValue) -> bool {
         match &mut self.0 {
-            Repr::Packed(packed) => packed.remove_group(member.into(), 2),
-            Repr::Indexed(indexed) => indexed.remove(&member.into().to_text()).is_some(),
+            Repr::Packed(packed) => packed.remove_group(member.as_value(), 2),
+            Repr::Indexed(indexed) => indexed.remove(&member.as_value().to_text()).is_some(),
         }
     }
 
@@ -275,6 +291,21 @@ impl ZSet {
         let popped = self.select(rank).map(|(member, score)| (member.into(), score));
         self.remove_range_by_rank(rank..=rank);
         popped
+    }
+
+    /// Keeps the members for which `keep` is true.
+    pub fn retain(&mut self, mut keep: impl FnMut(Value<'_>, f64) -> bool) {
+        let doomed: Vec<Sds> = self
+            .iter()
+            .filter(|&(member, score)| !keep(member, score))
+            .map(|(member, _)| member.into())
+            .collect();
+        doomed.into_iter().for_each(|member| _ = self.remove(member));
+    }
+
+    /// Removes every member, and starts again from the smallest encoding.
+    pub fn clear(&mut self) {
+        *self = Self::new();
     }
 
     /// As [`Object::rehash_step`](crate::Object::rehash_step).

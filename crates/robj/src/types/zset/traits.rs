@@ -4,7 +4,7 @@ use std::convert::identity;
 use std::ops::RangeBounds;
 use std::{fmt, vec};
 
-use sds::{Sds, Value};
+use sds::{AsValue, Sds, Value};
 
 use super::indexed::Entries;
 use super::{Repr, ZSet, unpack_score};
@@ -67,7 +67,7 @@ impl IntoIterator for ZSet {
 
 /// Inserts under the default [`Config`]. Panics on a NaN score, where [`ZSet::add_all`] returns an
 /// error.
-impl<'v, V: Into<Value<'v>>> Extend<(V, f64)> for ZSet {
+impl<V: AsValue> Extend<(V, f64)> for ZSet {
     fn extend<I: IntoIterator<Item = (V, f64)>>(&mut self, entries: I) {
         let config = Config::default();
         for (member, score) in entries {
@@ -77,7 +77,7 @@ impl<'v, V: Into<Value<'v>>> Extend<(V, f64)> for ZSet {
 }
 
 /// As [`Extend`].
-impl<'v, V: Into<Value<'v>>> FromIterator<(V, f64)> for ZSet {
+impl<V: AsValue> FromIterator<(V, f64)> for ZSet {
     fn from_iter<I: IntoIterator<Item = (V, f64)>>(entries: I) -> Self {
         let mut zset = Self::new();
         zset.extend(entries);
