@@ -18,7 +18,8 @@ pub(crate) fn total(list: &[u8]) -> u32 {
 
 #[inline(always)]
 pub(crate) fn count(list: &[u8]) -> u16 {
-    u16::from_le_bytes(*list[4..].first_chunk().expect("the header is whole"))
+    let &[.., low, high] = list.first_chunk::<SIZE>().expect("the header is whole");
+    u16::from_le_bytes([low, high])
 }
 
 /// Writes the header of `list`, whose length is its total.

@@ -5,8 +5,8 @@ use alloc::borrow::Cow;
 use alloc::vec::Vec;
 use core::ops::Range;
 
-use sds::Value;
 use sds::internal::{Buffer, END};
+use sds::{AsValue, Value};
 
 use crate::backlen::{self, Backlen};
 use crate::entry::Encoded;
@@ -88,15 +88,17 @@ impl Listpack {
 
     #[inline(always)]
     fn push_at_end(&mut self, value: Value<'_>) -> Result<(), Error> {
-        match Encoded::short_text(value) {
-            Some(entry) => self.push_encoded(entry),
-            None => self.push_any(value),
+        // The value's parts are passed on singly. Whole, it would go through memory on every path.
+        match (Encoded::short_text(value), value) {
+            (Some(entry), _) => self.push_encoded(entry),
+            (None, Value::Bytes(bytes)) => self.push_any(bytes),
+            (None, Value::Int(int)) => self.push_any(int),
         }
     }
 
     #[inline(never)]
-    fn push_any(&mut self, value: Value<'_>) -> Result<(), Error> {
-        self.push_encoded(Encoded::new(value))
+    fn push_any(&mut self, value: impl AsValue) -> Result<(), Error> {
+        self.push_encoded(Encoded::new(value.as_value()))
     }
 
     #[inline(always)]
@@ -132,13 +134,13 @@ impl Listpack {
         Ok(())
     }
 
-    #[inline]
+    #[inline(always)]
     fn drop_first(&mut self, size: usize) {
         let count = self.count_after_removing(1);
         header::write(self.bytes.advance(size), count);
     }
 
-    #[inline]
+    #[inline(always)]
     fn drop_last(&mut self, offset: usize) {
         let count = self.count_after_removing(1);
         let list = self.bytes.truncate(offset + 1);

@@ -122,6 +122,18 @@ impl<T> Chain<T> {
         self.slots[handle.index as usize].element.as_mut()
     }
 
+    /// The first element, to change.
+    #[inline]
+    pub fn front_mut(&mut self) -> Option<&mut T> {
+        self.slots.get_mut(self.head as usize)?.element.as_mut()
+    }
+
+    /// The last element, to change.
+    #[inline]
+    pub fn back_mut(&mut self) -> Option<&mut T> {
+        self.slots.get_mut(self.tail as usize)?.element.as_mut()
+    }
+
     /// Adds `element` at the front.
     pub fn push_front(&mut self, element: T) -> Handle {
         self.link(NONE, self.head, element)

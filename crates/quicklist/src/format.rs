@@ -77,7 +77,7 @@ macro_rules! impl_packed {
             type Iter<'a> = $module::Iter<'a>;
             type IntoIter = $module::IntoIter;
 
-            #[inline]
+            #[inline(always)]
             fn estimate(len: usize) -> usize {
                 $estimate(len)
             }
@@ -86,12 +86,12 @@ macro_rules! impl_packed {
                 bytes.try_into().expect(SOUND)
             }
 
-            #[inline]
+            #[inline(always)]
             fn bytes(&self) -> &[u8] {
                 self.as_bytes()
             }
 
-            #[inline]
+            #[inline(always)]
             fn count(&self) -> usize {
                 self.len()
             }
@@ -112,12 +112,12 @@ macro_rules! impl_packed {
                 self.get(index)
             }
 
-            #[inline]
+            #[inline(always)]
             fn add_first(&mut self, value: Value<'_>) {
                 self.push_front(value).expect(SOUND);
             }
 
-            #[inline]
+            #[inline(always)]
             fn add_last(&mut self, value: Value<'_>) {
                 self.push_back(value).expect(SOUND);
             }
@@ -130,12 +130,12 @@ macro_rules! impl_packed {
                 self.replace(index, value).expect(SOUND);
             }
 
-            #[inline]
+            #[inline(always)]
             fn take_first<T>(&mut self, read: impl FnOnce(Value<'_>) -> T) -> Option<T> {
                 self.pop_front_with(read)
             }
 
-            #[inline]
+            #[inline(always)]
             fn take_last<T>(&mut self, read: impl FnOnce(Value<'_>) -> T) -> Option<T> {
                 self.pop_back_with(read)
             }

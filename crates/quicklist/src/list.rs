@@ -157,6 +157,14 @@ impl<F: NodeFormat> QuickList<F> {
         }
     }
 
+    #[inline(always)]
+    fn end_mut(&mut self, end: End) -> Option<&mut Node<F>> {
+        match end {
+            End::Front => self.nodes.front_mut(),
+            End::Back => self.nodes.back_mut(),
+        }
+    }
+
     /// The node after `handle`, going away from `end`.
     pub(crate) fn step(&self, from: End, handle: Handle) -> Option<Handle> {
         match from {
@@ -195,7 +203,7 @@ impl<F: NodeFormat> QuickList<F> {
     #[inline(always)]
     fn push(&mut self, end: End, value: Value<'_>) {
         let fill = self.fill;
-        match self.end(end).and_then(|handle| self.nodes.get_mut(handle)) {
+        match self.end_mut(end) {
             Some(Node::Open(Raw::Packed(node)))
                 if fill.allows(node.bytes().len() + F::estimate(value.len()), node.count() + 1) =>
             {
@@ -204,14 +212,14 @@ impl<F: NodeFormat> QuickList<F> {
                     End::Back => node.add_last(value),
                 }
             }
-            _ => self.push_in_new_node(end, value),
+            _ => self.push_in_new_node(end, &value.to_text()),
         }
         self.len += 1;
     }
 
     #[cold]
-    fn push_in_new_node(&mut self, end: End, value: Value<'_>) {
-        let mut raw = Raw::<F>::of(value, self.fill);
+    fn push_in_new_node(&mut self, end: End, text: &[u8]) {
+        let mut raw = Raw::<F>::of(text.into(), self.fill);
         if let (Raw::Packed(node), Some(full)) = (&mut raw, self.end(end)) {
             // A list that has filled one node will probably fill this one as far.
             let expected = (self.node(full).shape().bytes * 9 / 8).min(self.fill.max_bytes());
@@ -233,20 +241,24 @@ impl<F: NodeFormat> QuickList<F> {
 
     #[inline(always)]
     fn pop<T>(&mut self, end: End, read: impl FnOnce(Value<'_>) -> T) -> Option<T> {
-        let handle = self.end(end)?;
-        let Node::Open(raw) = self.nodes.get_mut(handle)? else {
-            unreachable!("the end nodes are open")
-        };
-        let (result, emptied) = match raw {
-            Raw::Packed(node) if end == End::Front => (node.take_first(read), node.count() == 0),
-            Raw::Packed(node) => (node.take_last(read), node.count() == 0),
-            Raw::Plain(bytes) => (Some(read(Value::Bytes(bytes))), true),
+        // The last item of a node goes with the node, which keeps this path short.
+        let result = match self.end_mut(end)? {
+            Node::Open(Raw::Packed(node)) if node.count() > 1 => match end {
+                End::Front => node.take_first(read),
+                End::Back => node.take_last(read),
+            },
+            _ => self.pop_node(end, read),
         };
         self.len -= 1;
-        if emptied {
-            self.nodes.remove(handle);
-            self.settle(&[]);
-        }
+        result
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn pop_node<T>(&mut self, end: End, read: impl FnOnce(Value<'_>) -> T) -> Option<T> {
+        let result = self.end_mut(end)?.open().get(0).map(read);
+        self.nodes.remove(self.end(end)?);
+        self.settle(&[]);
         result
     }
 

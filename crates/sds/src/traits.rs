@@ -114,11 +114,15 @@ impl From<String> for Sds {
 }
 
 impl From<Value<'_>> for Sds {
-    #[inline]
+    #[inline(always)]
     fn from(value: Value<'_>) -> Self {
+        #[inline(never)]
+        fn print(int: i64) -> Sds {
+            Sds::copy_of(&Value::Int(int).to_text())
+        }
         match value {
             Value::Bytes(bytes) => Self::copy_of(bytes),
-            Value::Int(_) => Self::copy_of(&value.to_text()),
+            Value::Int(int) => print(int),
         }
     }
 }

@@ -15,7 +15,7 @@ pub(crate) const EMPTY: [u8; SIZE + 1] = [11, 0, 0, 0, 10, 0, 0, 0, 0, 0, END];
 
 #[inline(always)]
 fn field<const N: usize>(list: &[u8], offset: usize) -> [u8; N] {
-    *list[offset..].first_chunk().expect("the header is whole")
+    *list[..SIZE][offset..].first_chunk().expect("the header is whole")
 }
 
 pub(crate) fn total(list: &[u8]) -> u32 {

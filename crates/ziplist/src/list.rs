@@ -3,8 +3,8 @@
 
 use core::ops::Range;
 
-use sds::Value;
 use sds::internal::{Buffer, END};
+use sds::{AsValue, Value};
 
 use crate::cascade::Cascade;
 use crate::entry::{self, Encoded};
@@ -51,15 +51,17 @@ impl Ziplist {
 
     #[inline(always)]
     fn push_at_end(&mut self, value: Value<'_>) -> Result<(), Error> {
-        match Encoded::short_text(self.last_size(), value) {
-            Some(entry) => self.push_encoded(entry),
-            None => self.push_any(value),
+        // The value's parts are passed on singly. Whole, it would go through memory on every path.
+        match (Encoded::short_text(self.last_size(), value), value) {
+            (Some(entry), _) => self.push_encoded(entry),
+            (None, Value::Bytes(bytes)) => self.push_any(bytes),
+            (None, Value::Int(int)) => self.push_any(int),
         }
     }
 
     #[inline(never)]
-    fn push_any(&mut self, value: Value<'_>) -> Result<(), Error> {
-        self.push_encoded(Encoded::new(self.last_size(), value))
+    fn push_any(&mut self, value: impl AsValue) -> Result<(), Error> {
+        self.push_encoded(Encoded::new(self.last_size(), value.as_value()))
     }
 
     #[inline(always)]
@@ -126,7 +128,7 @@ impl Ziplist {
         Ok(())
     }
 
-    #[inline]
+    #[inline(always)]
     fn drop_first(&mut self, size: usize) {
         let next = header::SIZE + size;
         if Width::of(&self.bytes[next..]) == Width::Wide {
@@ -139,7 +141,7 @@ impl Ziplist {
         header::write(list, tail, count);
     }
 
-    #[inline]
+    #[inline(always)]
     fn drop_last(&mut self, offset: usize) {
         let tail = offset - entry::size_before(&self.bytes, offset);
         let count = self.count_after_removing(1);

@@ -110,7 +110,7 @@ macro_rules! __packed_list {
             /// # Errors
             ///
             /// If the list would pass 4 GiB.
-            #[inline]
+            #[inline(always)]
             pub fn push_back(&mut self, value: impl $crate::AsValue) -> Result<(), crate::Error> {
                 self.push_at_end($crate::AsValue::as_value(&value))
             }
@@ -126,7 +126,7 @@ macro_rules! __packed_list {
             }
 
             /// Lends the first entry to `read`, then removes it. Nothing is allocated.
-            #[inline]
+            #[inline(always)]
             pub fn pop_front_with<T>(
                 &mut self,
                 read: impl FnOnce($crate::Value<'_>) -> T,
@@ -142,7 +142,7 @@ macro_rules! __packed_list {
             }
 
             /// Lends the last entry to `read`, then removes it. Nothing is allocated.
-            #[inline]
+            #[inline(always)]
             pub fn pop_back_with<T>(
                 &mut self,
                 read: impl FnOnce($crate::Value<'_>) -> T,
