@@ -2,7 +2,7 @@
 
 use robj::dump::WriteError;
 use robj::list::End;
-use robj::rdb::{Reader, SaveOptions};
+use robj::rdb::{Reader, SaveError, SaveOptions};
 use robj::{Config, Db, Object, Profile};
 
 static CRC: crc::Crc<u64> = crc::Crc::<u64>::new(&crc::CRC_64_REDIS);
@@ -102,7 +102,8 @@ pub(crate) fn rdb(bytes: &[u8]) {
         SaveOptions::default().profile(config(choice >> 4).profile).drop_unsupported(),
     );
     let keys = db.save_to(&mut saved, options).unwrap().keys;
-    db.write_commands(std::io::sink(), options).unwrap();
+    let piped = db.write_commands(std::io::sink(), options);
+    assert!(matches!(piped, Ok(_) | Err(SaveError::NoSuchDatabase { .. })));
     db.load_from(Reader::new(&saved[..], &ours).unwrap()).unwrap();
     let numbers: Vec<u32> = db.databases().collect();
     assert_eq!(
