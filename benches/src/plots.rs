@@ -36,8 +36,20 @@ fn curves<'a>(figures: &'a Figures, plot: &str) -> Vec<Curve<'a>> {
         .collect()
 }
 
-fn swatch(colour: RGBColor) -> impl Fn((i32, i32)) -> PathElement<(i32, i32)> {
-    move |(x, y)| PathElement::new([(x, y), (x + 18, y)], colour.stroke_width(2))
+/// Draws the curves, ours on top, and their legend.
+fn draw_curves<'a, 'b: 'a, C: CoordTranslate<From = (f64, f64)>>(
+    chart: &mut ChartContext<'a, SVGBackend<'b>, C>,
+    curves: Vec<Curve<'_>>,
+    legend: SeriesLabelPosition,
+) -> Result<()> {
+    for (who, points, colour) in curves.into_iter().rev() {
+        let stroke = colour.stroke_width(2);
+        chart
+            .draw_series(LineSeries::new(points.iter().copied(), stroke))?
+            .label(who)
+            .legend(move |(x, y)| PathElement::new([(x, y), (x + 18, y)], stroke));
+    }
+    Ok(chart.configure_series_labels().position(legend).label_font((FONT, 14)).draw()?)
 }
 
 /// Writes each plot that there are figures for into `folder`.
@@ -106,18 +118,7 @@ fn latency(path: &Path, figures: &Figures) -> Result<()> {
     mesh.x_label_formatter(&|entries| format!("{}", entries / 1e6))
         .y_label_formatter(&|nanos| format!("{}", nanos / 1e6))
         .draw()?;
-    for (who, points, colour) in curves(figures, SLOWEST).into_iter().rev() {
-        chart
-            .draw_series(LineSeries::new(points.iter().copied(), colour.stroke_width(2)))?
-            .label(who)
-            .legend(swatch(colour));
-    }
-    chart
-        .configure_series_labels()
-        .position(SeriesLabelPosition::UpperLeft)
-        .label_font((FONT, 15))
-        .background_style(WHITE)
-        .draw()?;
+    draw_curves(&mut chart, curves(figures, SLOWEST), SeriesLabelPosition::UpperLeft)?;
     Ok(area.present()?)
 }
 
@@ -141,18 +142,7 @@ fn memory(path: &Path, figures: &Figures) -> Result<()> {
         mesh.x_label_formatter(&|size| format!("{}", size / 1e3))
             .y_label_formatter(&|bytes| format!("{bytes:.0}"))
             .draw()?;
-        for (who, points, colour) in curves {
-            chart
-                .draw_series(LineSeries::new(points.iter().copied(), colour.stroke_width(2)))?
-                .label(who)
-                .legend(swatch(colour));
-        }
-        chart
-            .configure_series_labels()
-            .position(SeriesLabelPosition::LowerRight)
-            .label_font((FONT, 14))
-            .background_style(WHITE)
-            .draw()?;
+        draw_curves(&mut chart, curves, SeriesLabelPosition::LowerRight)?;
     }
     Ok(area.present()?)
 }

@@ -47,19 +47,19 @@ fn types(out: &mut dyn Write, config: &Config) -> Result {
         summary(out, &format!("{} bytes", text.len()), &Str::from(&text).into())?;
     }
     grow(out, "hash", "fields", Hash::new(), 513, |hash, n| {
-        _ = hash.insert(&format!("f{n}"), n * 900, config)
+        _ = hash.insert(format!("f{n}"), n * 900, config)
     })?;
     grow(out, "set of integers", "members", Set::new(), 513, |set, n| {
         _ = set.insert(n * 10, config)
     })?;
     grow(out, "set of text", "members", Set::new(), 129, |set, n| {
-        _ = set.insert(&format!("m{n}"), config)
+        _ = set.insert(format!("m{n}"), config)
     })?;
     grow(out, "sorted set", "members", ZSet::new(), 129, |zset, n| {
-        _ = zset.insert(&format!("m{n}"), n as f64 / 10.0, config)
+        _ = zset.insert(format!("m{n}"), n as f64 / 10.0, config)
     })?;
     let mut list = grow(out, "list", "items", List::new(), 683, |list, n| {
-        list.push(End::Back, &format!("item:{n:05}"), config)
+        list.push(End::Back, format!("item:{n:05}"), config)
     })?;
     list.retain_range(..340, config);
     summary(out, "back to 340", &list.into())

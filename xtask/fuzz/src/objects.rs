@@ -2,7 +2,7 @@
 
 use robj::dump::WriteError;
 use robj::list::End;
-use robj::rdb::{Reader, SaveError, SaveOptions};
+use robj::rdb::{Reader, SaveOptions};
 use robj::{Config, Db, Object, Profile};
 
 static CRC: crc::Crc<u64> = crc::Crc::<u64>::new(&crc::CRC_64_REDIS);
@@ -103,7 +103,7 @@ pub(crate) fn rdb(bytes: &[u8]) {
     );
     let keys = db.save_to(&mut saved, options).unwrap().keys;
     let piped = db.write_commands(std::io::sink(), options);
-    assert!(matches!(piped, Ok(_) | Err(SaveError::NoSuchDatabase { .. })));
+    assert!(matches!(piped, Ok(_) | Err(WriteError::NoSuchDatabase { .. })));
     db.load_from(Reader::new(&saved[..], &ours).unwrap()).unwrap();
     let numbers: Vec<u32> = db.databases().collect();
     assert_eq!(

@@ -6,6 +6,7 @@ use crate::{Encoding, OpaqueKind, Type};
 /// things in Redis and in Valkey.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
+#[cfg_attr(not(feature = "rdb"), expect(unreachable_pub, reason = "only `rdb` exports it"))]
 pub enum Flavor {
     /// Versions up to 11, which both read.
     Shared,

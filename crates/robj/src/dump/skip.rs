@@ -14,6 +14,8 @@ const TIME_SIZE: usize = 8;
 enum Part {
     String,
     Length,
+    /// This many lengths in a row.
+    Lengths(usize),
     TextScore,
     Fixed(usize),
     /// A count, then that many of these.
@@ -22,7 +24,7 @@ enum Part {
     ModuleData,
 }
 
-use Part::{Each, Fixed, Length, ModuleData, String, TextScore};
+use Part::{Each, Fixed, Length, Lengths, ModuleData, String, TextScore};
 
 /// A stream's nodes: the first ID in each, and its listpack.
 const NODES: Part = Each(&[String, String]);
@@ -54,33 +56,11 @@ fn grammar(layout: Layout) -> &'static [Part] {
         Layout::Module => &[Length, ModuleData],
         // After the nodes: the length and last ID; from the second form, the first ID, the greatest
         // deleted ID and the entries ever added. Then groups: name, last ID, and later entries read.
-        Layout::Stream1 => {
-            &[NODES, Length, Length, Length, Each(&[String, Length, Length, PENDING, CONSUMERS])]
+        Layout::Stream1 => &[NODES, Lengths(3), Each(&[String, Lengths(2), PENDING, CONSUMERS])],
+        Layout::Stream2 => &[NODES, Lengths(8), Each(&[String, Lengths(3), PENDING, CONSUMERS])],
+        Layout::Stream3 => {
+            &[NODES, Lengths(8), Each(&[String, Lengths(3), PENDING, ACTIVE_CONSUMERS])]
         }
-        Layout::Stream2 => &[
-            NODES,
-            Length,
-            Length,
-            Length,
-            Length,
-            Length,
-            Length,
-            Length,
-            Length,
-            Each(&[String, Length, Length, Length, PENDING, CONSUMERS]),
-        ],
-        Layout::Stream3 => &[
-            NODES,
-            Length,
-            Length,
-            Length,
-            Length,
-            Length,
-            Length,
-            Length,
-            Length,
-            Each(&[String, Length, Length, Length, PENDING, ACTIVE_CONSUMERS]),
-        ],
         Layout::DraftExpiringHash => &[Each(&[Length, String, String])],
         Layout::ExpiringHash => &[Fixed(TIME_SIZE), Each(&[Length, String, String])],
         Layout::ExpiringListpack => &[Fixed(TIME_SIZE), String],
@@ -101,6 +81,7 @@ fn walk(input: &mut DynInput<'_>, parts: &[Part]) -> Result<()> {
     parts.iter().try_for_each(|&part| match part {
         String => input.skip_string().map(drop),
         Length => input.length().map(drop),
+        Lengths(count) => (0..count).try_for_each(|_| input.length().map(drop)),
         TextScore => input.text_score().map(drop),
         Fixed(size) => input.skip(size),
         Each(parts) => (0..input.count()?).try_for_each(|_| walk(input, parts)),
