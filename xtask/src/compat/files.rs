@@ -72,7 +72,7 @@ fn compare(db: &mut Db, client: &mut Client) -> Result<()> {
             let name = key.escape_ascii();
             let encoding = client.bytes(&[b"OBJECT", &b"ENCODING"[..], key])?;
             let same = encoding == object.encoding().name().as_bytes()
-                || is_embstr_difference(profile, key, object, &encoding);
+                || is_embstr_difference(profile, key.len(), object, &encoding);
             let fields = if let Object::Opaque(opaque) = object { opaque.fields() } else { None };
             // A kept value has the encoding that it was saved from, which a server picks afresh.
             ensure!(

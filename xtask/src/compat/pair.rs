@@ -179,8 +179,10 @@ impl Pair {
         }
         self.tally.encodings.insert((ours.type_of(), ours.encoding()));
         let our_payload = ours.dump(&config)?;
+        // A string that was copied or renamed keeps the encoding that it got under its first key.
+        let key_len = KEYS.concat().into_iter().map(str::len).fold(key.len(), usize::max);
         let same_encoding = *encoding == ours.encoding().name()
-            || is_embstr_difference(self.profile, key, ours, encoding);
+            || is_embstr_difference(self.profile, key_len, ours, encoding);
         if same_encoding && *payload == our_payload {
             self.tally.identical_payloads += 1;
             return Ok(None);
@@ -267,14 +269,14 @@ impl Pair {
 /// The two newest servers embed a string along with its key, so their boundary moves.
 pub(super) fn is_embstr_difference(
     profile: Profile,
-    key: &[u8],
+    key_len: usize,
     ours: &Object,
     theirs: &[u8],
 ) -> bool {
     let Object::Str(string) = ours else { return false };
     match (profile, string.encoding(), theirs) {
         (Profile::Redis82 | Profile::Valkey91, Encoding::Embstr, b"raw") => {
-            key.len() + string.len() > 32
+            key_len + string.len() > 32
         }
         (Profile::Valkey91, Encoding::Raw, b"embstr") => (45..=128).contains(&string.len()),
         _ => false,
