@@ -33,6 +33,7 @@ fn resident(pid: u32) -> Result<f64> {
 /// Bytes per element against elements, as `grow` adds each range of batches to the process `pid`.
 fn growth(
     dataset: &Dataset,
+    largest: usize,
     pid: u32,
     mut grow: impl FnMut(std::ops::Range<usize>) -> Result<()>,
 ) -> Result<Vec<(f64, f64)>> {
@@ -45,7 +46,7 @@ fn growth(
         }
         Ok((size as f64, (resident(pid)? - before) / size as f64))
     };
-    (STEP..=SIZES[1]).step_by(STEP).map(step).collect()
+    (STEP..=largest).step_by(STEP).map(step).collect()
 }
 
 /// Sends commands a hundred at a time, which keeps the server's buffers small.
@@ -65,16 +66,23 @@ fn in_child(args: &[&str]) -> Result<Vec<f64>> {
     printed.split_whitespace().map(|word| Ok(word.parse()?)).collect()
 }
 
-/// Measures `dataset` in a `Db` and in each server.
-pub fn memory(dataset: &Dataset, binaries: &[Binary], figures: &mut Figures) -> Result<()> {
-    let ours = in_child(&["--child-memory", dataset.name])?;
+/// Measures `dataset` in a `Db` and in each server, up to `largest` elements.
+pub fn memory(
+    dataset: &Dataset,
+    largest: usize,
+    binaries: &[Binary],
+    figures: &mut Figures,
+) -> Result<()> {
+    let ours = in_child(&["--child-memory", dataset.name, &largest.to_string()])?;
     let mut curves =
         vec![(OURS, ours.as_chunks().0.iter().map(|&[size, bytes]| (size, bytes)).collect())];
     for binary in binaries {
         let mut server = Server::start(binary)?;
         curves.push((
             binary.profile.name(),
-            growth(dataset, server.pid(), |batches| send(&mut server.client, dataset, batches))?,
+            growth(dataset, largest, server.pid(), |batches| {
+                send(&mut server.client, dataset, batches)
+            })?,
         ));
     }
     for (who, curve) in curves {
@@ -87,12 +95,12 @@ pub fn memory(dataset: &Dataset, binaries: &[Binary], figures: &mut Figures) -> 
 }
 
 /// The child's half of [`memory`].
-pub fn print_our_memory(name: &str) -> Result<()> {
+pub fn print_our_memory(name: &str, largest: usize) -> Result<()> {
     let (dataset, mut db) = (
         datasets::ALL.iter().find(|dataset| dataset.name == name).context("no such data")?,
         Db::new(),
     );
-    let curve = growth(dataset, std::process::id(), |mut batches| {
+    let curve = growth(dataset, largest, std::process::id(), |mut batches| {
         ensure!(
             batches.all(|number| !matches!(db.execute(&dataset.add(number)), Reply::Error(_))),
             "a command was refused"

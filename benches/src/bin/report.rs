@@ -43,7 +43,7 @@ fn main() -> Result<ExitCode> {
             Long("check") => options.check = true,
             Long("publish") => options.publish = true,
             Long("child-memory") => {
-                return servers::print_our_memory(&args.value()?.string()?)
+                return servers::print_our_memory(&args.value()?.string()?, args.value()?.parse()?)
                     .map(|()| ExitCode::SUCCESS);
             }
             Long("child-load") => {
@@ -145,10 +145,12 @@ fn measure(
     tasks.extend(redis_binary.map(|binary| -> Task<'_> {
         ("load".into(), Box::new(|figures| servers::load(binary, slow_rounds.max(3), figures)))
     }));
+    let [smaller, larger] = servers::SIZES;
+    let largest = if options.quick { smaller } else { larger };
     for dataset in datasets::ALL {
         tasks.push((
             format!("memory of {}", dataset.name),
-            Box::new(move |figures| servers::memory(&dataset, binaries, figures)),
+            Box::new(move |figures| servers::memory(&dataset, largest, binaries, figures)),
         ));
     }
     tasks.push(("heap peak and heap after removals".into(), Box::new(heap)));
