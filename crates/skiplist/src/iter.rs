@@ -6,6 +6,7 @@ use core::ops::Range;
 use core::{fmt, mem};
 
 use crate::SkipList;
+use crate::lane::Lane;
 use crate::node::{Arena, NodeId};
 use crate::run::{Run, RunIter};
 
@@ -40,16 +41,14 @@ impl<'a, T> Iter<'a, T> {
 impl<T> SkipList<T> {
     /// The run that goes up from `rank`, which starts `node` if that is known.
     fn run_from(&self, rank: usize, node: Option<NodeId>) -> Option<End<'_, T>> {
-        let (id, offset) = node.map(|id| (id, 0)).or_else(|| self.seek(rank, |_, _| {}))?;
-        let node = &self.nodes[id];
-        Some(End { run: node.run.range(offset..node.run.len()), then: Some(self.nodes.next(id)) })
+        let (node, offset) = node.map(|id| (&self.nodes[id], 0)).or_else(|| self.node_at(rank))?;
+        Some(End { run: node.run.range(offset..node.run.len()), then: Some(node.next) })
     }
 
     /// The run that goes down from `rank`, which ends `node` if that is known.
     fn run_to(&self, rank: usize, node: Option<NodeId>) -> Option<End<'_, T>> {
-        let whole = node.map(|id| (id, self.nodes[id].run.len() - 1));
-        let (id, offset) = whole.or_else(|| self.seek(rank, |_, _| {}))?;
-        let node = &self.nodes[id];
+        let whole = node.map(|id| (&self.nodes[id], self.nodes[id].run.len() - 1));
+        let (node, offset) = whole.or_else(|| self.node_at(rank))?;
         Some(End { run: node.run.range(0..offset + 1), then: Some(node.back) })
     }
 }
@@ -151,11 +150,12 @@ impl<T> SkipList<T> {
     /// Empties the list, and returns its runs in order.
     pub(crate) fn take_runs(&mut self) -> vec::Vec<Run<T>> {
         let (mut nodes, mut id) = (mem::replace(&mut self.nodes, Arena::new()), NodeId::HEAD);
-        self.len = 0;
+        (self.len, self.top) = (0, Lane::new());
         let count = nodes.live();
         let take = |_| {
-            let next = nodes.next(id);
-            nodes.remove(mem::replace(&mut id, next))
+            let node = nodes.remove(id);
+            id = node.next;
+            node.run
         };
         (0..count).map(take).collect()
     }

@@ -8,9 +8,11 @@ extern crate std;
 
 mod edit;
 mod iter;
+mod lane;
 mod list;
 mod node;
 mod run;
+mod scan;
 mod search;
 mod traits;
 

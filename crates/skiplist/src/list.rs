@@ -10,9 +10,9 @@ use rand::SeedableRng;
 use rand::rngs::SmallRng;
 
 use crate::Iter;
+use crate::lane::{Lane, Link};
 use crate::node::{Arena, NodeId};
 use crate::run::Run;
-use crate::search::NEW_PATH;
 
 /// An ordered set with ranks.
 ///
@@ -24,6 +24,7 @@ use crate::search::NEW_PATH;
 #[derive(Clone)]
 pub struct SkipList<T> {
     pub(crate) nodes: Arena<T>,
+    pub(crate) top: Lane,
     pub(crate) tail: NodeId,
     pub(crate) len: u32,
     pub(crate) rng: SmallRng,
@@ -58,7 +59,13 @@ impl<T> SkipList<T> {
 
     /// An empty list whose tower heights follow from `seed`, for repeatable runs.
     pub fn with_seed(seed: u64) -> Self {
-        Self { nodes: Arena::new(), tail: NodeId::HEAD, len: 0, rng: SmallRng::seed_from_u64(seed) }
+        Self {
+            nodes: Arena::new(),
+            top: Lane::new(),
+            tail: NodeId::HEAD,
+            len: 0,
+            rng: SmallRng::seed_from_u64(seed),
+        }
     }
 
     /// The number of elements.
@@ -74,7 +81,7 @@ impl<T> SkipList<T> {
 
     /// The bytes that the list has allocated. What the elements own is not counted.
     pub fn heap_bytes(&self) -> usize {
-        self.nodes.heap_bytes()
+        self.nodes.heap_bytes() + self.top.heap_bytes()
     }
 
     /// The least element.
@@ -90,16 +97,15 @@ impl<T> SkipList<T> {
     /// The element of this rank.
     #[inline]
     pub fn select(&self, rank: usize) -> Option<&T> {
-        let (node, offset) = self.seek(rank, |_, _| {})?;
-        self.nodes[node].run.get(offset)
+        let (node, offset) = self.node_at(rank)?;
+        node.run.get(offset)
     }
 
     /// The number of elements for which `before` is true. It must be true of a prefix of the list.
     #[inline]
     pub fn partition_point(&self, mut before: impl FnMut(&T) -> bool) -> usize {
         let order = |element: &T| if before(element) { Ordering::Less } else { Ordering::Greater };
-        self.search(order, |_, _| {})
-            .map_or(0, |(stop, Ok(offset) | Err(offset))| stop.rank as usize + offset)
+        self.search(order).map_or(0, |(Ok(place) | Err(place))| place.rank())
     }
 
     /// The elements in ascending order.
@@ -140,8 +146,8 @@ impl<T> SkipList<T> {
 
     /// Removes and returns the element of this rank.
     pub fn remove_by_rank(&mut self, rank: usize) -> Option<T> {
-        let path = (rank < self.len()).then(|| self.path_to(rank))?;
-        self.remove_at(&path, rank - path[0].rank as usize)
+        let place = self.seek(rank).filter(|_| rank < self.len())?;
+        self.remove_at(&place)
     }
 
     /// Removes the elements whose ranks are in `ranks`, and returns how many there were.
@@ -180,9 +186,9 @@ impl<T> SkipList<T> {
     #[doc(hidden)]
     pub fn fill(&mut self, elements: impl IntoIterator<Item = T>) {
         assert!(self.is_empty());
-        let (mut elements, mut path) = (elements.into_iter().fuse(), NEW_PATH);
+        let mut elements = elements.into_iter().fuse();
         while let Some(run) = Run::take_from(&mut elements) {
-            self.push_run(&mut path, run);
+            self.push_run(run);
         }
     }
 }
@@ -193,54 +199,44 @@ impl<T> SkipList<T> {
 impl<T> SkipList<T> {
     #[inline]
     pub fn rank_by(&self, order: impl FnMut(&T) -> Ordering) -> Option<usize> {
-        let (stop, offset) = self.search(order, |_, _| {})?;
-        Some(stop.rank as usize + offset.ok()?)
+        Some(self.search(order)?.ok()?.rank())
     }
 
     pub fn get_mut_by(&mut self, order: impl FnMut(&T) -> Ordering) -> Option<&mut T> {
-        let (stop, offset) = self.search(order, |_, _| {})?;
-        self.nodes[stop.node].run.get_mut(offset.ok()?)
+        let place = self.search(order)?.ok()?;
+        self.nodes[place.node].run.get_mut(place.offset)
     }
 
     #[inline]
     pub fn insert_by(&mut self, element: T, mut order: impl FnMut(&T, &T) -> Ordering) -> bool {
-        let mut path = NEW_PATH;
-        let found = self.search(|other| order(other, &element), |level, stop| path[level] = stop);
-        let offset = found.map_or(Err(0), |(_, offset)| offset);
-        offset.map_err(|offset| self.insert_at(&mut path, offset, element)).is_err()
+        match self.search(|other| order(other, &element)) {
+            Some(Ok(_)) => return false,
+            Some(Err(place)) => self.insert_at(place, element),
+            None => self.push_run(Run::of(element)),
+        }
+        true
     }
 
     #[inline]
     pub fn take_by(&mut self, order: impl FnMut(&T) -> Ordering) -> Option<T> {
-        let mut path = NEW_PATH;
-        let (_, offset) = self.search(order, |level, stop| path[level] = stop)?;
-        self.remove_at(&path, offset.ok()?)
+        let place = self.search(order)?.ok()?;
+        self.remove_at(&place)
     }
 
     /// Checks everything but the order.
     pub fn check_links(&self) {
-        let (mut id, mut back, mut rank, mut nodes) = (NodeId::HEAD, NodeId::END, 0, 0);
-        // For each level, the node that it should reach next and the rank that it should have.
-        let mut expected = alloc::vec![(id, 0); self.nodes.get(id).map_or(0, |head| head.height)];
+        let (mut id, mut back, mut span, mut links) = (NodeId::HEAD, NodeId::END, 0, Vec::new());
         while let Some(node) = self.nodes.get(id) {
             assert!(
                 (1..=Run::<T>::MAX).contains(&node.run.len()),
                 "a run is neither empty nor too long"
             );
             assert_eq!(node.back, back, "the backward link is right");
-            for (level, expected) in expected[..node.height].iter_mut().enumerate() {
-                let link = self.nodes.link(id, level);
-                assert_eq!(*expected, (id, rank), "links and spans are right");
-                *expected = (link.next, rank + link.span);
-            }
-            (back, id, rank, nodes) =
-                (id, self.nodes.next(id), rank + node.run.len() as u32, nodes + 1);
+            links.push(Link { node: id, span });
+            (back, id, span) = (id, node.next, span + node.run.len() as u32);
         }
-        assert!(
-            expected.iter().all(|&end| end == (NodeId::END, rank)),
-            "every level spans the list"
-        );
-        assert_eq!((rank, nodes), (self.len, self.nodes.live()), "the counts are right");
+        assert_eq!(self.top.check(), links, "the lanes lead to every node, with its rank");
+        assert_eq!((span, links.len()), (self.len, self.nodes.live()), "the counts are right");
         assert!(self.is_empty() || self.tail == back, "the tail is the last node");
     }
 }
@@ -267,8 +263,8 @@ impl<T: Ord> SkipList<T> {
     where
         T: Borrow<Q>,
     {
-        let (stop, offset) = self.search(|other| other.borrow().cmp(element), |_, _| {})?;
-        self.nodes[stop.node].run.get(offset.ok()?)
+        let place = self.search(|other| other.borrow().cmp(element))?.ok()?;
+        self.nodes[place.node].run.get(place.offset)
     }
 
     /// Whether `element` is present.

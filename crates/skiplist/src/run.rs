@@ -6,6 +6,8 @@ use core::iter::Chain;
 use core::ops::Range;
 use core::{mem, option, slice};
 
+use crate::scan;
+
 pub(crate) type RunIter<'a, T> = Chain<option::Iter<'a, T>, slice::Iter<'a, T>>;
 
 /// A short vector whose first element is kept in place. A descent compares only first elements, so
@@ -18,8 +20,8 @@ pub(crate) struct Run<T> {
 }
 
 impl<T> Run<T> {
-    /// The most elements in a run: 6 KiB of them, within reason.
-    pub(crate) const MAX: usize = match 6144_usize.checked_div(size_of::<T>()) {
+    /// The most elements in a run: 3 KiB of them, within reason.
+    pub(crate) const MAX: usize = match 3072_usize.checked_div(size_of::<T>()) {
         Some(0..8) => 8,
         Some(elements @ 8..256) => elements,
         _ => 256,
@@ -27,6 +29,10 @@ impl<T> Run<T> {
 
     pub(crate) const fn new() -> Self {
         Self { first: None, rest: Vec::new() }
+    }
+
+    pub(crate) const fn of(element: T) -> Self {
+        Self { first: Some(element), rest: Vec::new() }
     }
 
     /// Takes a run's worth of `elements`, with no spare room.
@@ -59,21 +65,9 @@ impl<T> Run<T> {
     }
 
     /// As `binary_search_by` on a slice.
-    ///
-    /// A run is seldom in the cache, and each step of a binary search would wait for the one before.
-    /// Instead this scans every sixteenth element, then those between two of them. The addresses in
-    /// a scan are known in advance, so the processor runs ahead and its cache misses overlap.
     #[inline(always)]
     pub(crate) fn search(&self, mut order: impl FnMut(&T) -> Ordering) -> Result<usize, usize> {
-        const STRIDE: usize = 16;
-        let blocks = self.rest.as_chunks::<STRIDE>().0.iter();
-        let start = STRIDE * blocks.take_while(|block| order(&block[STRIDE - 1]).is_lt()).count();
-        let index = start
-            + self.rest[start..]
-                .iter()
-                .take(STRIDE - 1)
-                .take_while(|element| order(element).is_lt())
-                .count();
+        let index = scan::partition_point(&self.rest, |element| order(element).is_lt());
         match self.first.as_ref().filter(|_| index == 0).map(&mut order) {
             Some(Ordering::Equal) => Ok(0),
             Some(Ordering::Greater) => Err(0),

@@ -1,83 +1,56 @@
-//! Descending the towers, by value or by rank.
+//! Finding an element, by value or by rank.
 
 use core::cmp::Ordering;
 
 use crate::SkipList;
-use crate::node::{MAX_LEVELS, Node, NodeId};
+use crate::lane::Path;
+use crate::node::{Node, NodeId};
 
-/// A node, and the rank of its first element.
+/// Where an element is or belongs, until the list next changes.
 #[derive(Clone, Copy)]
-pub(crate) struct Stop {
+pub(crate) struct Place {
     pub(crate) node: NodeId,
-    pub(crate) rank: u32,
+    /// The rank of the node's first element.
+    pub(crate) start: usize,
+    /// The offset in the node's run.
+    pub(crate) offset: usize,
+    pub(crate) path: Path,
 }
 
-impl Stop {
-    const HEAD: Self = Self { node: NodeId::HEAD, rank: 0 };
+impl Place {
+    #[inline(always)]
+    pub(crate) fn rank(&self) -> usize {
+        self.start + self.offset
+    }
 }
-
-/// The last node that a descent visited on each level: those whose links pass over its target.
-pub(crate) type Path = [Stop; MAX_LEVELS];
-
-pub(crate) const NEW_PATH: Path = [Stop::HEAD; MAX_LEVELS];
 
 impl<T> SkipList<T> {
-    /// Goes to the last node for which `advance` is true, given the node and its rank, or stays at
-    /// the head. `visit` is told where each level was left. Returns `None` if the list is empty.
-    #[inline(always)]
-    fn descend(
-        &self,
-        mut advance: impl FnMut(&Node<T>, u32) -> bool,
-        mut visit: impl FnMut(usize, Stop),
-    ) -> Option<(Stop, &Node<T>)> {
-        let (mut stop, mut node) = (Stop::HEAD, self.nodes.get(NodeId::HEAD)?);
-        // A node that stopped one level usually stops the next too, and need not be read again.
-        let mut limit = NodeId::END;
-        for level in (0..node.height).rev() {
-            loop {
-                let link = self.nodes.link(stop.node, level);
-                if link.next == limit {
-                    break;
-                }
-                let Some(next) = self.nodes.get(link.next) else { break };
-                if !advance(next, stop.rank + link.span) {
-                    limit = link.next;
-                    break;
-                }
-                (stop, node) = (Stop { node: link.next, rank: stop.rank + link.span }, next);
-            }
-            visit(level, stop);
-        }
-        Some((stop, node))
-    }
-
-    /// Finds the element for which `order` is `Equal`: its node, and its offset in the run or the
-    /// offset at which it belongs.
+    /// The place of the element for which `order` is `Equal`, or else the place where it belongs.
+    /// Returns `None` if the list is empty.
     #[inline(always)]
     pub(crate) fn search(
         &self,
         mut order: impl FnMut(&T) -> Ordering,
-        visit: impl FnMut(usize, Stop),
-    ) -> Option<(Stop, Result<usize, usize>)> {
-        let (stop, node) = self
-            .descend(|next, _| next.run.get(0).is_some_and(|first| order(first).is_le()), visit)?;
-        Some((stop, node.run.search(order)))
+    ) -> Option<Result<Place, Place>> {
+        let (link, path) = self.top.descend(|link| {
+            self.nodes[link.node].run.get(0).is_some_and(|first| order(first).is_le())
+        })?;
+        let place = |offset| Place { node: link.node, start: link.span as usize, offset, path };
+        Some(self.nodes[link.node].run.search(order).map(place).map_err(place))
     }
 
-    /// Finds the node and offset of the element of `rank`, or of the end if `rank` is the length.
+    /// The place of the element of `rank`, or a place past the last run if there is none. Returns
+    /// `None` if the list is empty.
     #[inline]
-    pub(crate) fn seek(
-        &self,
-        rank: usize,
-        visit: impl FnMut(usize, Stop),
-    ) -> Option<(NodeId, usize)> {
-        let (stop, _) = self.descend(|_, first| first as usize <= rank, visit)?;
-        Some((stop.node, rank - stop.rank as usize))
+    pub(crate) fn seek(&self, rank: usize) -> Option<Place> {
+        let (link, path) = self.top.descend(|link| link.span as usize <= rank)?;
+        let start = link.span as usize;
+        Some(Place { node: link.node, start, offset: rank - start, path })
     }
 
-    pub(crate) fn path_to(&self, rank: usize) -> Path {
-        let mut path = NEW_PATH;
-        self.seek(rank, |level, stop| path[level] = stop);
-        path
+    /// The node and offset that [`seek`](Self::seek) finds.
+    #[inline]
+    pub(crate) fn node_at(&self, rank: usize) -> Option<(&Node<T>, usize)> {
+        self.seek(rank).map(|place| (&self.nodes[place.node], place.offset))
     }
 }
