@@ -20,8 +20,8 @@ pub(crate) struct Run<T> {
 }
 
 impl<T> Run<T> {
-    /// The most elements in a run: 3 KiB of them, within reason.
-    pub(crate) const MAX: usize = match 3072_usize.checked_div(size_of::<T>()) {
+    /// The most elements in a run: 4 KiB of them, within reason.
+    pub(crate) const MAX: usize = match 4096_usize.checked_div(size_of::<T>()) {
         Some(0..8) => 8,
         Some(elements @ 8..256) => elements,
         _ => 256,
