@@ -140,7 +140,7 @@ impl<K: Hash + Eq, V, S: BuildHasher> Dict<K, V, S> {
     }
 
     /// The stored key equal to `key`, and its value.
-    #[inline]
+    #[inline(always)]
     pub fn get_key_value<Q: Hash + Eq + ?Sized>(&self, key: &Q) -> Option<(&K, &V)>
     where
         K: Borrow<Q>,
@@ -149,7 +149,7 @@ impl<K: Hash + Eq, V, S: BuildHasher> Dict<K, V, S> {
     }
 
     /// The value of `key`.
-    #[inline]
+    #[inline(always)]
     pub fn get<Q: Hash + Eq + ?Sized>(&self, key: &Q) -> Option<&V>
     where
         K: Borrow<Q>,
@@ -158,7 +158,7 @@ impl<K: Hash + Eq, V, S: BuildHasher> Dict<K, V, S> {
     }
 
     /// Whether `key` is present.
-    #[inline]
+    #[inline(always)]
     pub fn contains_key<Q: Hash + Eq + ?Sized>(&self, key: &Q) -> bool
     where
         K: Borrow<Q>,

@@ -123,7 +123,7 @@ impl<T> RawTable<T> {
     }
 
     #[cold]
-    #[inline(never)]
+    #[inline]
     fn find_anywhere(&self, hash: u64, is_it: impl Fn(&T) -> bool) -> Option<(Place, &T)> {
         let side = self.side_of(hash);
         self.table(side).find(hash, is_it).map(|(spot, entry)| (Place(side, spot), entry))

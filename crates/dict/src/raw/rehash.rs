@@ -44,7 +44,7 @@ impl<T> RawTable<T> {
 
     #[inline(always)]
     pub(crate) fn shrink_if_sparse(&mut self) {
-        if self.len.saturating_mul(10) < self.capacity() {
+        if self.len as u64 * 10 < self.capacity() as u64 {
             self.shrink();
         }
     }

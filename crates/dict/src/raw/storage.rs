@@ -23,6 +23,7 @@
 
 use alloc::alloc::{Layout, alloc, dealloc, handle_alloc_error};
 use alloc::vec::Vec;
+use core::hint::cold_path;
 use core::iter::{Rev, Zip};
 use core::mem::{MaybeUninit, needs_drop};
 use core::ptr::NonNull;
@@ -65,25 +66,25 @@ impl<'a, T> Bucket<'a, T> {
     /// The first entry with the tag of `hash` for which `is_it` is true, and its slot.
     #[inline(always)]
     pub(super) fn find(&self, hash: u64, is_it: impl Fn(&T) -> bool) -> Option<(usize, &'a T)> {
-        let candidates = self.tags.matching(Tag::of(hash));
-        if candidates.is_empty() {
-            return None;
-        }
+        let mut candidates = self.tags.matching(Tag::of(hash));
+        let mut slot = candidates.first()?;
         // When the processor expects a hit, it gets here before the tags have arrived, and the two
         // cache misses overlap. When it expects none, this costs nothing. Slots fill from the front.
         prefetch(&self.slots[0]);
         if size_of::<T>() > 8 {
             prefetch(&self.slots[(64 / size_of::<T>()).max(1)]);
         }
-        for slot in candidates {
+        loop {
             // SAFETY: a `SlotSet` holds only slots below `SLOTS`, and this one has a tag from
             // `Tag::of`, which is never empty (invariant 1).
             let entry = unsafe { self.slots.get_unchecked(slot).assume_init_ref() };
             if is_it(entry) {
                 return Some((slot, entry));
             }
+            cold_path();
+            candidates.next();
+            slot = candidates.first()?;
         }
-        None
     }
 }
 
@@ -125,7 +126,10 @@ impl<'a, T> BucketMut<'a, T> {
     #[inline(always)]
     pub(super) fn take_where(&mut self, hash: u64, is_it: impl Fn(&T) -> bool) -> Option<T> {
         let (slot, _) = Bucket { tags: self.tags, slots: self.slots }.find(hash, is_it)?;
-        self.take(slot)
+        self.tags.set(slot, Tag::EMPTY);
+        // SAFETY: `find` gives a slot whose tag was not empty (invariant 1). It now is, so the entry
+        // is read only once.
+        Some(unsafe { self.slots[slot].assume_init_read() })
     }
 
     /// Empties the bucket, and moves each entry to `receive` with its tag.

@@ -20,18 +20,31 @@ pub(crate) use backend::prefetch;
 /// Slots in a bucket.
 pub(crate) const SLOTS: usize = 12;
 
-/// The top byte of a hash, or 0 for an empty slot.
+/// The top byte of a hash, or 0 for an empty slot, in each byte of a word.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Tag(u8);
+pub(crate) struct Tag(u32);
 
 impl Tag {
-    pub(crate) const EMPTY: Self = Self(0);
+    pub(crate) const EMPTY: Self = Self::repeating(0);
+
+    #[inline(always)]
+    const fn repeating(byte: u8) -> Self {
+        Self(u32::from_ne_bytes([byte; 4]))
+    }
 
     /// Never [`EMPTY`](Self::EMPTY), which unsafe code relies on.
     #[inline(always)]
     pub(crate) fn of(hash: u64) -> Self {
-        let byte = (hash >> 56) as u8;
-        Self(byte + u8::from(byte == 0))
+        /// One load from here replaces six instructions of every lookup.
+        const OF_BYTE: &[Tag; 256] = &{
+            let (mut tags, mut byte) = ([Tag::repeating(1); 256], 1);
+            while byte < tags.len() {
+                tags[byte] = Tag::repeating(byte as u8);
+                byte += 1;
+            }
+            tags
+        };
+        OF_BYTE[(hash >> 56) as usize]
     }
 
     /// This tag's bit in a [`Tags`] overflow filter.
@@ -71,12 +84,12 @@ impl Tags {
 
     #[inline(always)]
     pub(crate) fn get(&self, slot: usize) -> Tag {
-        Tag(self.0[slot])
+        Tag::repeating(self.0[slot])
     }
 
     #[inline(always)]
     pub(crate) fn set(&mut self, slot: usize, tag: Tag) {
-        self.0[slot] = tag.0;
+        self.0[slot] = tag.0 as u8;
     }
 
     /// Whether an entry with `tag` may be further down the chain.
@@ -119,6 +132,12 @@ impl SlotSet {
     pub(crate) fn is_empty(self) -> bool {
         self.0 == 0
     }
+
+    /// The lowest slot.
+    #[inline(always)]
+    pub(crate) fn first(self) -> Option<usize> {
+        (!self.is_empty()).then(|| self.0.trailing_zeros() as usize)
+    }
 }
 
 impl Iterator for SlotSet {
@@ -126,7 +145,7 @@ impl Iterator for SlotSet {
 
     #[inline(always)]
     fn next(&mut self) -> Option<usize> {
-        let slot = (!self.is_empty()).then(|| self.0.trailing_zeros() as usize)?;
+        let slot = self.first()?;
         self.0 &= self.0 - 1;
         Some(slot)
     }
@@ -143,8 +162,8 @@ mod tests {
             let mut byte = || draw.pick(&[0, 1, 2, 0x7f, 0x80, 0x81, 0xfe, 0xff]);
             let (bytes, target) = (core::array::from_fn(|_| byte()), byte());
             let expected = (0..16).filter(|&i| bytes[i] == target).map(|i| 1 << i).sum();
-            assert_eq!(portable::equal_bytes(&bytes, target), expected);
-            assert_eq!(backend::equal_bytes(&bytes, target), expected);
+            assert_eq!(portable::equal_bytes(&bytes, Tag::repeating(target).0), expected);
+            assert_eq!(backend::equal_bytes(&bytes, Tag::repeating(target).0), expected);
         }
     }
 }

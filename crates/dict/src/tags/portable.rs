@@ -1,11 +1,11 @@
 //! The portable back end: eight bytes at a time in an integer.
 
-/// A mask with bit `i` set where `bytes[i]` is `target`.
+/// A mask with bit `i` set where `bytes[i]` is the byte that `target` repeats.
 #[inline(always)]
-pub(super) fn equal_bytes(bytes: &[u8; 16], target: u8) -> u32 {
+pub(super) fn equal_bytes(bytes: &[u8; 16], target: u32) -> u32 {
     const LOW_BITS: u64 = u64::from_ne_bytes([0x7f; 8]);
     let half = |word: u64| {
-        let difference = word ^ u64::from_ne_bytes([target; 8]);
+        let difference = word ^ (u64::from(target) << 32 | u64::from(target));
         // Adding 0x7f carries into a byte's top bit if any lower bit is set, and never beyond it.
         let top_bit_if_zero = !(((difference & LOW_BITS) + LOW_BITS) | difference | LOW_BITS);
         // The product gathers the eight top bits into its top byte.

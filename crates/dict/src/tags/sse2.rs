@@ -5,16 +5,16 @@
 //! This module is compiled only for targets that have SSE2.
 
 use core::arch::x86_64::{
-    _MM_HINT_T0, _mm_cmpeq_epi8, _mm_loadu_si128, _mm_movemask_epi8, _mm_prefetch, _mm_set1_epi8,
+    _MM_HINT_T0, _mm_cmpeq_epi8, _mm_loadu_si128, _mm_movemask_epi8, _mm_prefetch, _mm_set1_epi32,
 };
 
-/// A mask with bit `i` set where `bytes[i]` is `target`.
+/// A mask with bit `i` set where `bytes[i]` is the byte that `target` repeats.
 #[inline(always)]
-pub(super) fn equal_bytes(bytes: &[u8; 16], target: u8) -> u32 {
+pub(super) fn equal_bytes(bytes: &[u8; 16], target: u32) -> u32 {
     // SAFETY: SSE2 is present, and the load reads the 16 bytes of `bytes` at any alignment.
     unsafe {
         let bytes = _mm_loadu_si128(bytes.as_ptr().cast());
-        _mm_movemask_epi8(_mm_cmpeq_epi8(bytes, _mm_set1_epi8(target as i8))) as u32
+        _mm_movemask_epi8(_mm_cmpeq_epi8(bytes, _mm_set1_epi32(target as i32))) as u32
     }
 }
 
