@@ -2,6 +2,7 @@
 
 use alloc::vec::Vec;
 use core::mem;
+use core::ops::Range;
 
 use super::table::Table;
 use super::{MIN_CAPACITY, RawTable};
@@ -11,8 +12,8 @@ use crate::ResizePolicy;
 /// cannot predict which table it needs, so a short rehash is a cheap one.
 const GROWTH_STEP: usize = 8;
 
-/// Chains that one step moves into a smaller table: about 100 entries, none of which is hashed.
-const SHRINK_STEP: usize = 128;
+/// Chains that one step moves into a smaller table: about 50 entries, none of which is hashed.
+const SHRINK_STEP: usize = u64::BITS as usize;
 
 /// Two tables that are left to move step by step differ in size by at most this much. Otherwise
 /// insertions could swamp a small table before a long walk over a large one ended, and a scan's step,
@@ -86,12 +87,30 @@ impl<T> RawTable<T> {
         let chains = self.rehash_index.saturating_sub(if grows { GROWTH_STEP } else { SHRINK_STEP })
             ..self.rehash_index;
         if grows {
+self.split_chains(chains.clone(), hash_of);
+} else {
+self.join_chains(chains.clone());
+}
+        self.rehash_index = chains.start;
+        self.old.storage.truncate(chains.start);
+        if !self.is_rehashing() {
+            (self.old, self.hashes) = (Table::new(MIN_CAPACITY), Vec::new());
+            // One shrink may not have been enough. After growth, sparseness was asked for.
+            if !grows {
+                self.shrink_if_sparse();
+            }
+        }
+        self.is_rehashing()
+    }
+
+    /// Moves `chains` of the old table into a larger one.
+    fn split_chains(&mut self, chains: Range<usize>, hash_of: impl Fn(&T) -> u64) {
             self.hashes.clear();
             for (_, bucket) in chains.clone().flat_map(|chain| self.old.buckets(chain)) {
                 bucket.entries().for_each(|(_, entry)| self.hashes.push(hash_of(entry)));
             }
             let mut hashes = self.hashes.iter().copied();
-            for chain in chains.clone() {
+            for chain in chains {
                 // When a table doubles, a chain splits into two that are still empty.
                 let mut filled = [0; 2];
                 self.old.drain(
@@ -105,23 +124,19 @@ impl<T> RawTable<T> {
                     },
                 );
             }
-        } else {
+    }
+
+    /// Moves `chains` of the old table into one that is no larger.
+    fn join_chains(&mut self, chains: Range<usize>) {
+        // About half are empty. A mask of the others spares a branch that cannot be predicted.
+        let mut in_use = chains.clone().rfold(0, |mask, chain| mask << 1 | u64::from(self.old.is_in_use(chain)));
+        while in_use != 0 {
+            let chain = chains.start + in_use.trailing_zeros() as usize;
+            in_use &= in_use - 1;
             // A chain's number is the low bits of its hashes, which is all that a smaller table needs.
-            for chain in chains.clone() {
-                let target = self.new.chain_of(chain as u64);
-                self.old.drain(chain, |tag, entry| _ = self.new.insert(target, tag, entry));
-            }
+            let target = self.new.chain_of(chain as u64);
+            self.old.drain(chain, |tag, entry| _ = self.new.insert(target, tag, entry));
         }
-        self.rehash_index = chains.start;
-        self.old.storage.truncate(chains.start);
-        if !self.is_rehashing() {
-            (self.old, self.hashes) = (Table::new(MIN_CAPACITY), Vec::new());
-            // One shrink may not have been enough. After growth, sparseness was asked for.
-            if !grows {
-                self.shrink_if_sparse();
-            }
-        }
-        self.is_rehashing()
     }
 
     pub fn reserve(&mut self, additional: usize, hash_of: impl Fn(&T) -> u64) {

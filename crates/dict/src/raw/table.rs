@@ -5,7 +5,7 @@ use core::iter;
 
 use super::storage::{Bucket, BucketMut, Link, Storage};
 use crate::TableStats;
-use crate::tags::{SLOTS, Tag};
+use crate::tags::{SLOTS, Tag, Tags};
 
 /// The entries that a chain holds on average at load factor 1. One chain in sixteen then needs more
 /// than its first bucket.
@@ -54,6 +54,12 @@ impl<T> Table<T> {
         iter::successors(open(Link::head(chain)), move |(link, bucket)| {
             open(link.next(bucket.tags())?)
         })
+    }
+
+    /// False only if the chain has no entries.
+    #[inline(always)]
+    pub(super) fn is_in_use(&self, chain: usize) -> bool {
+        self.storage.bucket(Link::head(chain)).is_some_and(|head| *head.tags() != Tags::default())
     }
 
     /// A chain's entries and their tags, in the order in which [`drain`](Self::drain) gives them.

@@ -64,7 +64,7 @@ impl Tag {
 /// that went there, so most lookups for an absent key stop here even if the chain goes on.
 ///
 /// The default is all zeros and has every slot empty, which unsafe code relies on.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Default, PartialEq)]
 #[repr(C, align(16))]
 pub(crate) struct Tags([u8; 16]);
 
