@@ -122,6 +122,8 @@ impl<T> RawTable<T> {
         self.find_anywhere(hash, is_it)
     }
 
+    /// `inline` lets the compiler see that this only reads, so a caller's loop need not load the
+    /// table's fields again after each lookup. `cold` still keeps it out of line.
     #[cold]
     #[inline]
     fn find_anywhere(&self, hash: u64, is_it: impl Fn(&T) -> bool) -> Option<(Place, &T)> {

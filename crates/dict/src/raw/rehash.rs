@@ -87,10 +87,10 @@ impl<T> RawTable<T> {
         let chains = self.rehash_index.saturating_sub(if grows { GROWTH_STEP } else { SHRINK_STEP })
             ..self.rehash_index;
         if grows {
-self.split_chains(chains.clone(), hash_of);
-} else {
-self.join_chains(chains.clone());
-}
+            self.split_chains(chains.clone(), hash_of);
+        } else {
+            self.join_chains(chains.clone());
+        }
         self.rehash_index = chains.start;
         self.old.storage.truncate(chains.start);
         if !self.is_rehashing() {
@@ -105,31 +105,32 @@ self.join_chains(chains.clone());
 
     /// Moves `chains` of the old table into a larger one.
     fn split_chains(&mut self, chains: Range<usize>, hash_of: impl Fn(&T) -> u64) {
-            self.hashes.clear();
-            for (_, bucket) in chains.clone().flat_map(|chain| self.old.buckets(chain)) {
-                bucket.entries().for_each(|(_, entry)| self.hashes.push(hash_of(entry)));
-            }
-            let mut hashes = self.hashes.iter().copied();
-            for chain in chains {
-                // When a table doubles, a chain splits into two that are still empty.
-                let mut filled = [0; 2];
-                self.old.drain(
-                    chain,
-                    #[inline(always)]
-                    |tag, entry| {
-                        let target = self.new.chain_of(hashes.next().unwrap_or_default());
-                        let slot = &mut filled[usize::from(target != chain)];
-                        self.new.insert_near(target, *slot, tag, entry);
-                        *slot += 1;
-                    },
-                );
-            }
+        self.hashes.clear();
+        for (_, bucket) in chains.clone().flat_map(|chain| self.old.buckets(chain)) {
+            bucket.entries().for_each(|(_, entry)| self.hashes.push(hash_of(entry)));
+        }
+        let mut hashes = self.hashes.iter().copied();
+        for chain in chains {
+            // When a table doubles, a chain splits into two that are still empty.
+            let mut filled = [0; 2];
+            self.old.drain(
+                chain,
+                #[inline(always)]
+                |tag, entry| {
+                    let target = self.new.chain_of(hashes.next().unwrap_or_default());
+                    let slot = &mut filled[usize::from(target != chain)];
+                    self.new.insert_near(target, *slot, tag, entry);
+                    *slot += 1;
+                },
+            );
+        }
     }
 
     /// Moves `chains` of the old table into one that is no larger.
     fn join_chains(&mut self, chains: Range<usize>) {
         // About half are empty. A mask of the others spares a branch that cannot be predicted.
-        let mut in_use = chains.clone().rfold(0, |mask, chain| mask << 1 | u64::from(self.old.is_in_use(chain)));
+        let mut in_use =
+            chains.clone().rfold(0, |mask, chain| mask << 1 | u64::from(self.old.is_in_use(chain)));
         while in_use != 0 {
             let chain = chains.start + in_use.trailing_zeros() as usize;
             in_use &= in_use - 1;

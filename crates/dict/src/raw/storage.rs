@@ -33,6 +33,15 @@ use crate::tags::{SLOTS, SlotSet, Tag, Tags, prefetch};
 
 type Slots<T> = [MaybeUninit<T>; SLOTS];
 
+/// Starts loading the first two cache lines of `slots`, which fill from the front.
+#[inline(always)]
+fn prefetch_front<T>(slots: &Slots<T>) {
+    prefetch(&slots[0]);
+    if size_of::<T>() > 8 {
+        prefetch(&slots[(64 / size_of::<T>()).max(1)]);
+    }
+}
+
 /// A bucket, to read.
 pub(super) struct Bucket<'a, T> {
     tags: &'a Tags,
@@ -69,11 +78,8 @@ impl<'a, T> Bucket<'a, T> {
         let mut candidates = self.tags.matching(Tag::of(hash));
         let mut slot = candidates.first()?;
         // When the processor expects a hit, it gets here before the tags have arrived, and the two
-        // cache misses overlap. When it expects none, this costs nothing. Slots fill from the front.
-        prefetch(&self.slots[0]);
-        if size_of::<T>() > 8 {
-            prefetch(&self.slots[(64 / size_of::<T>()).max(1)]);
-        }
+        // cache misses overlap. When it expects none, this costs nothing.
+        prefetch_front(self.slots);
         loop {
             // SAFETY: a `SlotSet` holds only slots below `SLOTS`, and this one has a tag from
             // `Tag::of`, which is never empty (invariant 1).
@@ -105,6 +111,13 @@ impl<'a, T> BucketMut<'a, T> {
         let entry = self.slots.get_mut(slot).filter(|_| self.tags.get(slot) != Tag::EMPTY)?;
         // SAFETY: its tag is not empty (invariant 1).
         Some(unsafe { entry.assume_init_mut() })
+    }
+
+    /// The first empty slot. The slots start to load without waiting for the tags to tell which.
+    #[inline(always)]
+    pub(super) fn vacancy(&self) -> Option<usize> {
+        prefetch_front(self.slots);
+        self.tags.matching(Tag::EMPTY).first()
     }
 
     /// Fills `slot`, which the caller found empty. If it was not, its entry would only leak.

@@ -72,7 +72,7 @@ impl<T> Table<T> {
     pub(super) fn insert(&mut self, chain: usize, tag: Tag, entry: T) -> Spot {
         let link = Link::head(chain);
         if let Some(mut bucket) = self.storage.bucket_mut(link)
-            && let Some(slot) = bucket.tags().matching(Tag::EMPTY).next()
+            && let Some(slot) = bucket.vacancy()
         {
             bucket.put(slot, tag, entry);
             return (link, slot);
@@ -99,7 +99,7 @@ impl<T> Table<T> {
         self.storage.allocate(link.chain);
         loop {
             let mut bucket = self.bucket_mut(link);
-            if let Some(slot) = bucket.tags().matching(Tag::EMPTY).next() {
+            if let Some(slot) = bucket.vacancy() {
                 bucket.put(slot, tag, entry);
                 return (link, slot);
             }
