@@ -87,8 +87,8 @@ const TIMED: &[Timed] = &[
     ("skiplist: range of 100", &["skiplist/1000000"], "range", &[(REDIS, 3.0), ("indexset", SHOWN), ("BTreeSet", SHOWN)]),
     ("skiplist: lookup", &["skiplist/1000000"], "lookup", &[("BTreeSet", 0.8), ("indexset", SHOWN)]),
     ("quicklist: push", &["quicklist/1000000"], "push", &[(REDIS, 2.0)]),
-    ("quicklist: pop", &["quicklist/1000000"], "pop", &[(REDIS, 4.0)]),
-    ("quicklist: push and pop", &["quicklist/1000000"], "pair", &[("VecDeque", 1.0)]),
+    ("quicklist: pop", &["quicklist/1000000"], "pop", &[(REDIS, 4.0), ("robj, Sds items", SHOWN)]),
+    ("quicklist: push and pop", &["quicklist/1000000"], "pair", &[("VecDeque", 1.0), ("robj, Sds items", SHOWN)]),
 ];
 
 /// Every row for which both sides were measured.

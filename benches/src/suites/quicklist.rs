@@ -5,7 +5,7 @@ use std::hint::black_box;
 use std::ops::Deref;
 use std::rc::Rc;
 
-use quicklist::QuickList;
+use quicklist::{QuickList, Sds};
 
 use super::{Contender, Key, Lap, key, local, time};
 use crate::figures::OURS;
@@ -38,6 +38,10 @@ pub(super) fn build(size: usize, redis: Option<&Redis>) -> Vec<Contender> {
     let rust = [
         local(OURS, &keys, |keys| {
             round(keys, QuickList::new(), |list, item| list.push_back(item), QuickList::pop_front)
+        }),
+        local("robj, Sds items", &keys, |keys| {
+            let pop = |list: &mut QuickList| list.pop_front_with(|value| Sds::from(value));
+            round(keys, QuickList::new(), |list, item| list.push_back(item), pop)
         }),
         local("VecDeque", &keys, |keys| {
             round(

@@ -4,11 +4,11 @@ use alloc::vec::Vec;
 use core::ops::{Range, RangeBounds};
 
 use sds::internal::{clamp, resolve};
-use sds::{AsValue, Sds, Value};
+use sds::{AsValue, Value};
 
 use crate::chain::Handle;
 use crate::node::{Node, Raw};
-use crate::{Error, NodeFormat, QuickList};
+use crate::{Error, NodeFormat, OwnedItem, QuickList};
 
 impl<F: NodeFormat> QuickList<F> {
     /// Inserts `value` so that it is item `index`.
@@ -62,8 +62,8 @@ impl<F: NodeFormat> QuickList<F> {
     }
 
     /// Removes item `index` and returns its text.
-    pub fn remove(&mut self, index: usize) -> Option<Sds> {
-        let item = self.get(index)?.into();
+    pub fn remove(&mut self, index: usize) -> Option<OwnedItem> {
+        let item = self.get(index)?.value().into();
         self.remove_range(index..=index).ok().map(|()| item)
     }
 

@@ -5,12 +5,11 @@ use core::iter::FusedIterator;
 use core::ops::{Range, RangeBounds};
 
 use listpack::Listpack;
-use sds::Sds;
 
 use crate::chain::Handle;
 use crate::list::End;
 use crate::node::Items;
-use crate::{Item, NodeFormat, QuickList};
+use crate::{Item, NodeFormat, OwnedItem, QuickList};
 
 /// Items of a borrowed list.
 pub struct Iter<'a, F: NodeFormat = Listpack> {
@@ -104,9 +103,9 @@ impl<F: NodeFormat> fmt::Debug for Iter<'_, F> {
 pub struct IntoIter<F: NodeFormat = Listpack>(QuickList<F>);
 
 impl<F: NodeFormat> Iterator for IntoIter<F> {
-    type Item = Sds;
+    type Item = OwnedItem;
 
-    fn next(&mut self) -> Option<Sds> {
+    fn next(&mut self) -> Option<OwnedItem> {
         self.0.pop_front()
     }
 
@@ -116,7 +115,7 @@ impl<F: NodeFormat> Iterator for IntoIter<F> {
 }
 
 impl<F: NodeFormat> DoubleEndedIterator for IntoIter<F> {
-    fn next_back(&mut self) -> Option<Sds> {
+    fn next_back(&mut self) -> Option<OwnedItem> {
         self.0.pop_back()
     }
 }
@@ -125,7 +124,7 @@ impl<F: NodeFormat> ExactSizeIterator for IntoIter<F> {}
 impl<F: NodeFormat> FusedIterator for IntoIter<F> {}
 
 impl<F: NodeFormat> IntoIterator for QuickList<F> {
-    type Item = Sds;
+    type Item = OwnedItem;
     type IntoIter = IntoIter<F>;
 
     fn into_iter(self) -> IntoIter<F> {

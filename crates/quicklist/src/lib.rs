@@ -15,6 +15,7 @@ mod list;
 #[doc(hidden)]
 pub mod lzf;
 mod node;
+mod owned;
 mod traits;
 
 pub use error::Error;
@@ -25,5 +26,6 @@ pub use iter::{IntoIter, Iter};
 pub use list::QuickList;
 pub use listpack::Listpack;
 pub use node::NodeRef;
+pub use owned::OwnedItem;
 pub use sds::{AsValue, Sds, Value};
 pub use ziplist::Ziplist;

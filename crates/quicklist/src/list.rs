@@ -8,7 +8,7 @@ use sds::{AsValue, Sds, Value};
 
 use crate::chain::{Chain, Handle};
 use crate::node::{Node, NodeRef, Raw};
-use crate::{Fill, Item, NodeFormat};
+use crate::{Fill, Item, NodeFormat, OwnedItem};
 
 /// No fill allows more items than this, and a packed list's count field holds twice as many.
 const MAX_NODE_ITEMS: usize = 1 << 15;
@@ -110,14 +110,22 @@ impl<F: NodeFormat> QuickList<F> {
 
     /// Removes the first item and returns its text.
     #[inline]
-    pub fn pop_front(&mut self) -> Option<Sds> {
-        self.pop_front_with(|value| value.into())
+    pub fn pop_front(&mut self) -> Option<OwnedItem> {
+        self.pop(
+            End::Front,
+            #[inline(always)]
+            |value| value.into(),
+        )
     }
 
     /// Removes the last item and returns its text.
     #[inline]
-    pub fn pop_back(&mut self) -> Option<Sds> {
-        self.pop_back_with(|value| value.into())
+    pub fn pop_back(&mut self) -> Option<OwnedItem> {
+        self.pop(
+            End::Back,
+            #[inline(always)]
+            |value| value.into(),
+        )
     }
 
     /// Lends the first item to `read`, then removes it. The item is not copied.
@@ -241,25 +249,28 @@ impl<F: NodeFormat> QuickList<F> {
 
     #[inline(always)]
     fn pop<T>(&mut self, end: End, read: impl FnOnce(Value<'_>) -> T) -> Option<T> {
-        // The last item of a node goes with the node, which keeps this path short.
-        let result = match self.end_mut(end)? {
-            Node::Open(Raw::Packed(node)) if node.count() > 1 => match end {
-                End::Front => node.take_first(read),
-                End::Back => node.take_last(read),
-            },
-            _ => self.pop_node(end, read),
+        // No cold path returns the result, since that would force it through memory on every path.
+        let Node::Open(raw) = self.end_mut(end)? else { unreachable!("the ends are open") };
+        let (is_spent, result) = match (raw, end) {
+            (Raw::Packed(node), End::Front) => (node.count() == 1, node.take_first(read)),
+            (Raw::Packed(node), End::Back) => (node.count() == 1, node.take_last(read)),
+            (Raw::Plain(bytes), _) => (true, Some(read(Value::Bytes(bytes)))),
         };
         self.len -= 1;
+        if is_spent {
+            self.unlink_at(end);
+        }
         result
     }
 
     #[cold]
     #[inline(never)]
-    fn pop_node<T>(&mut self, end: End, read: impl FnOnce(Value<'_>) -> T) -> Option<T> {
-        let result = self.end_mut(end)?.open().get(0).map(read);
-        self.nodes.remove(self.end(end)?);
+    fn unlink_at(&mut self, end: End) {
+        match end {
+            End::Front => self.nodes.pop_front(),
+            End::Back => self.nodes.pop_back(),
+        };
         self.settle(&[]);
-        result
     }
 
     /// Restores the compression rule after an edit that opened the nodes in `touched` and added at

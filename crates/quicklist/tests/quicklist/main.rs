@@ -2,8 +2,11 @@
 
 mod model;
 
+use std::collections::{BTreeSet, HashSet};
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
 use quicklist::chain::Chain;
-use quicklist::{Fill, Listpack, NodeFormat, QuickList, Ziplist, lzf};
+use quicklist::{Fill, Listpack, NodeFormat, QuickList, Sds, Ziplist, lzf};
 use testkit::heap::{Counting, assert_heap_bytes, measure};
 use testkit::hostile::{Hostile, Method, alive, panicking};
 use testkit::model::{Step, assert_reached, assert_same_from_both_ends, check};
@@ -64,6 +67,36 @@ fn pops_and_reads_allocate_nothing() {
         read + (0..399).filter_map(|_| list.pop_front_with(|_| ())).count()
     });
     assert_eq!((read, usage.calls), (800, 0));
+}
+
+#[test]
+fn a_popped_item_keeps_its_text_and_allocates_only_above_32_bytes() {
+    let texts = (0..=40).map(|len| (0..len).map(|n| 0xff - n).collect::<Vec<u8>>());
+    for text in texts.chain([0, -1, 12_345_678, i64::MIN].map(|int| int.to_string().into())) {
+        let mut list: QuickList = [&text; 3].into_iter().collect();
+        let (items, usage) = measure(|| [list.pop_front().unwrap(), list.pop_back().unwrap()]);
+        assert_eq!(usage.calls, if text.len() > 32 { 2 } else { 0 });
+        assert_eq!(items, [&text; 2]);
+        assert!(HashSet::from(items.clone()).contains(&text[..]));
+        assert_eq!(items.map(Sds::from), [&text; 2]);
+    }
+}
+
+#[test]
+fn popped_items_order_by_their_text_alone() {
+    let texts = ["", "10", "9", "abcdefgh", &"abcdefghi".repeat(4), "abcdefgi"];
+    let list: QuickList = texts.into_iter().rev().collect();
+    assert!(list.into_iter().collect::<BTreeSet<_>>().into_iter().eq(texts));
+}
+
+#[test]
+fn a_panic_while_reading_a_pop_leaves_the_item_in_the_list() {
+    for text in [&[7; 3][..], &[7; 10_000]] {
+        let mut list: QuickList = [text].into_iter().collect();
+        assert!(catch_unwind(AssertUnwindSafe(|| list.pop_back_with(|_| panic!()))).is_err());
+        list.check_invariants();
+        assert_eq!(list.pop_front().unwrap(), text);
+    }
 }
 
 #[test]

@@ -154,7 +154,10 @@ impl List {
     }
 
     fn take(&mut self, end: End) -> Option<Sds> {
-        each!(&mut self.0, list => if end == End::Front { list.pop_front() } else { list.pop_back() })
+        each!(&mut self.0, list => match end {
+            End::Front => list.pop_front_with(|value| value.into()),
+            End::Back => list.pop_back_with(|value| value.into()),
+        })
     }
 
     /// Removes up to `count` items from `end`, and returns them in the order of their removal.

@@ -25,7 +25,7 @@ wrapper_iterator!(
 
 wrapper_iterator!(
     /// The items of an owned list.
-    IntoIter(Either<listpack::IntoIter, OwnedNodes>) => Sds, identity, double_ended
+    IntoIter(Either<listpack::IntoIter, Mapped<OwnedNodes, Sds>>) => Sds, identity, double_ended
 );
 
 impl List {
@@ -59,10 +59,11 @@ impl IntoIterator for List {
     type IntoIter = IntoIter;
 
     fn into_iter(self) -> IntoIter {
+        let nodes = |items: OwnedNodes| Either::Right(items.map(Sds::from as fn(_) -> _));
         IntoIter(match self.0 {
             Repr::Bare(list) => Either::Left(list.into_iter()),
-            Repr::Listpacks(list) => Either::Right(Either::Left(list.into_inner().into_iter())),
-            Repr::Ziplists(list) => Either::Right(Either::Right(list.into_inner().into_iter())),
+            Repr::Listpacks(list) => nodes(Either::Left(list.into_inner().into_iter())),
+            Repr::Ziplists(list) => nodes(Either::Right(list.into_inner().into_iter())),
         })
     }
 }
