@@ -40,6 +40,7 @@ fn layout(header: Header) -> Result<Layout, Error> {
 }
 
 impl Repr {
+    #[inline]
     pub(crate) const fn new() -> Self {
         // The pointer is derived from all of `EMPTY`, since the header is read through it too.
         Self(
@@ -52,14 +53,14 @@ impl Repr {
     #[inline(always)]
     pub(crate) fn allocate(bytes: &[u8], capacity: usize) -> Result<Self, Error> {
         // Most strings are tiny. Knowing that, the compiler leaves no further branch on their path.
-        if bytes.len() < 32 && capacity == 0 {
+        if matches!(bytes.len(), 1..32) && capacity == 0 {
             return Self::allocate_inline(bytes, 0);
         }
-        Self::allocate_larger(bytes, capacity)
+        Self::allocate_any(bytes, capacity)
     }
 
     #[inline(never)]
-    fn allocate_larger(bytes: &[u8], capacity: usize) -> Result<Self, Error> {
+    fn allocate_any(bytes: &[u8], capacity: usize) -> Result<Self, Error> {
         Self::allocate_inline(bytes, capacity)
     }
 
@@ -273,11 +274,23 @@ unsafe fn write_header(data: NonNull<u8>, header: Header) {
 impl Drop for Repr {
     #[inline]
     fn drop(&mut self) {
-        let header = self.header();
-        if !header.is_static() {
-            let (start, layout) = self.allocation(header);
-            // SAFETY: this is our allocation and its layout (invariant 3).
-            unsafe { dealloc(start, layout) }
+        // As in `allocate`, only the path of a tiny string is inlined.
+        #[inline(never)]
+        fn free_any(repr: &mut Repr) {
+            free(repr);
         }
+
+        #[inline(always)]
+        fn free(repr: &mut Repr) {
+            let header = repr.header();
+            if !header.is_static() {
+                let (start, layout) = repr.allocation(header);
+                // SAFETY: this is our allocation and its layout (invariant 3), and `drop` is the only
+                // caller.
+                unsafe { dealloc(start, layout) }
+            }
+        }
+
+        if self.header().class == HeaderClass::Bits5 { free(self) } else { free_any(self) }
     }
 }
