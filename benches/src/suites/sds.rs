@@ -14,11 +14,10 @@ use crate::redis::Redis;
 const CREATED: usize = 1_000_000;
 const REPEATS: usize = 30;
 
-/// The keys as text whose length the compiler does not know, as in C.
-fn texts(keys: &[Key]) -> impl ExactSizeIterator<Item = &str> + Clone {
-    let (all, len) =
-        (str::from_utf8(keys.as_flattened()).expect("ASCII"), black_box(size_of::<Key>()));
-    (0..keys.len()).map(move |index| &all[index * len..][..len])
+/// The keys as text whose length the compiler does not know, as in C. They are cut apart before the
+/// clock starts, since that checks character boundaries and C has no such work.
+fn texts(keys: &[Key]) -> Vec<&str> {
+    black_box(keys.iter().map(|key| str::from_utf8(key).expect("ASCII")).collect())
 }
 
 fn round<S: Default + Deref<Target: AsRef<[u8]>>>(
@@ -29,10 +28,10 @@ fn round<S: Default + Deref<Target: AsRef<[u8]>>>(
     let last = |string: &S| u64::from(*black_box(string).as_ref().last().expect("not empty"));
     let (pieces, created) = (texts(pieces), texts(created));
     vec![
-        time("create", created, |text| last(&create(text))),
+        time("create", created.iter(), |text| last(&create(text))),
         time("append", 0..REPEATS, |_| {
             let mut string = S::default();
-            pieces.clone().for_each(|text| append(&mut string, text));
+            pieces.iter().for_each(|text| append(&mut string, text));
             last(&string)
         }),
     ]
