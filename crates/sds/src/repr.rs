@@ -11,6 +11,7 @@
 //!    starts with the header.
 
 use alloc::alloc::{Layout, alloc, dealloc, realloc};
+use core::mem::ManuallyDrop;
 use core::ptr::NonNull;
 use core::slice;
 
@@ -274,23 +275,25 @@ unsafe fn write_header(data: NonNull<u8>, header: Header) {
 impl Drop for Repr {
     #[inline]
     fn drop(&mut self) {
-        // As in `allocate`, only the path of a tiny string is inlined.
-        #[inline(never)]
-        fn free_any(repr: &mut Repr) {
-            free(repr);
-        }
-
         #[inline(always)]
-        fn free(repr: &mut Repr) {
+        fn free(repr: ManuallyDrop<Repr>) {
             let header = repr.header();
             if !header.is_static() {
                 let (start, layout) = repr.allocation(header);
-                // SAFETY: this is our allocation and its layout (invariant 3), and `drop` is the only
-                // caller.
+                // SAFETY: this is our allocation and its layout (invariant 3), and the string that is
+                // being dropped does not use it again.
                 unsafe { dealloc(start, layout) }
             }
         }
 
-        if self.header().class == HeaderClass::Bits5 { free(self) } else { free_any(self) }
+        #[inline(never)]
+        fn free_any(repr: ManuallyDrop<Repr>) {
+            free(repr);
+        }
+
+        // As in `allocate`, only the path of a tiny string is inlined. The call takes the pointer by
+        // value, so that whatever holds the string can stay in registers.
+        let repr = ManuallyDrop::new(Self(self.0));
+        if repr.header().class == HeaderClass::Bits5 { free(repr) } else { free_any(repr) }
     }
 }
