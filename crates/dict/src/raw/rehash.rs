@@ -12,8 +12,8 @@ use crate::ResizePolicy;
 /// cannot predict which table it needs, so a short rehash is a cheap one.
 const GROWTH_STEP: usize = 8;
 
-/// Chains that one step moves into a smaller table: about 50 entries, none of which is hashed.
-const SHRINK_STEP: usize = u64::BITS as usize;
+/// Chains that one step moves into a smaller table: about 100 entries, none of which is hashed.
+const SHRINK_STEP: usize = u128::BITS as usize;
 
 /// Two tables that are left to move step by step differ in size by at most this much. Otherwise
 /// insertions could swamp a small table before a long walk over a large one ended, and a scan's step,
@@ -129,8 +129,9 @@ impl<T> RawTable<T> {
     /// Moves `chains` of the old table into one that is no larger.
     fn join_chains(&mut self, chains: Range<usize>) {
         // About half are empty. A mask of the others spares a branch that cannot be predicted.
-        let mut in_use =
-            chains.clone().rfold(0, |mask, chain| mask << 1 | u64::from(self.old.is_in_use(chain)));
+        let mut in_use = chains
+            .clone()
+            .rfold(0, |mask, chain| mask << 1 | u128::from(self.old.is_in_use(chain)));
         while in_use != 0 {
             let chain = chains.start + in_use.trailing_zeros() as usize;
             in_use &= in_use - 1;
