@@ -5,6 +5,7 @@
     reason = "a failure ends the run with a message"
 )]
 
+pub mod affinity;
 pub mod datasets;
 pub mod figures;
 pub mod latency;

@@ -31,6 +31,11 @@ impl Redis {
         Ok(Self(Rc::new(RefCell::new(Server::start_with(binary, None, &options)?))))
     }
 
+    /// The server's process.
+    pub fn pid(&self) -> u32 {
+        self.0.borrow().pid()
+    }
+
     /// Runs the module's `suite` on `arrays`: its data, probes and misses.
     pub fn contender(&self, suite: &'static str, repeats: usize, arrays: [&[u8]; 3]) -> Contender {
         let (server, arrays) = (self.0.clone(), arrays.map(<[u8]>::to_vec));

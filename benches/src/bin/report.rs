@@ -6,6 +6,7 @@ use std::time::Instant;
 use std::{env, fs};
 
 use anyhow::{Context, Result, ensure};
+use benches::affinity::on_one_core;
 use benches::figures::Figures;
 use benches::redis::Redis;
 use benches::suites::Pace;
@@ -134,13 +135,17 @@ fn measure(
     {
         tasks.push((
             format!("{} {}", suite.name, suite.size),
-            Box::new(move |figures| suite.run(redis, options.rounds(suite.pace), figures)),
+            Box::new(move |figures| {
+                on_one_core(redis.map(Redis::pid), || {
+                    suite.run(redis, options.rounds(suite.pace), figures)
+                })
+            }),
         ));
     }
     let latency_peer = redis.filter(|_| !options.quick);
     tasks.push((
         "dict latency".into(),
-        Box::new(move |figures| latency::measure(latency_peer, slow_rounds.max(3), figures)),
+        Box::new(move |figures| latency::measure(latency_peer, slow_rounds.max(2), figures)),
     ));
     tasks.extend(redis_binary.map(|binary| -> Task<'_> {
         ("load".into(), Box::new(|figures| servers::load(binary, slow_rounds.max(3), figures)))
