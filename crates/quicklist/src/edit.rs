@@ -63,7 +63,7 @@ impl<F: NodeFormat> QuickList<F> {
 
     /// Removes item `index` and returns its text.
     pub fn remove(&mut self, index: usize) -> Option<OwnedItem> {
-        let item = self.get(index)?.value().into();
+        let item = self.get(index)?.into();
         self.remove_range(index..=index).ok().map(|()| item)
     }
 

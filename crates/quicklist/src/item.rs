@@ -4,6 +4,8 @@ use core::fmt;
 
 use sds::{AsValue, Sds, Value};
 
+use crate::OwnedItem;
+
 /// An item read from a list: borrowed from it, or copied out of a compressed node.
 #[derive(Clone)]
 pub struct Item<'a>(Held<'a>);
@@ -49,6 +51,15 @@ impl From<Item<'_>> for Sds {
         match item.0 {
             Held::Borrowed(value) => value.into(),
             Held::Copied(text) => text,
+        }
+    }
+}
+
+impl From<Item<'_>> for OwnedItem {
+    fn from(item: Item<'_>) -> Self {
+        match item.0 {
+            Held::Borrowed(value) => value.into(),
+            Held::Copied(text) => Self::holding(text),
         }
     }
 }

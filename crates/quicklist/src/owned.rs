@@ -12,8 +12,8 @@ use sds::{AsValue, Sds, Value};
 /// The text of an item that has left a list. It dereferences to `[u8]`, and compares and hashes as
 /// that does.
 ///
-/// An integer, or text of up to 32 bytes, is held in place: allocating and freeing a string would
-/// take longer than the rest of a pop.
+/// A pop holds an integer, or text of up to 32 bytes, in place: allocating and freeing a string
+/// would take longer than the rest of it.
 #[derive(Clone)]
 pub struct OwnedItem(Held);
 
@@ -50,6 +50,13 @@ fn word(text: &[u8], offset: usize) -> u64 {
     let start = offset.min(text.len() - 8);
     let word = text[start..].first_chunk().copied().map_or(0, u64::from_le_bytes);
     word.wrapping_shr(8 * (offset - start) as u32)
+}
+
+impl OwnedItem {
+    /// Takes over text that has been allocated already.
+    pub(crate) fn holding(text: Sds) -> Self {
+        Self(Held::Heap(text))
+    }
 }
 
 impl From<Value<'_>> for OwnedItem {

@@ -33,12 +33,13 @@ use crate::tags::{SLOTS, SlotSet, Tag, Tags, prefetch};
 
 type Slots<T> = [MaybeUninit<T>; SLOTS];
 
-/// Starts loading the first two cache lines of `slots`, which fill from the front.
+/// Starts loading the first slot and, unless entries are tiny, the first one a cache line further on.
+/// Slots fill from the front.
 #[inline(always)]
 fn prefetch_front<T>(slots: &Slots<T>) {
     prefetch(&slots[0]);
     if size_of::<T>() > 8 {
-        prefetch(&slots[(64 / size_of::<T>()).max(1)]);
+        prefetch(&slots[64_usize.div_ceil(size_of::<T>())]);
     }
 }
 

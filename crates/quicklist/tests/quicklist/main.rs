@@ -6,7 +6,7 @@ use std::collections::{BTreeSet, HashSet};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use quicklist::chain::Chain;
-use quicklist::{Fill, Listpack, NodeFormat, QuickList, Sds, Ziplist, lzf};
+use quicklist::{Fill, Listpack, NodeFormat, OwnedItem, QuickList, Sds, Ziplist, lzf};
 use testkit::heap::{Counting, assert_heap_bytes, measure};
 use testkit::hostile::{Hostile, Method, alive, panicking};
 use testkit::model::{Step, assert_reached, assert_same_from_both_ends, check};
@@ -80,6 +80,15 @@ fn a_popped_item_keeps_its_text_and_allocates_only_above_32_bytes() {
         assert!(HashSet::from(items.clone()).contains(&text[..]));
         assert_eq!(items.map(Sds::from), [&text; 2]);
     }
+}
+
+#[test]
+fn an_item_that_was_decompressed_is_not_copied_again() {
+    let mut list: QuickList = QuickList::with_options(Fill::Count(1), 1);
+    list.extend([&[7; 100]; 3]);
+    let item = list.get(1).unwrap();
+    let (owned, usage) = measure(|| OwnedItem::from(item));
+    assert_eq!((&owned[..], usage.calls), (&[7; 100][..], 0));
 }
 
 #[test]
