@@ -153,11 +153,7 @@ impl<T> RawTable<T> {
     /// Starts loading the bucket that an entry with `hash` would go to.
     #[inline(always)]
     pub fn prefetch(&self, hash: u64) {
-        if let Some(bucket) =
-            self.table(self.side_of(hash)).storage.bucket(Link::head(hash as usize))
-        {
-            bucket.prefetch();
-        }
+        self.table(self.side_of(hash)).prefetch(hash as usize);
     }
 
     /// Adds an entry that is not present.

@@ -105,6 +105,12 @@ impl<T> RawTable<T> {
 
     /// Moves `chains` of the old table into a larger one.
     fn split_chains(&mut self, chains: Range<usize>, hash_of: impl Fn(&T) -> u64) {
+        // While this step hashes, the chains that it will fill and those of the next step can load.
+        for chain in chains.clone() {
+            self.old.prefetch(chain.saturating_sub(GROWTH_STEP));
+            self.new.prefetch(chain);
+            self.new.prefetch(chain + self.old.chains());
+        }
         self.hashes.clear();
         for (_, bucket) in chains.clone().flat_map(|chain| self.old.buckets(chain)) {
             bucket.entries().for_each(|(_, entry)| self.hashes.push(hash_of(entry)));

@@ -70,7 +70,7 @@ impl<'a, T> Bucket<'a, T> {
     #[inline(always)]
     pub(super) fn prefetch(&self) {
         prefetch(self.tags);
-        prefetch(self.slots);
+        prefetch_front(self.slots);
     }
 
     /// The first entry with the tag of `hash` for which `is_it` is true, and its slot.

@@ -56,6 +56,14 @@ impl<T> Table<T> {
         })
     }
 
+    /// Starts loading the first bucket of `chain`.
+    #[inline(always)]
+    pub(super) fn prefetch(&self, chain: usize) {
+        if let Some(head) = self.storage.bucket(Link::head(chain)) {
+            head.prefetch();
+        }
+    }
+
     /// False only if the chain has no entries.
     #[inline(always)]
     pub(super) fn is_in_use(&self, chain: usize) -> bool {
