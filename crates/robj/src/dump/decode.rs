@@ -152,9 +152,9 @@ fn zipmap_hash(input: &mut DynInput<'_>, config: &Config) -> Result<Hash> {
     let (offset, bytes) = (input.offset(), input.string()?.into_vec());
     let strings = zipmap::parse(&bytes).map_err(|cause| cause.at(offset))?;
     input.check_count(strings.len() as u64 / 2, offset)?;
-    let mut pairs = Unindexed::new();
-    strings.as_chunks().0.iter().for_each(|[field, value]| pairs.push(Pair::new(field, value), ()));
-    Ok(Hash::from_table(pairs.index(config).map_err(|_| Cause::Duplicate.at(offset))?, config))
+    let mut pairs = Table::new(strings.len() / 2, config);
+    pairs.extend(strings.as_chunks().0.iter().map(|[field, value]| (Pair::new(field, value), ())));
+    Ok(Hash::from_table(pairs, config))
 }
 
 fn plain_zset(input: &mut DynInput<'_>, layout: Layout, config: &Config) -> Result<ZSet> {

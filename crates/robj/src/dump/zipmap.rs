@@ -13,7 +13,7 @@ use std::collections::HashSet;
 
 use super::Cause;
 
-/// The fields and values of `zipmap`, alternating.
+/// The fields and values of `zipmap`, alternating. The fields are distinct.
 pub(super) fn parse(zipmap: &[u8]) -> Result<Vec<&[u8]>, Cause> {
     let (mut rest, mut strings) = (zipmap.get(1..).unwrap_or_default(), Vec::new());
     let mut fields = HashSet::new();

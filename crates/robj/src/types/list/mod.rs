@@ -112,11 +112,12 @@ impl List {
         from: End,
         within: usize,
     ) -> impl Iterator<Item = usize> {
-        let mut items = self.iter().enumerate();
+        // Text is parsed once here, rather than at each comparison with an item that is an integer.
+        let (int, mut items) = (value.as_value().to_int(), self.iter().enumerate());
         let next = move || if from == End::Front { items.next() } else { items.next_back() };
         std::iter::from_fn(next)
             .take(within)
-            .filter(move |(_, item)| item.value() == value.as_value())
+            .filter(move |(_, item)| item.value() == int.map_or(value.as_value(), Value::Int))
             .map(|(index, _)| index)
     }
 
@@ -229,7 +230,6 @@ impl List {
     ) -> usize {
         /// Up to this many removals are cheaper one by one than a pass over the whole list.
         const FEW: usize = 8;
-        let value = value.as_value().canonical();
         let mut doomed: Vec<usize> = self.positions(value, from, usize::MAX).take(count).collect();
         let removed = doomed.len();
         doomed.sort_unstable_by(|a, b| b.cmp(a));
@@ -240,7 +240,7 @@ impl List {
             let mut keep = || {
                 indexes.next().is_some_and(|index| doomed.pop_if(|next| *next == index).is_none())
             };
-            self.retain(|_| keep(), config);
+            each!(&mut self.0, list => list.retain(|_| keep()));
         }
         if removed > 0 {
             self.settle_after_removal(config);
