@@ -140,10 +140,7 @@ impl<'a, T> BucketMut<'a, T> {
     #[inline(always)]
     pub(super) fn take_where(&mut self, hash: u64, is_it: impl Fn(&T) -> bool) -> Option<T> {
         let (slot, _) = Bucket { tags: self.tags, slots: self.slots }.find(hash, is_it)?;
-        self.tags.set(slot, Tag::EMPTY);
-        // SAFETY: `find` gives a slot whose tag was not empty (invariant 1). It now is, so the entry
-        // is read only once.
-        Some(unsafe { self.slots[slot].assume_init_read() })
+        self.take(slot)
     }
 
     /// Empties the bucket, and moves each entry to `receive` with its tag.
