@@ -124,13 +124,13 @@ impl<T> Chain<T> {
 
     /// The first element, to change.
     #[inline]
-    pub fn front_mut(&mut self) -> Option<&mut T> {
+    pub(crate) fn front_mut(&mut self) -> Option<&mut T> {
         self.slots.get_mut(self.head as usize)?.element.as_mut()
     }
 
     /// The last element, to change.
     #[inline]
-    pub fn back_mut(&mut self) -> Option<&mut T> {
+    pub(crate) fn back_mut(&mut self) -> Option<&mut T> {
         self.slots.get_mut(self.tail as usize)?.element.as_mut()
     }
 

@@ -53,7 +53,7 @@ pub struct RawTable<T> {
 const OCCUPIED: &str = "the place holds an entry";
 
 impl<T> RawTable<T> {
-    pub const fn new() -> Self {
+    pub(crate) const fn new() -> Self {
         let new = Table::new(MIN_CAPACITY);
         let old = Table::new(MIN_CAPACITY);
         Self { new, old, rehash_index: 0, len: 0, policy: ResizePolicy::Allow, hashes: Vec::new() }
@@ -76,12 +76,12 @@ impl<T> RawTable<T> {
     }
 
     #[inline]
-    pub fn capacity(&self) -> usize {
+    pub(crate) fn capacity(&self) -> usize {
         self.new.capacity
     }
 
     #[inline]
-    pub fn is_rehashing(&self) -> bool {
+    pub(crate) fn is_rehashing(&self) -> bool {
         self.rehash_index > 0
     }
 
@@ -236,12 +236,6 @@ impl<T> RawTable<T> {
             count += 1;
         }
         assert_eq!(count, self.len, "the length is right");
-    }
-}
-
-impl<T> Default for RawTable<T> {
-    fn default() -> Self {
-        Self::new()
     }
 }
 

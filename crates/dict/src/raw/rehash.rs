@@ -147,7 +147,7 @@ impl<T> RawTable<T> {
         }
     }
 
-    pub fn reserve(&mut self, additional: usize, hash_of: impl Fn(&T) -> u64) {
+    pub(crate) fn reserve(&mut self, additional: usize, hash_of: impl Fn(&T) -> u64) {
         let room = self.len.saturating_add(additional).min(MAX_RESERVE);
         if room > self.capacity() {
             while self.rehash_step(&hash_of) {}
