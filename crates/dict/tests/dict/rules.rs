@@ -113,7 +113,7 @@ fn no_call_hashes_allocates_or_frees_more_than_a_bounded_amount() {
         let key = Counted(round % LEN);
         let (_, usage) =
             measure(|| if round < LEN { map.insert(key, 0) } else { map.remove(&key) });
-        assert!(CALLS.get() <= 130, "{} calls", CALLS.get());
+        assert!(CALLS.get() <= 100, "{} calls", CALLS.get());
         assert!(usage.peak < 256 << 10 && usage.net > -(256 << 10), "{usage:?}");
     }
     assert_eq!(map.heap_bytes(), 0);
@@ -127,7 +127,7 @@ fn reads_move_nothing_and_a_step_moves_a_few_chains() {
     assert_eq!(map.stats(), before);
     map.rehash_step();
     let after = map.stats();
-    assert!((1..130).contains(&(after.table.len - before.table.len)));
+    assert!((1..100).contains(&(after.table.len - before.table.len)));
     assert_eq!(after.table.len + after.old_table.unwrap().len, map.len());
     assert!(after.rehash_progress > before.rehash_progress);
 }

@@ -32,7 +32,7 @@ fn a_search_compares_a_logarithmic_number_of_elements() {
             element < target
         });
     }
-    assert!(calls.get() / 1000 < 50, "{} on average", calls.get() / 1000);
+    assert!(calls.get() / 1000 < 40, "{} on average", calls.get() / 1000);
 }
 
 #[test]
