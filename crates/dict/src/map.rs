@@ -67,7 +67,7 @@ impl<K, V, S> Dict<K, V, S> {
     }
 
     /// The bytes that the map has allocated, both tables included. What keys and values own is not
-    /// counted.
+    /// counted. It takes O(1) time.
     pub fn heap_bytes(&self) -> usize {
         self.raw.heap_bytes()
     }
@@ -90,11 +90,11 @@ impl<K, V, S> Dict<K, V, S> {
     /// throughout is returned, even if the map grows or shrinks between calls. After a shrink, some
     /// may be returned more than once. Any number is safe to use as a cursor.
     pub fn scan(&self, cursor: Cursor, count: usize) -> (Cursor, impl Iterator<Item = (&K, &V)>) {
-        let (next, page) = self.raw.scan(cursor, count);
+        let (next, page) = self.raw.scan_chains(cursor, count);
         (next, page.map(|(key, value)| (key, value)))
     }
 
-    /// Keeps the entries for which `keep` is true.
+    /// Keeps the entries for which `keep` is true. If that leaves the map sparse, it shrinks at once.
     pub fn retain(&mut self, mut keep: impl FnMut(&K, &mut V) -> bool) {
         let (mut walk, len) = (Walk::default(), self.len());
         while let Some(place) = walk.next(&self.raw) {
@@ -104,7 +104,7 @@ impl<K, V, S> Dict<K, V, S> {
             }
         }
         if self.len() < len {
-            self.raw.shrink_if_sparse();
+            self.raw.shrink_at_once_if_sparse();
         }
     }
 

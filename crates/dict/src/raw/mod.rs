@@ -9,6 +9,7 @@
 //! one, so a lookup probes exactly one table. Old segments are freed as the index passes them and
 //! new ones are allocated as it reaches them, so the two tables are never whole at once.
 
+mod memory;
 mod rehash;
 mod scan;
 #[allow(unsafe_code, reason = "a slot is initialised only while its tag says so")]
@@ -38,6 +39,21 @@ enum Side {
 #[derive(Clone, Copy, Debug)]
 pub struct Place(Side, Spot);
 
+/// How full one chain is.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Crowding {
+    /// The entries in the chain.
+    pub entries: usize,
+    /// Those of them that have the tag of the hash that was asked about.
+    pub same_tag: usize,
+}
+
+/// Starts loading the cache line that holds `place`, on processors that have such a hint.
+#[inline(always)]
+pub fn prefetch<T>(place: &T) {
+    crate::tags::prefetch(place);
+}
+
 #[derive(Clone)]
 pub struct RawTable<T> {
     new: Table<T>,
@@ -53,7 +69,7 @@ pub struct RawTable<T> {
 const OCCUPIED: &str = "the place holds an entry";
 
 impl<T> RawTable<T> {
-    pub(crate) const fn new() -> Self {
+    pub const fn new() -> Self {
         let new = Table::new(MIN_CAPACITY);
         let old = Table::new(MIN_CAPACITY);
         Self { new, old, rehash_index: 0, len: 0, policy: ResizePolicy::Allow, hashes: Vec::new() }
@@ -81,7 +97,7 @@ impl<T> RawTable<T> {
     }
 
     #[inline]
-    pub(crate) fn is_rehashing(&self) -> bool {
+    pub fn is_rehashing(&self) -> bool {
         self.rehash_index > 0
     }
 
@@ -156,6 +172,17 @@ impl<T> RawTable<T> {
         self.table(self.side_of(hash)).prefetch(hash as usize);
     }
 
+    /// Measures the chain that `hash` belongs to. It reads only tags.
+    #[inline]
+    pub fn crowding(&self, hash: u64) -> Crowding {
+        let (table, mut crowding) = (self.table(self.side_of(hash)), Crowding::default());
+        for (_, bucket) in table.buckets(table.chain_of(hash)) {
+            crowding.entries += bucket.tags().occupied().len();
+            crowding.same_tag += bucket.tags().matching(Tag::of(hash)).len();
+        }
+        crowding
+    }
+
     /// Adds an entry that is not present.
     #[inline(always)]
     pub fn insert(&mut self, hash: u64, entry: T) -> Place {
@@ -210,12 +237,6 @@ impl<T> RawTable<T> {
         core::mem::replace(self, Self { policy: self.policy, ..Self::new() })
     }
 
-    pub fn heap_bytes(&self) -> usize {
-        self.new.storage.heap_bytes()
-            + self.old.storage.heap_bytes()
-            + self.hashes.capacity() * size_of::<u64>()
-    }
-
     pub(crate) fn stats(&self) -> Stats {
         let moved = 1.0 - self.rehash_index as f64 / self.old.chains() as f64;
         Stats {
@@ -236,6 +257,14 @@ impl<T> RawTable<T> {
             count += 1;
         }
         assert_eq!(count, self.len, "the length is right");
+        self.new.storage.check_heap_bytes();
+        self.old.storage.check_heap_bytes();
+    }
+}
+
+impl<T> Default for RawTable<T> {
+    fn default() -> Self {
+        Self::new()
     }
 }
 

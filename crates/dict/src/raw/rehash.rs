@@ -44,8 +44,13 @@ impl<T> RawTable<T> {
     }
 
     #[inline(always)]
-    pub(crate) fn shrink_if_sparse(&mut self) {
-        if self.len as u64 * 10 < self.capacity() as u64 {
+    fn is_sparse(&self) -> bool {
+        self.len as u64 * 10 < self.capacity() as u64
+    }
+
+    #[inline(always)]
+    pub(super) fn shrink_if_sparse(&mut self) {
+        if self.is_sparse() {
             self.shrink();
         }
     }
@@ -56,6 +61,25 @@ impl<T> RawTable<T> {
             self.take_all();
         } else if self.policy == ResizePolicy::Allow && !self.is_rehashing() {
             self.start_rehash(self.len.max(self.capacity() / MAX_RATIO));
+        }
+    }
+
+    /// Shrinks all the way, for a caller that has just walked the whole table anyway. No write may
+    /// come to carry a rehash on, and until then every read would pay for the empty chains.
+    pub(crate) fn shrink_at_once_if_sparse(&mut self) {
+        let capacity = self.len.max(MIN_CAPACITY).next_power_of_two();
+        // Only a move to a table that is no larger can be made without hashing.
+        let must_hash = self.is_rehashing() && capacity > self.old.capacity;
+        if self.policy != ResizePolicy::Allow || !self.is_sparse() || must_hash {
+            return;
+        }
+        let Self { new, old, len, .. } = self.take_all();
+        (self.new, self.len) = (Table::new(capacity), len);
+        for mut table in [new, old] {
+            for chain in 0..table.chains_in_directory() {
+                let target = self.new.chain_of(chain as u64);
+                table.drain(chain, |tag, entry| _ = self.new.insert(target, tag, entry));
+            }
         }
     }
 

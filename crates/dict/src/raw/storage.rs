@@ -26,6 +26,7 @@ use alloc::vec::Vec;
 use core::hint::cold_path;
 use core::iter::{Rev, Zip};
 use core::mem::{MaybeUninit, needs_drop};
+use core::ops::Range;
 use core::ptr::NonNull;
 use core::slice;
 
@@ -246,6 +247,12 @@ impl<T> Segment<T> {
         }
     }
 
+    fn heap_bytes(&self) -> usize {
+        let header = self.header();
+        Self::layout(header.buckets).0.size()
+            + header.overflow.capacity() * size_of::<Overflow<T>>()
+    }
+
     /// The header, the tags, and the slots in reverse order.
     fn parts(&mut self) -> (&mut Header<T>, &mut [Tags], &mut [Slots<T>]) {
         let buckets = self.header().buckets;
@@ -326,6 +333,8 @@ pub(super) struct Storage<T> {
     mask: usize,
     /// The most overflow buckets that any segment has had.
     most_overflow: usize,
+    /// What the segments have allocated.
+    segment_bytes: usize,
 }
 
 impl<T> Storage<T> {
@@ -338,7 +347,7 @@ impl<T> Storage<T> {
 
     pub(super) const fn new(chains: usize) -> Self {
         assert!(chains.is_power_of_two());
-        Self { segments: Vec::new(), mask: chains - 1, most_overflow: 0 }
+        Self { segments: Vec::new(), mask: chains - 1, most_overflow: 0, segment_bytes: 0 }
     }
 
     #[inline(always)]
@@ -411,7 +420,10 @@ impl<T> Storage<T> {
             self.segments.reserve_exact(all - self.segments.len());
             self.segments.resize_with(all, || None);
         }
-        self.segments[number].get_or_insert_with(|| Segment::new(heads)).parts().0
+        if self.segments[number].is_none() {
+            self.segment_bytes += self.segments[number].insert(Segment::new(heads)).heap_bytes();
+        }
+        self.segments[number].as_mut().expect("it was just allocated").parts().0
     }
 
     pub(super) fn allocate(&mut self, chain: usize) {
@@ -427,8 +439,8 @@ impl<T> Storage<T> {
             bucket.tags.set_next(None);
             return index;
         }
-        let index = header.overflow.len();
-        if index == header.overflow.capacity() {
+        let (index, room) = (header.overflow.len(), header.overflow.capacity());
+        if index == room {
             header.overflow.reserve_exact(index / 2 + 1);
         }
         header.overflow.push(Overflow {
@@ -436,6 +448,7 @@ impl<T> Storage<T> {
             slots: [const { MaybeUninit::uninit() }; SLOTS],
             chain,
         });
+        self.segment_bytes += (header.overflow.capacity() - room) * size_of::<Overflow<T>>();
         self.most_overflow = self.most_overflow.max(index + 1);
         index
     }
@@ -449,16 +462,27 @@ impl<T> Storage<T> {
     /// Frees the segments that hold none of the first `chains` chains.
     #[inline]
     pub(super) fn truncate(&mut self, chains: usize) {
-        self.segments.truncate(chains.div_ceil(Self::SEGMENT));
+        while self.segments.len() > chains.div_ceil(Self::SEGMENT) {
+            if let Some(segment) = self.segments.pop().flatten() {
+                self.segment_bytes -= segment.heap_bytes();
+            }
+        }
     }
 
+    /// The chains of the last segment that is allocated.
+    pub(super) fn last_segment(&self) -> Option<Range<usize>> {
+        let start = self.segments.iter().rposition(Option::is_some)? * Self::SEGMENT;
+        Some(start..start + self.heads())
+    }
+
+    #[inline]
     pub(super) fn heap_bytes(&self) -> usize {
-        let of = |segment: &Segment<T>| {
-            Segment::<T>::layout(self.heads()).0.size()
-                + segment.header().overflow.capacity() * size_of::<Overflow<T>>()
-        };
-        self.segments.capacity() * size_of::<Option<Segment<T>>>()
-            + self.segments.iter().flatten().map(of).sum::<usize>()
+        self.segments.capacity() * size_of::<Option<Segment<T>>>() + self.segment_bytes
+    }
+
+    pub(super) fn check_heap_bytes(&self) {
+        let bytes: usize = self.segments.iter().flatten().map(Segment::heap_bytes).sum();
+        assert_eq!(self.segment_bytes, bytes, "the running total of bytes is right");
     }
 
     pub(super) fn entries_mut(&mut self) -> EntriesMut<'_, T> {

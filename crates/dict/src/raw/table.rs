@@ -30,6 +30,11 @@ impl<T> Table<T> {
         self.storage.mask() + 1
     }
 
+    /// The chains from this number on have no segment, and so no entries.
+    pub(super) fn chains_in_directory(&self) -> usize {
+        self.chains().min(self.storage.segments() * Storage::<T>::SEGMENT)
+    }
+
     #[inline(always)]
     pub(super) fn chain_of(&self, hash: u64) -> usize {
         hash as usize & self.storage.mask()
@@ -179,7 +184,7 @@ impl<T> Table<T> {
 impl<T: Clone> Clone for Table<T> {
     fn clone(&self) -> Self {
         let mut copy = Self::new(self.capacity);
-        for chain in 0..self.chains().min(self.storage.segments() * Storage::<T>::SEGMENT) {
+        for chain in 0..self.chains_in_directory() {
             self.entries(chain).for_each(|(tag, entry)| _ = copy.insert(chain, tag, entry.clone()));
         }
         copy

@@ -64,7 +64,7 @@ impl<T> RawTable<T> {
 
     /// Tries slots until one is occupied. Every slot of both tables is as likely as any other, so
     /// every entry is too, whatever the lengths of the chains. Only tags are read until then.
-    pub(crate) fn random(&self, rng: &mut (impl Rng + ?Sized)) -> Option<&T> {
+    pub fn random(&self, rng: &mut (impl Rng + ?Sized)) -> Option<&T> {
         let segments = self.new.storage.segments() + self.old.storage.segments();
         let slots = self.new.storage.most_buckets().max(self.old.storage.most_buckets()) * SLOTS;
         let attempt = |_| {

@@ -133,6 +133,11 @@ impl SlotSet {
         self.0 == 0
     }
 
+    #[inline(always)]
+    pub(crate) fn len(self) -> usize {
+        self.0.count_ones() as usize
+    }
+
     /// The lowest slot.
     #[inline(always)]
     pub(crate) fn first(self) -> Option<usize> {

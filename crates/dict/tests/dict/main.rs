@@ -2,6 +2,7 @@
 
 mod hostile;
 mod model;
+mod raw;
 mod rules;
 
 use std::collections::HashSet;

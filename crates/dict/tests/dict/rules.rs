@@ -62,14 +62,31 @@ fn it_shrinks_below_load_factor_one_tenth() {
 #[test]
 fn shrinking_goes_on_until_the_load_factor_is_restored() {
     let mut map = filled(100_000);
-    map.retain(|&key, _| key == 0);
+    map.set_resize_policy(ResizePolicy::Forbid);
+    map.retain(|&key, _| key < 2);
+    map.set_resize_policy(ResizePolicy::Allow);
+    map.remove(&1);
     map.finish_rehash();
     assert!(map.capacity() <= 8);
 }
 
 #[test]
+fn retaining_a_few_leaves_a_small_table_even_in_the_middle_of_growth() {
+    for (len, is_growing) in [(100_000, false), ((1 << 16) + 300, true)] {
+        let mut map = empty();
+        for key in 0..len {
+            map.insert(key, key);
+        }
+        assert_eq!(map.is_rehashing(), is_growing);
+        map.retain(|key, _| key % 20_000 == 0);
+        map.check_invariants();
+        assert!(!map.is_rehashing() && map.capacity() <= 8 && map.heap_bytes() < 1000);
+    }
+}
+
+#[test]
 fn shrinking_to_fit_sheds_unused_overflow_buckets() {
-    let mut map = empty();
+    let mut map = empty::<u64>();
     map.set_resize_policy(ResizePolicy::Forbid);
     map.extend((0..3000).map(|key| (key, 0)));
     map.retain(|&key, _| key == 0);
@@ -204,6 +221,56 @@ fn a_scan_returns_every_survivor_through_growth_and_shrinkage() {
         assert!((0..2000).step_by(8).all(|key| seen.contains(&key)));
     }
     assert_eq!(changes.len(), 3, "the maps grew, shrank and stayed");
+}
+
+#[test]
+fn removing_each_page_of_a_scan_keeps_chains_and_pages_short() {
+    let (mut map, mut cursor) = (filled(200_000), Cursor::START);
+    while !map.is_empty() {
+        let (next, page) = map.scan(cursor, 10);
+        let keys: Vec<u64> = page.map(|(&key, _)| key).collect();
+        assert!(keys.len() < 50, "a page of {} with {} left", keys.len(), map.len());
+        let capacity = map.capacity();
+        for key in keys {
+            map.remove(&key);
+        }
+        if map.capacity() != capacity {
+            let mut settled = map.clone();
+            settled.finish_rehash();
+            assert!(settled.stats().table.chain_lengths.len() < 40);
+        }
+        assert!(map.capacity() <= 20 * map.len().max(1));
+        assert!(next != Cursor::START || map.is_empty());
+        cursor = next;
+    }
+}
+
+#[test]
+fn a_scan_of_a_growing_map_has_short_pages_and_repeats_nothing() {
+    let (mut map, mut seen) = (filled(40), HashSet::new());
+    let (mut cursor, page) = map.scan(Cursor::START, 1);
+    seen.extend(page.map(|(&key, _)| key));
+    map.extend((40..50_000).map(|key| (key, 0)));
+    while cursor != Cursor::START {
+        let (next, page) = map.scan(cursor, 1);
+        let keys: Vec<u64> = page.map(|(&key, _)| key).collect();
+        assert!(keys.len() < 40 && keys.into_iter().all(|key| seen.insert(key)));
+        map.insert(map.len() as u64, 0);
+        map.insert(map.len() as u64, 0);
+        map.insert(map.len() as u64, 0);
+        cursor = next;
+    }
+    assert!(map.capacity() > 1 << 16 && (0..40).all(|key| seen.contains(&key)));
+}
+
+#[test]
+fn a_scan_from_any_number_ends() {
+    let (map, mut draw) = (filled(300), Draw::new(4));
+    for number in (0..200).chain([u64::MAX]).chain((0..200).map(|_| draw.below(usize::MAX) as u64))
+    {
+        let next = |&cursor: &Cursor| Some(map.scan(cursor, 1).0).filter(|&c| c != Cursor::START);
+        assert!(std::iter::successors(Some(number.into()), next).take(100).count() <= 64);
+    }
 }
 
 fn assert_picks_uniform(map: &Dict<u64, u64>) {
