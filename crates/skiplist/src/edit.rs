@@ -11,15 +11,20 @@ use crate::lane::{LEVEL_BITS, Lane, Link};
 use crate::node::{Node, NodeId};
 use crate::run::Run;
 use crate::search::Place;
+use crate::towers::Towers;
 
 const NOT_EMPTY: &str = "the list has a node";
+
+/// The nodes that one step of compaction visits. A step follows a merge, so a whole pass ends before
+/// an eighth of the nodes have gone.
+const COMPACTION_STEP: usize = 8;
 
 impl<T> SkipList<T> {
     /// Notes that the node at `place` has gained `change` elements.
     #[inline]
     fn count(&mut self, place: &Place, change: i32) {
         self.len = self.len.checked_add_signed(change).expect("capacity overflow");
-        self.top.count(&place.path, change);
+        self.towers.count(&place.path, change);
     }
 
     #[inline]
@@ -28,7 +33,7 @@ impl<T> SkipList<T> {
             place = self.split(place);
         }
         self.count(&place, 1);
-        self.nodes[place.node].run.insert(place.offset, element);
+        self.nodes.edit(place.node, |run| run.insert(place.offset, element));
     }
 
     /// Splits the full node at `place`, and returns where that place is afterwards.
@@ -53,7 +58,7 @@ impl<T> SkipList<T> {
             self.count(&tail, run.len() as i32);
             self.link_after(&tail, run);
         } else {
-            (self.len, self.top) = (run.len() as u32, Lane::of_head());
+            (self.len, self.towers) = (run.len() as u32, Towers::of(Lane::of_head()));
             self.tail = self.nodes.insert(Node { run, next: NodeId::END, back: NodeId::END });
         }
     }
@@ -66,7 +71,7 @@ impl<T> SkipList<T> {
         self.connect(node, next);
         let span = (place.start + self.nodes[back].run.len()) as u32;
         let height = 1 + self.rng.next_u64().trailing_zeros() / LEVEL_BITS;
-        self.top.insert_after(&place.path, Link { node, span }, height as usize);
+        self.towers.insert_after(&place.path, Link { node, span }, height as usize);
     }
 
     fn connect(&mut self, left: NodeId, right: NodeId) {
@@ -120,24 +125,40 @@ impl<T> SkipList<T> {
         } else if self.len == 0 {
             self.clear();
         } else {
-            self.nodes[place.node].run.trim();
+            self.nodes.edit(place.node, Run::trim);
         }
     }
 
     /// Moves the next node's elements into the one at `place`, and unlinks it.
     fn absorb_next(&mut self, place: &Place) {
         let gone = self.nodes.remove(self.nodes[place.node].next);
-        self.top.remove_after(&place.path);
+        self.towers.remove_after(&place.path);
         self.connect(place.node, gone.next);
-        self.nodes[place.node].run.append(gone.run);
+        self.nodes.edit(place.node, |run| run.append(gone.run));
         if self.nodes.is_sparse() {
-            self.compact();
+            self.compact_some();
         }
     }
 
-    /// Relinks the runs in a new arena.
+    /// Visits the next few nodes, and moves those that are far out in the arena to its lowest unused
+    /// places, so that its end can be freed.
+    ///
+    /// Only a search by rank leads to a node's tower, so the pass goes in the list's order. It goes
+    /// backwards, because removals then make it see a node twice rather than miss one.
     #[cold]
-    fn compact(&mut self) {
-        self.take_runs().into_iter().for_each(|run| self.push_run(run));
+    fn compact_some(&mut self) {
+        for _ in 0..COMPACTION_STEP {
+            let end = if self.unswept == 0 { self.len } else { self.unswept.min(self.len) };
+            let place = self.seek(end as usize - 1).expect(NOT_EMPTY);
+            self.unswept = place.start as u32;
+            if self.nodes.is_outlying(place.node) {
+                let node = self.nodes.remove(place.node);
+                let (back, next) = (node.back, node.next);
+                let moved = self.nodes.insert(node);
+                self.connect(back, moved);
+                self.connect(moved, next);
+                self.towers.redirect(&place.path, place.node, moved);
+            }
+        }
     }
 }

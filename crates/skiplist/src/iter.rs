@@ -6,9 +6,9 @@ use core::ops::Range;
 use core::{fmt, mem};
 
 use crate::SkipList;
-use crate::lane::Lane;
 use crate::node::{Arena, NodeId};
 use crate::run::{Run, RunIter};
+use crate::towers::Towers;
 
 /// One end of an [`Iter`]: what is left of a run, and the node to go to after it.
 struct End<'a, T> {
@@ -80,6 +80,10 @@ impl<'a, T> Iterator for Iter<'a, T> {
     fn count(self) -> usize {
         self.len()
     }
+
+    fn last(mut self) -> Option<&'a T> {
+        self.next_back()
+    }
 }
 
 impl<'a, T> DoubleEndedIterator for Iter<'a, T> {
@@ -150,7 +154,7 @@ impl<T> SkipList<T> {
     /// Empties the list, and returns its runs in order.
     pub(crate) fn take_runs(&mut self) -> vec::Vec<Run<T>> {
         let (mut nodes, mut id) = (mem::replace(&mut self.nodes, Arena::new()), NodeId::HEAD);
-        (self.len, self.top) = (0, Lane::new());
+        (self.len, self.towers) = (0, Towers::new());
         let count = nodes.live();
         let take = |_| {
             let node = nodes.remove(id);

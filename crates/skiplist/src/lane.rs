@@ -106,46 +106,77 @@ impl Lane {
         }
     }
 
+    /// Points the tower of the node at `path`, which was `old`, at `new`.
+    pub(crate) fn redirect(&mut self, path: &Path, old: NodeId, new: NodeId) {
+        let mut lane = self;
+        for index in path.turns.map(|turn| turn as usize) {
+            if lane.links[index].node == old {
+                lane.links[index].node = new;
+            }
+            let Some(below) = lane.below.get_mut(index) else { break };
+            lane = below;
+        }
+    }
+
     /// Adds a tower of `height` for `link` just after the node at `path`. This is the top lane.
-    pub(crate) fn insert_after(&mut self, path: &Path, link: Link, height: usize) {
+    ///
+    /// Here and below, `bytes` is the running total of what all lanes have allocated.
+    pub(crate) fn insert_after(
+        &mut self,
+        path: &Path,
+        link: Link,
+        height: usize,
+        bytes: &mut usize,
+    ) {
         let levels = self.levels();
         // A second new level would have the same two links as the first.
         let height = height.min(levels + 1).min(MAX_LEVELS);
-        if let Some(right) = self.insert(&path.turns[..levels], link, height) {
+        if let Some(right) = self.insert(&path.turns[..levels], link, height, bytes) {
             let left = core::mem::replace(self, Self::new());
             *self = Self { links: vec![Link::HEAD, link], below: vec![left, right] };
+            *bytes += self.own_bytes();
         }
     }
 
     /// A tower that is taller than this level cuts the lane in two. Returns the part that it starts.
-    fn insert(&mut self, turns: &[u32], link: Link, height: usize) -> Option<Self> {
-        let index = turns[0] as usize;
+    fn insert(
+        &mut self,
+        turns: &[u32],
+        link: Link,
+        height: usize,
+        bytes: &mut usize,
+    ) -> Option<Self> {
+        let (index, before) = (turns[0] as usize, self.own_bytes());
         if let Some(below) = self.below.get_mut(index) {
-            let right = below.insert(&turns[1..], link.minus(self.links[index].span), height)?;
+            let right =
+                below.insert(&turns[1..], link.minus(self.links[index].span), height, bytes)?;
             self.below.insert(index + 1, right);
         }
         self.links.insert(index + 1, link);
-        (height > turns.len()).then(|| Self {
+        let right = (height > turns.len()).then(|| Self {
             links: self.links.drain(index + 1..).map(|moved| moved.minus(link.span)).collect(),
             below: self.below.split_off(self.below.len().min(index + 1)),
-        })
+        });
+        *bytes += self.own_bytes() + right.as_ref().map_or(0, Self::own_bytes) - before;
+        right
     }
 
     /// Removes the tower after the node at `path`, which takes over its elements. This is the top
     /// lane.
-    pub(crate) fn remove_after(&mut self, path: &Path) {
-        self.remove(&path.turns);
+    pub(crate) fn remove_after(&mut self, path: &Path, bytes: &mut usize) {
+        self.remove(&path.turns, bytes);
         while self.links.len() == 1
             && let Some(only) = self.below.pop()
         {
+            *bytes -= self.own_bytes();
             *self = only;
         }
     }
 
     /// Tells whether the tower was within this lane's stretch.
-    fn remove(&mut self, turns: &[u32]) -> bool {
+    fn remove(&mut self, turns: &[u32], bytes: &mut usize) -> bool {
         let index = turns[0] as usize;
-        if self.below.get_mut(index).is_some_and(|below| below.remove(&turns[1..])) {
+        if self.below.get_mut(index).is_some_and(|below| below.remove(&turns[1..], bytes)) {
             return true;
         }
         if index + 1 == self.links.len() {
@@ -154,27 +185,42 @@ impl Lane {
         let gone = self.links.remove(index + 1);
         if !self.below.is_empty() {
             let right = self.below.remove(index + 1);
-            self.below[index].join(right, gone.span - self.links[index].span);
+            self.below[index].join(right, gone.span - self.links[index].span, bytes);
         }
         true
     }
 
     /// Appends the lane that starts `offset` elements after this one, without its first tower.
-    fn join(&mut self, right: Self, offset: u32) {
+    fn join(&mut self, right: Self, offset: u32, bytes: &mut usize) {
+        *bytes -= self.own_bytes() + right.own_bytes();
         let mut lanes = right.below.into_iter();
         if let Some((left, last)) = self.below.last_mut().zip(self.links.last())
             && let Some(first) = lanes.next()
         {
-            left.join(first, offset - last.span);
+            left.join(first, offset - last.span, bytes);
         }
         self.below.extend(lanes);
         self.links.extend(right.links[1..].iter().map(|link| link.plus(offset)));
+        *bytes += self.own_bytes();
     }
 
-    pub(crate) fn heap_bytes(&self) -> usize {
-        self.links.capacity() * size_of::<Link>()
-            + self.below.capacity() * size_of::<Self>()
-            + self.below.iter().map(Self::heap_bytes).sum::<usize>()
+    /// Frees the last lane that has none below it, which may be this one. Returns the bytes freed.
+    pub(crate) fn release_last(&mut self) -> usize {
+        let Some(last) = self.below.last_mut() else {
+            return core::mem::replace(self, Self::new()).own_bytes();
+        };
+        let freed = last.release_last();
+        self.below.pop_if(|last| last.links.is_empty());
+        freed
+    }
+
+    fn own_bytes(&self) -> usize {
+        self.links.capacity() * size_of::<Link>() + self.below.capacity() * size_of::<Self>()
+    }
+
+    /// The bytes of the lanes from here down. It visits them all.
+    pub(crate) fn count_bytes(&self) -> usize {
+        self.own_bytes() + self.below.iter().map(Self::count_bytes).sum::<usize>()
     }
 
     /// Checks the lanes from here down, and returns the links of level 0 with spans from here.
@@ -203,6 +249,7 @@ mod tests {
     fn towers_of_any_height_come_and_go_as_links_do_in_a_vector() {
         let mut draw = testkit::Draw::new(1);
         let (mut top, mut model) = (Lane::of_head(), vec![Link::HEAD]);
+        let mut bytes = top.count_bytes();
         let mut tallest = 0;
         for step in 1..6000 {
             let index = draw.below(model.len());
@@ -211,14 +258,15 @@ mod tests {
             if draw.below(4) < if step % 2000 < 800 { 3 } else { 1 } {
                 let link = Link { node: NodeId::new(step), span: found.span + 1 };
                 top.count(&path, 3);
-                top.insert_after(&path, link, 1 + draw.below(4) * draw.below(4));
+                top.insert_after(&path, link, 1 + draw.below(4) * draw.below(4), &mut bytes);
                 model[index + 1..].iter_mut().for_each(|link| link.span += 3);
                 model.insert(index + 1, link);
             } else if index + 1 < model.len() {
-                top.remove_after(&path);
+                top.remove_after(&path, &mut bytes);
                 model.remove(index + 1);
             }
             assert_eq!(top.check(), model);
+            assert_eq!(top.count_bytes(), bytes);
             assert!(top.levels() == 1 || top.links.len() > 1);
             tallest = tallest.max(top.levels());
         }

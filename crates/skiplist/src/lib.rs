@@ -11,10 +11,13 @@ mod iter;
 mod lane;
 mod list;
 mod node;
+mod pages;
 mod run;
 mod scan;
 mod search;
+mod towers;
 mod traits;
+mod vacancies;
 
 pub use iter::{IntoIter, Iter};
 pub use list::{SkipList, Unsorted};

@@ -10,9 +10,10 @@ use rand::SeedableRng;
 use rand::rngs::SmallRng;
 
 use crate::Iter;
-use crate::lane::{Lane, Link};
+use crate::lane::Link;
 use crate::node::{Arena, NodeId};
 use crate::run::Run;
+use crate::towers::Towers;
 
 /// An ordered set with ranks.
 ///
@@ -24,9 +25,11 @@ use crate::run::Run;
 #[derive(Clone)]
 pub struct SkipList<T> {
     pub(crate) nodes: Arena<T>,
-    pub(crate) top: Lane,
+    pub(crate) towers: Towers,
     pub(crate) tail: NodeId,
     pub(crate) len: u32,
+    /// The ranks from here on have been visited by the current pass of compaction.
+    pub(crate) unswept: u32,
     pub(crate) rng: SmallRng,
 }
 
@@ -61,9 +64,10 @@ impl<T> SkipList<T> {
     pub fn with_seed(seed: u64) -> Self {
         Self {
             nodes: Arena::new(),
-            top: Lane::new(),
+            towers: Towers::new(),
             tail: NodeId::HEAD,
             len: 0,
+            unswept: 0,
             rng: SmallRng::seed_from_u64(seed),
         }
     }
@@ -79,9 +83,9 @@ impl<T> SkipList<T> {
         self.len == 0
     }
 
-    /// The bytes that the list has allocated. What the elements own is not counted.
+    /// The bytes that the list has allocated, in O(1). What the elements own is not counted.
     pub fn heap_bytes(&self) -> usize {
-        self.nodes.heap_bytes() + self.top.heap_bytes()
+        self.nodes.heap_bytes() + self.towers.heap_bytes()
     }
 
     /// The least element.
@@ -223,8 +227,22 @@ impl<T> SkipList<T> {
         self.remove_at(&place)
     }
 
+    /// Frees about one run of a list that is being thrown away. Returns the bytes freed, which is 0
+    /// only when nothing is left. After the first call, the list is good only for further calls,
+    /// for `heap_bytes`, and for dropping.
+    pub fn release_some(&mut self) -> usize {
+        let before = self.heap_bytes();
+        self.len = 0;
+        // The arena's last runs were allocated last, so an allocator can shrink its heap as they go.
+        while self.heap_bytes() == before
+            && (self.towers.release_last() || self.nodes.release_last())
+        {}
+        before - self.heap_bytes()
+    }
+
     /// Checks everything but the order.
     pub fn check_links(&self) {
+        self.nodes.check();
         let (mut id, mut back, mut span, mut links) = (NodeId::HEAD, NodeId::END, 0, Vec::new());
         while let Some(node) = self.nodes.get(id) {
             assert!(
@@ -235,7 +253,7 @@ impl<T> SkipList<T> {
             links.push(Link { node: id, span });
             (back, id, span) = (id, node.next, span + node.run.len() as u32);
         }
-        assert_eq!(self.top.check(), links, "the lanes lead to every node, with its rank");
+        assert_eq!(self.towers.check(), links, "the lanes lead to every node, with its rank");
         assert_eq!((span, links.len()), (self.len, self.nodes.live()), "the counts are right");
         assert!(self.is_empty() || self.tail == back, "the tail is the last node");
     }

@@ -126,6 +126,7 @@ impl<T> Run<T> {
         }
     }
 
+    #[inline(always)]
     pub(crate) fn heap_bytes(&self) -> usize {
         self.rest.capacity() * size_of::<T>()
     }

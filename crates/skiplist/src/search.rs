@@ -32,7 +32,7 @@ impl<T> SkipList<T> {
         &self,
         mut order: impl FnMut(&T) -> Ordering,
     ) -> Option<Result<Place, Place>> {
-        let (link, path) = self.top.descend(|link| {
+        let (link, path) = self.towers.descend(|link| {
             self.nodes[link.node].run.get(0).is_some_and(|first| order(first).is_le())
         })?;
         let place = |offset| Place { node: link.node, start: link.span as usize, offset, path };
@@ -43,7 +43,7 @@ impl<T> SkipList<T> {
     /// `None` if the list is empty.
     #[inline]
     pub(crate) fn seek(&self, rank: usize) -> Option<Place> {
-        let (link, path) = self.top.descend(|link| link.span as usize <= rank)?;
+        let (link, path) = self.towers.descend(|link| link.span as usize <= rank)?;
         let start = link.span as usize;
         Some(Place { node: link.node, start, offset: rank - start, path })
     }

@@ -6,7 +6,7 @@ use std::cell::Cell;
 
 use skiplist::SkipList;
 use testkit::Draw;
-use testkit::heap::{Counting, assert_heap_bytes};
+use testkit::heap::{Counting, assert_heap_bytes, measure};
 use testkit::hostile::{Hostile, Method, OverAligned, alive, lying, panicking};
 
 #[global_allocator]
@@ -57,6 +57,47 @@ fn memory_comes_back_after_removals() {
     list.check_invariants();
     assert!(list.heap_bytes() * 2 <= scattered(list.len()).heap_bytes() * 5);
     assert_heap_bytes(list, SkipList::heap_bytes);
+}
+
+/// An element so wide that a few thousand fill several pages of the arena.
+type Wide = (u32, [u8; 1000]);
+
+#[test]
+fn no_edit_allocates_or_frees_more_than_a_page_and_the_arena_follows_the_length() {
+    const LEN: u32 = 20_000;
+    let orders: [fn(u32) -> u32; 3] = [|n| n, |n| LEN - 1 - n, |n| n * 7919 % LEN];
+    for (fill, empty) in orders.into_iter().flat_map(|fill| orders.map(|empty| (fill, empty))) {
+        let (mut list, mut total) = (SkipList::<Wide>::with_seed(1), 0);
+        for step in 0..2 * LEN {
+            let (changed, usage) = measure(|| match step.checked_sub(LEN) {
+                None => list.insert((fill(step), [0; 1000])),
+                Some(step) => list.remove(&(empty(step), [0; 1000])),
+            });
+            assert!(changed && usage.calls < 20, "{usage:?}");
+            assert!(usage.peak < 300 << 10 && usage.net > -(600 << 10), "{usage:?}");
+            total += usage.net;
+            assert_eq!(list.heap_bytes() as isize, total);
+            assert!(list.heap_bytes() <= (list.len() + 8) * 6 * size_of::<Wide>());
+            if step % 5000 == 0 {
+                list.check_invariants();
+                assert_heap_bytes(list.clone(), SkipList::heap_bytes);
+            }
+        }
+    }
+}
+
+#[test]
+fn releasing_frees_everything_a_little_at_a_time() {
+    for len in [0, 1, 300, 400_000] {
+        let mut list = scattered(len);
+        list.remove_range_by_rank(len / 4..len / 2);
+        while list.heap_bytes() > 0 {
+            let (freed, usage) = measure(|| list.release_some());
+            assert!((1..260 << 10).contains(&freed) && usage.net == -(freed as isize));
+        }
+        assert_eq!(list.release_some(), 0);
+        assert_heap_bytes(list, SkipList::heap_bytes);
+    }
 }
 
 fn churn(list: &mut SkipList<Hostile>) {
