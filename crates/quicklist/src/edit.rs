@@ -1,6 +1,5 @@
 //! Edits in the middle, where nodes split and merge.
 
-use alloc::vec::Vec;
 use core::ops::{Range, RangeBounds};
 
 use sds::internal::{clamp, resolve};
@@ -38,8 +37,8 @@ impl<F: NodeFormat> QuickList<F> {
             return self.settle(&[Some(home)]);
         }
         let after = if offset == 0 { handle } else { self.split(handle, offset) };
-        let new = self.nodes.insert_before(after, Node::Open(Raw::of(value, self.fill))).ok();
-        self.merge_around(new.unwrap_or(after));
+        let new = self.nodes.insert_before(Some(after), Raw::of(value, self.fill));
+        self.merge_around(new);
     }
 
     /// Replaces item `index` with `value`.
@@ -51,7 +50,8 @@ impl<F: NodeFormat> QuickList<F> {
         let (handle, offset) =
             self.locate(index).ok_or(Error::OutOfRange { index, len: self.len })?;
         let value = value.as_value();
-        let old_len = self.node_mut(handle).open().get(offset).map_or(0, Value::len);
+        let old_len =
+            self.nodes.change(handle, |node| node.open().get(offset).map_or(0, Value::len));
         if self.has_room(handle, value.len().saturating_sub(old_len), 0) {
             self.edit(handle, |node| node.set_at(offset, value));
             self.settle(&[Some(handle)]);
@@ -79,7 +79,7 @@ impl<F: NodeFormat> QuickList<F> {
             .map_err(|index| Error::OutOfRange { index, len })
     }
 
-    fn cut(&mut self, range: Range<usize>) {
+    pub(crate) fn cut(&mut self, range: Range<usize>) {
         let Some((first, mut offset)) = self.locate(range.start).filter(|_| !range.is_empty())
         else {
             return;
@@ -117,33 +117,6 @@ impl<F: NodeFormat> QuickList<F> {
         self.cut(range.len()..self.len);
     }
 
-    /// Keeps the items for which `keep` is true, visiting them from first to last.
-    pub fn retain(&mut self, mut keep: impl FnMut(Value<'_>) -> bool) {
-        // Deciding first means that a panic in `keep` changes nothing.
-        let doomed: Vec<bool> = self.iter().map(|item| !keep(item.value())).collect();
-        let (mut doomed, mut after_a_cut) = (&doomed[..], false);
-        let nodes = core::mem::take(&mut self.nodes);
-        for mut node in nodes {
-            let ours = doomed.split_off(..node.shape().items).unwrap_or_default();
-            let count = ours.iter().filter(|&&doomed| doomed).count();
-            self.len -= count;
-            if count < ours.len() {
-                if count > 0
-                    && let Raw::Packed(packed) = node.open()
-                {
-                    packed.cut_where(ours);
-                    packed.trim_room();
-                }
-                let handle = self.nodes.push_back(node);
-                if let Some(prev) = self.nodes.prev(handle).filter(|_| after_a_cut || count > 0) {
-                    self.merge_with_next(prev);
-                }
-                self.settle(&[]);
-            }
-            after_a_cut = count > 0;
-        }
-    }
-
     /// Whether the node is packed and can take this many more bytes and items.
     fn has_room(&self, handle: Handle, bytes: usize, items: usize) -> bool {
         let shape = self.node(handle).shape();
@@ -151,22 +124,22 @@ impl<F: NodeFormat> QuickList<F> {
     }
 
     /// Opens a packed node for `change`, and leaves it with little spare room.
-    fn edit(&mut self, handle: Handle, change: impl FnOnce(&mut F)) {
-        let Raw::Packed(node) = self.node_mut(handle).open() else {
-            unreachable!("the node is packed")
-        };
-        let room = node.allocated();
-        change(node);
-        if node.allocated() > room || node.allocated() > 2 * node.bytes().len() {
-            node.trim_room();
-        }
+    pub(crate) fn edit(&mut self, handle: Handle, change: impl FnOnce(&mut F)) {
+        self.nodes.change(handle, |node| {
+            let Raw::Packed(node) = node.open() else { unreachable!("the node is packed") };
+            let room = node.allocated();
+            change(node);
+            if node.allocated() > room || node.allocated() > 2 * node.bytes().len() {
+                node.trim_room();
+            }
+        });
     }
 
     /// Moves the items from `offset` on to a new node, and returns that.
     fn split(&mut self, handle: Handle, offset: usize) -> Handle {
         let mut back = F::default();
         self.edit(handle, |node| back = node.split(offset));
-        self.nodes.insert_after(handle, Node::Open(Raw::Packed(back))).unwrap_or(handle)
+        self.nodes.insert_before(self.nodes.next(handle), Raw::Packed(back))
     }
 
     /// Merges what fits among the two nodes on each side of `centre`, then settles them.
@@ -185,12 +158,13 @@ impl<F: NodeFormat> QuickList<F> {
         self.settle(&touched);
     }
 
-    fn merge_with_next(&mut self, handle: Handle) -> bool {
+    /// Moves the next node's items into this one if they fit, and tells whether they did.
+    pub(crate) fn merge_with_next(&mut self, handle: Handle) -> bool {
         let fits = |&next: &Handle| {
             let shape = self.node(next).shape();
             !shape.plain && self.has_room(handle, shape.bytes, shape.items)
         };
-        let next = self.nodes.next(handle).filter(fits).and_then(|next| self.nodes.remove(next));
+        let next = self.nodes.next(handle).filter(fits).map(|next| self.nodes.remove(next));
         let Some(Raw::Packed(next)) = next.map(Node::into_raw) else { return false };
         self.edit(handle, |node| node.join(next));
         true

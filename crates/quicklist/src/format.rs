@@ -56,7 +56,7 @@ pub trait Packed: Clone + Default + Send + Sync + 'static {
     #[doc(hidden)]
     fn cut(&mut self, range: Range<usize>);
     #[doc(hidden)]
-    fn cut_where(&mut self, doomed: &[bool]);
+    fn cut_each(&mut self, indexes: &[usize]);
     #[doc(hidden)]
     fn split(&mut self, index: usize) -> Self;
     #[doc(hidden)]
@@ -68,6 +68,9 @@ pub trait Packed: Clone + Default + Send + Sync + 'static {
     #[doc(hidden)]
     fn check(&self);
 }
+
+/// Each cut moves part of a node, so for more than this many it is cheaper to build the node again.
+const MAX_CUTS: usize = 16;
 
 const SOUND: &str = "a node is valid and small, and its indexes are in range";
 
@@ -144,13 +147,20 @@ macro_rules! impl_packed {
                 self.remove_range(range).expect(SOUND);
             }
 
-            fn cut_where(&mut self, doomed: &[bool]) {
-                let mut cursor = self.cursor_mut(0).expect(SOUND);
-                for &doomed in doomed {
-                    if doomed {
+            fn cut_each(&mut self, indexes: &[usize]) {
+                if indexes.len() > MAX_CUTS {
+                    let mut doomed = indexes.iter().peekable();
+                    let kept =
+                        self.iter().enumerate().filter(|(i, _)| doomed.next_if_eq(&i).is_none());
+                    *self = kept.map(|(_, value)| value).collect();
+                    self.shrink_to_fit();
+                } else if let Some(&first) = indexes.first() {
+                    let mut cursor = self.cursor_mut(first).expect(SOUND);
+                    for (gone, index) in indexes.iter().enumerate() {
+                        for _ in cursor.index()..index - gone {
+                            cursor.move_next();
+                        }
                         cursor.remove(1).expect(SOUND);
-                    } else {
-                        cursor.move_next();
                     }
                 }
             }

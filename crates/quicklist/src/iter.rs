@@ -11,13 +11,21 @@ use crate::list::End;
 use crate::node::Items;
 use crate::{Item, NodeFormat, OwnedItem, QuickList};
 
-/// Items of a borrowed list.
+/// Items of a borrowed list. Skipping with `nth` passes whole nodes unread.
 pub struct Iter<'a, F: NodeFormat = Listpack> {
     list: &'a QuickList<F>,
     indexes: Range<usize>,
-    /// For each end, the node being read and what is left of it. It is found at the first read.
-    front: Option<(Handle, Items<'a, F>)>,
-    back: Option<(Handle, Items<'a, F>)>,
+    /// Each end's node is found at its first read.
+    front: Option<Reading<'a, F>>,
+    back: Option<Reading<'a, F>>,
+}
+
+/// The node that one end of an [`Iter`] is in.
+struct Reading<'a, F: NodeFormat> {
+    handle: Handle,
+    indexes: Range<usize>,
+    /// What is left of it.
+    items: Items<'a, F>,
 }
 
 impl<F: NodeFormat> QuickList<F> {
@@ -32,24 +40,49 @@ impl<F: NodeFormat> QuickList<F> {
         Iter { indexes: sds::internal::clamp(range, self.len), ..self.iter() }
     }
 
-    /// Opens the node that follows `spent` going away from `from`, or finds the one with `index`.
+    /// Opens the node with item `index`, to read from there away from `from`. The search goes on from
+    /// the node that was `spent`, if there is one.
     fn open_at(
         &self,
         from: End,
-        spent: Option<Handle>,
+        spent: Option<Reading<'_, F>>,
         index: usize,
-    ) -> Option<(Handle, Items<'_, F>)> {
-        if let Some(spent) = spent {
-            return self.step(from, spent).map(|next| (next, Items::of(self.node(next).read())));
+    ) -> Option<Reading<'_, F>> {
+        let (mut handle, mut indexes) = match spent {
+            Some(spent) => (spent.handle, spent.indexes),
+            None => {
+                let (handle, offset) = self.locate(index)?;
+                (handle, index - offset..index - offset + self.node(handle).shape().items)
+            }
+        };
+        while !indexes.contains(&index) {
+            handle = self.step(from, handle)?;
+            let items = self.node(handle).shape().items;
+            indexes = match from {
+                End::Front => indexes.end..indexes.end + items,
+                End::Back => indexes.start - items..indexes.start,
+            };
         }
-        let (handle, offset) = self.locate(index)?;
-        let node = self.node(handle);
-        let mut items = Items::of(node.read());
+        let mut items = Items::of(self.node(handle).read());
         match from {
-            End::Front => items.by_ref().take(offset).for_each(drop),
-            End::Back => items.by_ref().rev().take(node.shape().items - 1 - offset).for_each(drop),
+            End::Front => items.pass(from, index - indexes.start),
+            End::Back => items.pass(from, indexes.end - 1 - index),
         }
-        Some((handle, items))
+        Some(Reading { handle, indexes, items })
+    }
+
+    /// Moves one end of an iterator on by `count` items, to `index`.
+    fn skip_to<'a>(
+        &'a self,
+        from: End,
+        end: &mut Option<Reading<'a, F>>,
+        count: usize,
+        index: usize,
+    ) {
+        match end {
+            Some(node) if node.indexes.contains(&index) => node.items.pass(from, count),
+            _ => *end = self.open_at(from, end.take(), index),
+        }
     }
 }
 
@@ -59,15 +92,28 @@ impl<'a, F: NodeFormat> Iterator for Iter<'a, F> {
     #[inline]
     fn next(&mut self) -> Option<Item<'a>> {
         let index = self.indexes.next()?;
-        self.front.as_mut().and_then(|(_, items)| items.next()).or_else(|| {
-            self.front =
-                self.list.open_at(End::Front, self.front.take().map(|(spent, _)| spent), index);
-            self.front.as_mut()?.1.next()
+        self.front.as_mut().and_then(|node| node.items.next()).or_else(|| {
+            self.front = self.list.open_at(End::Front, self.front.take(), index);
+            self.front.as_mut()?.items.next()
         })
+    }
+
+    fn nth(&mut self, n: usize) -> Option<Item<'a>> {
+        let index = self.indexes.nth(n)?;
+        self.list.skip_to(End::Front, &mut self.front, n, index);
+        self.front.as_mut()?.items.next()
     }
 
     fn size_hint(&self) -> (usize, Option<usize>) {
         self.indexes.size_hint()
+    }
+
+    fn count(self) -> usize {
+        self.len()
+    }
+
+    fn last(mut self) -> Option<Item<'a>> {
+        self.next_back()
     }
 }
 
@@ -75,11 +121,16 @@ impl<'a, F: NodeFormat> DoubleEndedIterator for Iter<'a, F> {
     #[inline]
     fn next_back(&mut self) -> Option<Item<'a>> {
         let index = self.indexes.next_back()?;
-        self.back.as_mut().and_then(|(_, items)| items.next_back()).or_else(|| {
-            self.back =
-                self.list.open_at(End::Back, self.back.take().map(|(spent, _)| spent), index);
-            self.back.as_mut()?.1.next_back()
+        self.back.as_mut().and_then(|node| node.items.next_back()).or_else(|| {
+            self.back = self.list.open_at(End::Back, self.back.take(), index);
+            self.back.as_mut()?.items.next_back()
         })
+    }
+
+    fn nth_back(&mut self, n: usize) -> Option<Item<'a>> {
+        let index = self.indexes.nth_back(n)?;
+        self.list.skip_to(End::Back, &mut self.back, n, index);
+        self.back.as_mut()?.items.next_back()
     }
 }
 
@@ -109,6 +160,11 @@ impl<F: NodeFormat> Iterator for IntoIter<F> {
         self.0.pop_front()
     }
 
+    fn nth(&mut self, n: usize) -> Option<OwnedItem> {
+        self.0.cut(0..n.min(self.0.len));
+        self.next()
+    }
+
     fn size_hint(&self) -> (usize, Option<usize>) {
         (self.0.len, Some(self.0.len))
     }
@@ -117,6 +173,11 @@ impl<F: NodeFormat> Iterator for IntoIter<F> {
 impl<F: NodeFormat> DoubleEndedIterator for IntoIter<F> {
     fn next_back(&mut self) -> Option<OwnedItem> {
         self.0.pop_back()
+    }
+
+    fn nth_back(&mut self, n: usize) -> Option<OwnedItem> {
+        self.0.cut(self.0.len.saturating_sub(n)..self.0.len);
+        self.next_back()
     }
 }
 

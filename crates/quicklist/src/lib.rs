@@ -15,7 +15,10 @@ mod list;
 #[doc(hidden)]
 pub mod lzf;
 mod node;
+mod nodes;
 mod owned;
+mod pages;
+mod thin;
 mod traits;
 
 pub use error::Error;
@@ -23,6 +26,8 @@ pub use fill::Fill;
 pub use format::NodeFormat;
 pub use item::Item;
 pub use iter::{IntoIter, Iter};
+#[doc(hidden)]
+pub use list::End;
 pub use list::QuickList;
 pub use listpack::Listpack;
 pub use node::NodeRef;

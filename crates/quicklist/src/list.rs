@@ -1,22 +1,26 @@
 //! The list, its reads, and the work at its ends.
 
 use alloc::borrow::Cow;
+use alloc::vec::Vec;
 use core::iter;
 
 use listpack::Listpack;
 use sds::{AsValue, Sds, Value};
 
-use crate::chain::{Chain, Handle};
+use crate::chain::Handle;
 use crate::node::{Node, NodeRef, Raw};
+use crate::nodes::Nodes;
 use crate::{Fill, Item, NodeFormat, OwnedItem};
 
 /// No fill allows more items than this, and a packed list's count field holds twice as many.
 const MAX_NODE_ITEMS: usize = 1 << 15;
 
-/// An end of a list, or the direction that leads away from it.
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) enum End {
+/// An end of a list, or the direction that leads away from it. Not public API.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum End {
+    /// The end that has index 0.
     Front,
+    /// The other end.
     Back,
 }
 
@@ -26,7 +30,7 @@ pub(crate) enum End {
 /// end, then walks one. Text that is an integer is stored as one.
 #[derive(Clone)]
 pub struct QuickList<F = Listpack> {
-    pub(crate) nodes: Chain<Node<F>>,
+    pub(crate) nodes: Nodes<F>,
     pub(crate) len: usize,
     pub(crate) fill: Fill,
     compress_depth: u32,
@@ -43,7 +47,7 @@ impl<F: NodeFormat> QuickList<F> {
     /// An empty list whose nodes are limited by `fill`. Nodes further than `compress_depth` from
     /// both ends are compressed; a depth of 0 turns compression off.
     pub const fn with_options(fill: Fill, compress_depth: u32) -> Self {
-        Self { nodes: Chain::new(), len: 0, fill, compress_depth }
+        Self { nodes: Nodes::new(), len: 0, fill, compress_depth }
     }
 
     /// The limit on a node.
@@ -67,9 +71,9 @@ impl<F: NodeFormat> QuickList<F> {
         self.len == 0
     }
 
-    /// The bytes allocated.
+    /// The bytes allocated, in O(1).
     pub fn heap_bytes(&self) -> usize {
-        self.nodes.heap_bytes() + self.nodes.iter().map(Node::heap_bytes).sum::<usize>()
+        self.nodes.heap_bytes()
     }
 
     /// The nodes, from first to last.
@@ -154,7 +158,24 @@ impl<F: NodeFormat> QuickList<F> {
 
     /// Removes every item, and gives back the memory.
     pub fn clear(&mut self) {
-        (self.nodes, self.len) = (Chain::new(), 0);
+        (self.nodes, self.len) = (Nodes::new(), 0);
+    }
+
+    /// Frees one node of a list that is being thrown away. Returns the bytes freed, which is 0 only
+    /// when nothing is left. After the first call, the list is good only for further calls, for
+    /// `heap_bytes`, and for dropping.
+    ///
+    /// For the `robj` crate. Not public API: it may change in any release.
+    #[doc(hidden)]
+    pub fn release_some(&mut self) -> usize {
+        let before = self.heap_bytes();
+        // glibc gives memory back only from the top of its heap, and all at once if that goes last.
+        let ends = [self.nodes.head(), self.nodes.tail()].into_iter().flatten();
+        if let Some(highest) = ends.max_by_key(|&handle| self.node(handle).address()) {
+            self.len -= self.nodes.remove(highest).shape().items;
+            self.nodes.close_gaps();
+        }
+        before - self.heap_bytes()
     }
 
     #[inline(always)]
@@ -162,14 +183,6 @@ impl<F: NodeFormat> QuickList<F> {
         match end {
             End::Front => self.nodes.head(),
             End::Back => self.nodes.tail(),
-        }
-    }
-
-    #[inline(always)]
-    fn end_mut(&mut self, end: End) -> Option<&mut Node<F>> {
-        match end {
-            End::Front => self.nodes.front_mut(),
-            End::Back => self.nodes.back_mut(),
         }
     }
 
@@ -186,11 +199,7 @@ impl<F: NodeFormat> QuickList<F> {
     }
 
     pub(crate) fn node(&self, handle: Handle) -> &Node<F> {
-        self.nodes.get(handle).expect("the handle is live")
-    }
-
-    pub(crate) fn node_mut(&mut self, handle: Handle) -> &mut Node<F> {
-        self.nodes.get_mut(handle).expect("the handle is live")
+        self.nodes.node(handle)
     }
 
     /// The node that holds item `index`, and the item's offset in it.
@@ -211,7 +220,7 @@ impl<F: NodeFormat> QuickList<F> {
     #[inline(always)]
     fn push(&mut self, end: End, value: Value<'_>) {
         let fill = self.fill;
-        match self.end_mut(end) {
+        match self.nodes.end_mut(end) {
             Some(Node::Open(Raw::Packed(node)))
                 if fill.allows(node.bytes().len() + F::estimate(value.len()), node.count() + 1) =>
             {
@@ -238,19 +247,16 @@ impl<F: NodeFormat> QuickList<F> {
 
     fn link_at(&mut self, end: End, raw: Raw<F>) {
         if let Some(full) = self.end(end) {
-            self.node_mut(full).trim_room();
+            self.nodes.change(full, Node::trim_room);
         }
-        match end {
-            End::Front => self.nodes.push_front(Node::Open(raw)),
-            End::Back => self.nodes.push_back(Node::Open(raw)),
-        };
+        self.nodes.insert_before(self.nodes.head().filter(|_| end == End::Front), raw);
         self.settle(&[]);
     }
 
     #[inline(always)]
     fn pop<T>(&mut self, end: End, read: impl FnOnce(Value<'_>) -> T) -> Option<T> {
         // No cold path returns the result, since that would force it through memory on every path.
-        let Node::Open(raw) = self.end_mut(end)? else { unreachable!("the ends are open") };
+        let Node::Open(raw) = self.nodes.end_mut(end)? else { unreachable!("the ends are open") };
         let (is_spent, result) = match (raw, end) {
             (Raw::Packed(node), End::Front) => (node.count() == 1, node.take_first(read)),
             (Raw::Packed(node), End::Back) => (node.count() == 1, node.take_last(read)),
@@ -266,40 +272,51 @@ impl<F: NodeFormat> QuickList<F> {
     #[cold]
     #[inline(never)]
     fn unlink_at(&mut self, end: End) {
-        match end {
-            End::Front => self.nodes.pop_front(),
-            End::Back => self.nodes.pop_back(),
-        };
+        if let Some(spent) = self.end(end) {
+            self.nodes.remove(spent);
+        }
         self.settle(&[]);
+    }
+
+    /// Whether the node that is `distance` nodes from one end is to be compressed.
+    pub(crate) fn is_inner(&self, distance: usize) -> bool {
+        let depth = self.compress_depth as usize;
+        depth > 0 && distance.min(self.nodes.len() - 1 - distance) >= depth
     }
 
     /// Restores the compression rule after an edit that opened the nodes in `touched` and added at
     /// most two. Handles are not valid afterwards.
     pub(crate) fn settle(&mut self, touched: &[Option<Handle>]) {
+        let has_inner = !self.nodes.is_empty() && self.is_inner(self.nodes.len() / 2);
+        if has_inner || !self.nodes.are_all_open() {
+            self.apply_depth(touched);
+        }
+        self.nodes.close_gaps();
+    }
+
+    fn apply_depth(&mut self, touched: &[Option<Handle>]) {
         /// How far past the depth the added nodes can have pushed an open one.
         const MOST_ADDED: usize = 2;
-        let (depth, count) = (self.compress_depth as usize, self.nodes.len());
-        if depth > 0 {
-            let mut inner = alloc::vec::Vec::from_iter(touched.iter().flatten().copied());
-            for from in [End::Front, End::Back] {
-                let mut next = self.end(from);
-                for distance in 0..count.min(depth.saturating_add(MOST_ADDED)) {
-                    let Some(handle) = next else { break };
-                    next = self.step(from, handle);
-                    if distance.min(count - 1 - distance) < depth {
-                        self.node_mut(handle).open();
-                        inner.retain(|&other| other != handle);
-                    } else {
-                        inner.push(handle);
-                    }
+        let reach = self.nodes.len().min((self.compress_depth as usize).saturating_add(MOST_ADDED));
+        let live = touched.iter().flatten().filter(|&&handle| self.nodes.get(handle).is_some());
+        let mut inner: Vec<Handle> = live.copied().collect();
+        for from in [End::Front, End::Back] {
+            let mut next = self.end(from);
+            for distance in 0..reach {
+                let Some(handle) = next else { break };
+                next = self.step(from, handle);
+                if self.is_inner(distance) {
+                    inner.push(handle);
+                    continue;
+                }
+                inner.retain(|&other| other != handle);
+                if !self.node(handle).is_open() {
+                    self.nodes.change(handle, |node| _ = node.open());
                 }
             }
-            inner
-                .into_iter()
-                .for_each(|handle| self.nodes.get_mut(handle).map_or((), Node::compress));
         }
-        if self.nodes.is_sparse() {
-            self.nodes = core::mem::take(&mut self.nodes).into_iter().collect();
+        for handle in inner {
+            self.nodes.change(handle, Node::compress);
         }
     }
 
@@ -309,7 +326,7 @@ impl<F: NodeFormat> QuickList<F> {
     ///
     /// If it is broken, which is a bug in this crate.
     pub fn check_invariants(&self) {
-        self.nodes.check_invariants();
+        self.nodes.check();
         let (depth, count) = (self.compress_depth as usize, self.nodes.len());
         for (index, node) in self.nodes.iter().enumerate() {
             let near_an_end = depth == 0 || index.min(count - 1 - index) < depth;

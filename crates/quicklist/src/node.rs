@@ -5,6 +5,7 @@ use alloc::boxed::Box;
 
 use sds::{Sds, Value};
 
+use crate::list::End;
 use crate::{Fill, NodeFormat, lzf};
 
 /// Smaller nodes are not worth compressing.
@@ -84,6 +85,10 @@ impl<F: NodeFormat> Node<F> {
         }
     }
 
+    pub(crate) fn is_open(&self) -> bool {
+        matches!(self, Self::Open(_))
+    }
+
     /// The items, decompressed into a temporary if need be.
     pub(crate) fn read(&self) -> Cow<'_, Raw<F>> {
         match self {
@@ -113,7 +118,7 @@ impl<F: NodeFormat> Node<F> {
 
     /// The items, to edit. The node stays raw until it is next compressed.
     pub(crate) fn open(&mut self) -> &mut Raw<F> {
-        if !matches!(self, Self::Open(_)) {
+        if !self.is_open() {
             *self = Self::Open(self.take());
         }
         let Self::Open(raw) = self else { unreachable!("it was just opened") };
@@ -137,6 +142,22 @@ impl<F: NodeFormat> Node<F> {
     pub(crate) fn trim_room(&mut self) {
         if let Self::Open(Raw::Packed(packed)) = self {
             packed.trim_room();
+        }
+    }
+
+    /// Where the node's bytes are in memory.
+    pub(crate) fn address(&self) -> usize {
+        match self {
+            Self::Compressed(compressed) => compressed.lzf.as_ptr().addr(),
+            Self::Open(raw) | Self::Incompressible(raw) => raw.bytes().as_ptr().addr(),
+        }
+    }
+
+    /// The bytes allocated, less the spare room.
+    pub(crate) fn used_bytes(&self) -> usize {
+        match self {
+            Self::Compressed(_) => self.heap_bytes(),
+            Self::Open(raw) | Self::Incompressible(raw) => raw.bytes().len(),
         }
     }
 
@@ -165,6 +186,15 @@ impl<'a, F: NodeFormat> Items<'a, F> {
             Cow::Borrowed(Raw::Plain(bytes)) => Self::Single(Some(Value::from(bytes).into())),
             Cow::Owned(Raw::Packed(packed)) => Self::Copied(packed.into_values()),
             Cow::Owned(Raw::Plain(bytes)) => Self::Single(Some(Sds::from(&bytes).into())),
+        }
+    }
+
+    /// Passes over `count` items at one end.
+    pub(crate) fn pass(&mut self, end: End, count: usize) {
+        match (count.checked_sub(1), end) {
+            (None, _) => {}
+            (Some(last), End::Front) => drop(self.nth(last)),
+            (Some(last), End::Back) => drop(self.nth_back(last)),
         }
     }
 }

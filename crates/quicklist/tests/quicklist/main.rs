@@ -1,5 +1,6 @@
 //! Tests of `QuickList`, its chain and its compression.
 
+mod costs;
 mod model;
 
 use std::collections::{BTreeSet, HashSet};

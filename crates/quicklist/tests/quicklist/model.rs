@@ -1,6 +1,6 @@
 use std::collections::VecDeque;
 
-use quicklist::{Fill, NodeFormat, QuickList, Value};
+use quicklist::{End, Fill, NodeFormat, QuickList, Value};
 use testkit::model::{Step, assert_same_from_both_ends, reach};
 
 testkit::operations!(Op {
@@ -16,7 +16,9 @@ testkit::operations!(Op {
     RemoveRange: 2,
     RetainRange: 1,
     Retain: 1,
+    RemoveEqual: 3,
     Range: 1,
+    Skip: 2,
     Clone: 1,
 });
 
@@ -79,11 +81,49 @@ pub(crate) fn run<F: NodeFormat>(steps: Vec<Step<Op>>) -> QuickList<F> {
                 list.retain(|value| value.len() % 3 != index % 3);
                 model.retain(|text| text.len() % 3 != index % 3);
             }
+            Op::RemoveEqual => {
+                let text = model.get(index).cloned().unwrap_or(text);
+                for _ in 0..draw.below(8) {
+                    let index = draw.below(model.len() + 1);
+                    list.insert(index, &text).unwrap();
+                    model.insert(index, text.clone());
+                }
+                let (from, count) =
+                    (draw.pick(&[End::Front, End::Back]), draw.pick(&[0, 1, 3, usize::MAX]));
+                let mut left = count;
+                while left > 0
+                    && let Some(found) = match from {
+                        End::Front => model.iter().position(|item| *item == text),
+                        End::Back => model.iter().rposition(|item| *item == text),
+                    }
+                {
+                    model.remove(found);
+                    left -= 1;
+                }
+                assert_eq!(list.remove_equal(&text, from, count), count - left);
+            }
+            Op::Skip => {
+                let (mut lent, mut owned, mut expected) =
+                    (list.iter(), list.clone().into_iter(), model.iter());
+                while expected.len() > 0 {
+                    let n = draw.pick(&[0, 1, 2, 5, 20]);
+                    let (lent, owned, expected) = match draw.below(3) {
+                        0 => (lent.nth(n), owned.nth(n), expected.nth(n)),
+                        1 => (lent.nth_back(n), owned.nth_back(n), expected.nth_back(n)),
+                        _ => (lent.next(), owned.next(), expected.next()),
+                    };
+                    assert_eq!(lent, expected.map(|text| Value::from(text).into()));
+                    assert_eq!(owned.map(Vec::from).as_ref(), expected);
+                }
+            }
             Op::Range => {
                 let expected = model.iter().take(range.end).skip(range.start);
                 assert_same_from_both_ends(list.range(range), expected, &mut draw);
             }
-            Op::Clone => assert_same_from_both_ends(list.clone().into_iter(), &model, &mut draw),
+            Op::Clone => {
+                list.clone().check_invariants();
+                assert_same_from_both_ends(list.clone().into_iter(), &model, &mut draw);
+            }
         }
         list.check_invariants();
         assert!(list.iter().eq(&model));

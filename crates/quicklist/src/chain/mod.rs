@@ -12,9 +12,12 @@
 //! assert!(chain.iter().eq(&['a', 'c']));
 //! ```
 
-use alloc::vec::Vec;
+mod iter;
+
 use core::fmt;
-use core::iter::FusedIterator;
+
+pub use self::iter::{IntoIter, Iter};
+use crate::pages::Pages;
 
 /// Marks the lack of a neighbour. No slot has this index, so looking it up fails by itself.
 const NONE: u32 = u32::MAX;
@@ -30,20 +33,20 @@ pub struct Handle {
 #[derive(Clone)]
 struct Slot<T> {
     element: Option<T>,
+    /// The neighbouring elements, or the neighbours in the list of free slots.
     prev: u32,
-    /// The next element, or the next free slot.
     next: u32,
     /// Raised at each removal, so that old handles stop matching.
     generation: u32,
 }
 
-/// A doubly linked list whose elements sit in one vector and link by index.
+/// A doubly linked list whose elements sit in one array and link by index.
 ///
 /// Every operation on an end or at a [`Handle`] takes O(1) time, amortised for insertions. Slots
 /// are reused but not given back.
 #[derive(Clone)]
 pub struct Chain<T> {
-    slots: Vec<Slot<T>>,
+    slots: Pages<Slot<T>>,
     head: u32,
     tail: u32,
     free: u32,
@@ -53,7 +56,7 @@ pub struct Chain<T> {
 impl<T> Chain<T> {
     /// An empty chain. It does not allocate.
     pub const fn new() -> Self {
-        Self { slots: Vec::new(), head: NONE, tail: NONE, free: NONE, len: 0 }
+        Self { slots: Pages::new(), head: NONE, tail: NONE, free: NONE, len: 0 }
     }
 
     /// The number of elements.
@@ -68,12 +71,11 @@ impl<T> Chain<T> {
 
     /// The bytes that the chain has allocated. What the elements own is not counted.
     pub fn heap_bytes(&self) -> usize {
-        self.slots.capacity() * size_of::<Slot<T>>()
+        self.slots.heap_bytes()
     }
 
-    /// Whether most of the slots are free.
-    pub(crate) fn is_sparse(&self) -> bool {
-        self.len() * 4 < self.slots.len()
+    fn at(&mut self, index: u32) -> &mut Slot<T> {
+        self.slots.get_mut(index as usize).expect("a link leads to a slot")
     }
 
     #[inline]
@@ -119,7 +121,13 @@ impl<T> Chain<T> {
     #[inline]
     pub fn get_mut(&mut self, handle: Handle) -> Option<&mut T> {
         self.slot(handle)?;
-        self.slots[handle.index as usize].element.as_mut()
+        self.at(handle.index).element.as_mut()
+    }
+
+    /// The first and the last element. An element that is both comes once.
+    pub(crate) fn ends(&self) -> impl Iterator<Item = &T> {
+        let ends = [self.head, self.tail].into_iter().take(self.len());
+        ends.filter_map(|index| self.slots.get(index as usize)?.element.as_ref())
     }
 
     /// The first element, to change.
@@ -183,36 +191,60 @@ impl<T> Chain<T> {
         let &Slot { prev, next, .. } = self.slot(handle)?;
         self.join(prev, next);
         self.len -= 1;
-        let slot = &mut self.slots[handle.index as usize];
+        let next_free = core::mem::replace(&mut self.free, handle.index);
+        if let Some(slot) = self.slots.get_mut(next_free as usize) {
+            slot.prev = handle.index;
+        }
+        let slot = self.at(handle.index);
+        (slot.prev, slot.next) = (NONE, next_free);
         slot.generation = slot.generation.wrapping_add(1);
-        slot.next = core::mem::replace(&mut self.free, handle.index);
         slot.element.take()
     }
 
     fn link(&mut self, prev: u32, next: u32, element: T) -> Handle {
-        if self.free == NONE {
+        let index = if self.free == NONE {
             assert!(self.len < NONE, "capacity overflow");
-            self.free = self.len;
             self.slots.push(Slot { element: None, prev: NONE, next: NONE, generation: 0 });
-        }
-        let index = self.free;
-        let slot = &mut self.slots[index as usize];
-        let generation = slot.generation;
-        (self.free, slot.element) = (slot.next, Some(element));
+            self.len
+        } else {
+            self.claim(self.free)
+        };
+        self.at(index).element = Some(element);
         self.len += 1;
         self.join(prev, index);
         self.join(index, next);
-        Handle { index, generation }
+        Handle { index, generation: self.at(index).generation }
+    }
+
+    /// Takes a slot off the list of free ones, and returns its index.
+    fn claim(&mut self, index: u32) -> u32 {
+        let Slot { prev, next, .. } = *self.at(index);
+        *self.slots.get_mut(prev as usize).map_or(&mut self.free, |slot| &mut slot.next) = next;
+        if let Some(slot) = self.slots.get_mut(next as usize) {
+            slot.prev = prev;
+        }
+        index
+    }
+
+    /// Moves the last slots' elements into the free slots, and gives back the room. It takes O(1) time
+    /// for each free slot. Handles are not valid afterwards.
+    pub(crate) fn close_gaps(&mut self) {
+        while self.free != NONE {
+            let last = self.slots.len() as u32 - 1;
+            let Slot { prev, next, .. } = *self.at(last);
+            if let Some(element) = self.at(last).element.take() {
+                self.len -= 1;
+                self.link(prev, next, element);
+            } else {
+                self.claim(last);
+            }
+            self.slots.pop();
+        }
     }
 
     fn join(&mut self, prev: u32, next: u32) {
         *self.slots.get_mut(prev as usize).map_or(&mut self.head, |slot| &mut slot.next) = next;
         *self.slots.get_mut(next as usize).map_or(&mut self.tail, |slot| &mut slot.prev) = prev;
-    }
-
-    /// The elements, from first to last.
-    pub fn iter(&self) -> Iter<'_, T> {
-        Iter { slots: &self.slots, head: self.head, tail: self.tail, len: self.len() }
     }
 
     /// Checks the representation, for tests.
@@ -228,7 +260,8 @@ impl<T> Chain<T> {
         };
         let mut prev = NONE;
         for index in walk(self.head).take(self.len()) {
-            assert_eq!(self.slots[index as usize].prev, prev, "links agree in both directions");
+            let back = self.slots.get(index as usize).map(|slot| slot.prev);
+            assert_eq!(back, Some(prev), "links agree in both directions");
             prev = index;
         }
         assert_eq!(
@@ -237,96 +270,6 @@ impl<T> Chain<T> {
             "the ends are right"
         );
         assert_eq!(walk(self.free).count() - 1, self.slots.len() - self.len(), "no slot is lost");
-    }
-}
-
-/// The elements of a borrowed chain.
-pub struct Iter<'a, T> {
-    slots: &'a [Slot<T>],
-    head: u32,
-    tail: u32,
-    len: usize,
-}
-
-impl<'a, T> Iterator for Iter<'a, T> {
-    type Item = &'a T;
-
-    fn next(&mut self) -> Option<&'a T> {
-        self.len = self.len.checked_sub(1)?;
-        let slot = &self.slots[self.head as usize];
-        self.head = slot.next;
-        slot.element.as_ref()
-    }
-
-    fn size_hint(&self) -> (usize, Option<usize>) {
-        (self.len, Some(self.len))
-    }
-}
-
-impl<'a, T> DoubleEndedIterator for Iter<'a, T> {
-    fn next_back(&mut self) -> Option<&'a T> {
-        self.len = self.len.checked_sub(1)?;
-        let slot = &self.slots[self.tail as usize];
-        self.tail = slot.prev;
-        slot.element.as_ref()
-    }
-}
-
-impl<T> ExactSizeIterator for Iter<'_, T> {}
-impl<T> FusedIterator for Iter<'_, T> {}
-
-impl<T> Clone for Iter<'_, T> {
-    fn clone(&self) -> Self {
-        Self { ..*self }
-    }
-}
-
-impl<T: fmt::Debug> fmt::Debug for Iter<'_, T> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_list().entries(self.clone()).finish()
-    }
-}
-
-/// The elements of an owned chain.
-#[derive(Clone, Debug)]
-pub struct IntoIter<T>(Chain<T>);
-
-impl<T> Iterator for IntoIter<T> {
-    type Item = T;
-
-    fn next(&mut self) -> Option<T> {
-        self.0.pop_front()
-    }
-
-    fn size_hint(&self) -> (usize, Option<usize>) {
-        (self.0.len(), Some(self.0.len()))
-    }
-}
-
-impl<T> DoubleEndedIterator for IntoIter<T> {
-    fn next_back(&mut self) -> Option<T> {
-        self.0.pop_back()
-    }
-}
-
-impl<T> ExactSizeIterator for IntoIter<T> {}
-impl<T> FusedIterator for IntoIter<T> {}
-
-impl<T> IntoIterator for Chain<T> {
-    type Item = T;
-    type IntoIter = IntoIter<T>;
-
-    fn into_iter(self) -> IntoIter<T> {
-        IntoIter(self)
-    }
-}
-
-impl<'a, T> IntoIterator for &'a Chain<T> {
-    type Item = &'a T;
-    type IntoIter = Iter<'a, T>;
-
-    fn into_iter(self) -> Iter<'a, T> {
-        self.iter()
     }
 }
 
