@@ -97,3 +97,18 @@ fn errors_name_cause_and_offset() {
         assert_eq!(Listpack::from_bytes(&hex(bytes)).unwrap_err().to_string(), message);
     }
 }
+
+#[test]
+fn rotating_a_list_with_no_spare_room_seldom_moves_it() {
+    let built: Listpack = (0..5000).map(|n| format!("item {n}")).collect();
+    let (mut list, mut moves) = (built.clone(), 0);
+    for _ in 0..built.len() {
+        let item = list.pop_back().unwrap();
+        let end = list.as_bytes().as_ptr_range().end;
+        list.push_front(&item).unwrap();
+        moves += usize::from(list.as_bytes().as_ptr_range().end != end);
+    }
+    assert!(moves < 40, "{moves} moves");
+    assert_eq!(list, built);
+    assert!(list.heap_bytes() < built.as_bytes().len() * 5 / 4);
+}

@@ -33,6 +33,9 @@ impl Buffer {
     /// The smallest capacity that growth picks.
     const MIN_GROWTH: usize = 64;
 
+    /// Contents of up to this size slide so quickly that avoiding it is not worth any memory.
+    const MAX_CHEAP_SLIDE: usize = 4 << 10;
+
     /// Takes over `bytes`.
     ///
     /// # Panics
@@ -155,10 +158,28 @@ impl Buffer {
     fn make_front_room(&mut self, needed: usize, at: usize) -> bool {
         const LONGEST_HEADER: usize = 10;
         let spare = self.capacity() - self.len as usize;
-        if usize::from(self.start) < needed && at <= LONGEST_HEADER && spare >= needed {
-            self.slide_to((needed + (spare - needed) / 2).min(Self::MAX_START));
+        if usize::from(self.start) < needed
+            && at <= LONGEST_HEADER
+            && needed <= spare.min(Self::MAX_START)
+        {
+            self.slide_back(needed);
         }
         usize::from(self.start) >= needed
+    }
+
+    /// Moves the contents so that the front has `needed` bytes, and half of the other spare room.
+    #[cold]
+    fn slide_back(&mut self, needed: usize) {
+        let len = self.len as usize;
+        // Sliding costs `len`, so it has to win room in proportion. Otherwise a list that loses its
+        // last entry before each new first one would slide every time.
+        let wanted = (len / 8).min(2 * Self::MAX_START);
+        if len > Self::MAX_CHEAP_SLIDE && self.capacity() - len < needed + wanted / 2 {
+            let capacity = (len + needed).saturating_add(wanted).min(Self::MAX_LEN);
+            self.reallocate(capacity.max(self.capacity()));
+        }
+        let spare = self.capacity() - len;
+        self.slide_to((needed + (spare - needed) / 2).min(Self::MAX_START));
     }
 
     #[cold]
