@@ -1,4 +1,4 @@
-//! The data whose memory and loading are measured, as commands.
+//! Data with keys and values of 16 bytes, as commands.
 
 use crate::suites::key;
 

@@ -6,12 +6,20 @@
 )]
 
 pub mod affinity;
+pub mod alone;
+pub mod data;
 pub mod datasets;
 pub mod figures;
+pub mod files;
+pub mod footprint;
+pub mod grid;
 pub mod latency;
 pub mod output;
+pub mod pauses;
 pub mod plots;
+pub mod process;
 pub mod redis;
 pub mod rows;
 pub mod servers;
+pub mod structures;
 pub mod suites;

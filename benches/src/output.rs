@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 
 use crate::figures::Figures;
-use crate::rows::{Row, Unit};
+use crate::rows::{Row, Section, Target, Unit};
 
 /// A figure to three significant digits, with its unit.
 fn quantity(value: f64, unit: Unit) -> String {
@@ -22,41 +22,46 @@ fn three_digits(value: f64) -> String {
 
 fn cells(row: &Row) -> [String; 7] {
     let verdict = row.meets_target().map_or("", |met| if met { "met" } else { "**MISS**" });
-    [
-        row.work.clone(),
-        row.peer.clone(),
-        quantity(row.figures.0, row.unit),
-        quantity(row.figures.1, row.unit),
-        three_digits(row.ratio()),
-        row.target.map_or(String::new(), |target| {
-            format!("{} {target}", if row.unit == Unit::Nanos { "≥" } else { "≤" })
-        }),
-        verdict.into(),
-    ]
+    let unit = row.section.unit();
+    let [peer, theirs, ratio] = row.peer.as_ref().map_or_else(Default::default, |peer| {
+        [peer.name.clone(), quantity(peer.figure, unit), three_digits(row.ratio())]
+    });
+    [row.work.clone(), peer, quantity(row.ours, unit), theirs, ratio, target(row), verdict.into()]
 }
 
-/// One table for each unit, aligned so that it also reads well on a terminal.
+fn target(row: &Row) -> String {
+    match row.target {
+        None => String::new(),
+        Some(Target::AtLeast(least)) => format!("≥ {least}"),
+        Some(Target::AtMost(most)) => format!("≤ {most}"),
+        Some(Target::Within(distance)) => format!("1 ± {distance}"),
+        Some(Target::Under(bound)) => format!("ours < {}", quantity(bound, row.section.unit())),
+    }
+}
+
+/// Each table's title and legend, in the order in which they are shown.
+#[rustfmt::skip]
+const SECTIONS: &[(Section, &str, &str)] = &[
+    (Section::Applications, "Memory of applications' data", "The ratio is our resident bytes over the leaner server's: 0.9 means a tenth less."),
+    (Section::Pauses, "Pauses", "The slowest single call. Ours is thread CPU time; the server's is from its slow log, which counts elapsed time."),
+    (Section::Speed, "Speed of structures and files", "The ratio is the peer's time over ours: 2 means half the time."),
+    (Section::Memory, "Other memory", "The ratio is our bytes over the peer's: 0.9 means a tenth less."),
+    (Section::Tenfold, "At ten times the size", "The ratio is our time at ten times the size over our time at the size."),
+];
+
+/// One table for each section, aligned so that it also reads well on a terminal.
 pub fn markdown(rows: &[Row]) -> String {
-    let sections = [
-        (Unit::Nanos, "Speed", "The ratio is the peer's time over ours: 2 means half the time."),
-        (Unit::Bytes, "Memory", "The ratio is our bytes over the peer's: 0.9 means a tenth less."),
-        (
-            Unit::NanosAtTenfold,
-            "At ten times the size",
-            "The ratio is our time at ten times the size over our time at the size.",
-        ),
-    ];
     let mut text = String::new();
-    for (unit, title, legend) in
-        sections.into_iter().filter(|(unit, ..)| rows.iter().any(|row| row.unit == *unit))
-    {
+    for &(section, title, legend) in SECTIONS {
+        let rows: Vec<&Row> = rows.iter().filter(|row| row.section == section).collect();
+        if rows.is_empty() {
+            continue;
+        }
         let heading =
             ["work", "against", "ours", "theirs", "ratio", "target", "verdict"].map(String::from);
-        let lines: Vec<_> = [heading]
-            .into_iter()
-            .chain(rows.iter().filter(|row| row.unit == unit).map(cells))
-            .collect();
-        let columns = if unit == Unit::NanosAtTenfold { 5 } else { 7 };
+        let lines: Vec<_> =
+            [heading].into_iter().chain(rows.iter().map(|row| cells(row))).collect();
+        let columns = if rows.iter().any(|row| row.target.is_some()) { 7 } else { 5 };
         let widths: Vec<usize> = (0..columns)
             .map(|column| lines.iter().map(|line| line[column].chars().count()).max().unwrap_or(0))
             .collect();
@@ -101,8 +106,10 @@ pub fn summary(rows: &[Row]) -> String {
 pub fn json(setup: &[String], rows: &[Row], figures: &Figures) -> Value {
     let row = |row: &Row| {
         json!({
-            "work": row.work, "peer": row.peer, "unit": if row.unit == Unit::Bytes { "bytes" } else { "ns" },
-            "ours": row.figures.0, "theirs": row.figures.1, "ratio": row.ratio(), "target": row.target, "met": row.meets_target(),
+            "work": row.work, "unit": if row.section.unit() == Unit::Bytes { "bytes" } else { "ns" },
+            "ours": row.ours, "peer": row.peer.as_ref().map(|peer| &peer.name),
+            "theirs": row.peer.as_ref().map(|peer| peer.figure), "ratio": row.ratio(),
+            "target": row.target.map(|_| target(row)), "met": row.meets_target(),
         })
     };
     json!({

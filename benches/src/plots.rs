@@ -1,5 +1,6 @@
-//! The three SVG plots.
+//! The SVG plots.
 
+use std::collections::BTreeMap;
 use std::path::Path;
 
 use anyhow::Result;
@@ -9,13 +10,20 @@ use plotters::style::text_anchor::{HPos, Pos, VPos};
 
 use crate::datasets;
 use crate::figures::{Figures, OURS};
+use crate::grid::{Choice, Expiry};
 use crate::latency::SLOWEST;
-use crate::rows::{Row, Unit};
+use crate::rows::{Row, Section, Target};
 
 const FONT: &str = "sans-serif";
 
 /// Colours that stay apart for readers with colour blindness. Ours is the first.
-const COLOURS: [RGBColor; 3] = [RGBColor(0, 114, 178), RGBColor(213, 94, 0), RGBColor(0, 158, 115)];
+const COLOURS: [RGBColor; 5] = [
+    RGBColor(0, 114, 178),
+    RGBColor(213, 94, 0),
+    RGBColor(0, 158, 115),
+    RGBColor(204, 121, 167),
+    RGBColor(230, 159, 0),
+];
 
 fn canvas(path: &Path, height: u32) -> Result<DrawingArea<SVGBackend<'_>, Shift>> {
     let area = SVGBackend::new(path, (760, height)).into_drawing_area();
@@ -52,52 +60,141 @@ fn draw_curves<'a, 'b: 'a, C: CoordTranslate<From = (f64, f64)>>(
     Ok(chart.configure_series_labels().position(legend).label_font((FONT, 14)).draw()?)
 }
 
-/// Writes each plot that there are figures for into `folder`.
-pub fn write(folder: &Path, rows: &[Row], figures: &Figures) -> Result<()> {
-    let timed: Vec<&Row> =
-        rows.iter().rev().filter(|row| row.unit == Unit::Nanos && row.target.is_some()).collect();
-    if !timed.is_empty() {
-        ratios(&folder.join("ratios.svg"), &timed)?;
+/// The sections that have a bar chart, with its file, its title and the name of its axis.
+const BARS: &[(Section, &str, &str, &str)] = &[
+    (Section::Applications, "applications.svg", "Memory", "our bytes over the leaner server's"),
+    (Section::Speed, "ratios.svg", "Speed against each peer", "the peer's time over ours"),
+];
+
+/// Writes each plot that there are figures for into `folder`, and returns their files and titles.
+pub fn write(folder: &Path, rows: &[Row], figures: &Figures) -> Result<Vec<[&'static str; 2]>> {
+    let mut written = Vec::new();
+    let mut path = |file, title| {
+        written.push([file, title]);
+        folder.join(file)
+    };
+    for &(section, file, title, axis) in BARS {
+        let has_bar = |row: &&Row| row.section == section && row.target.is_some();
+        let rows: Vec<&Row> = rows.iter().rev().filter(has_bar).collect();
+        if !rows.is_empty() {
+            bars(&path(file, title), title, axis, &rows)?;
+        }
+    }
+    if !figures.grid.is_empty() {
+        grid(&path("grid.svg", "Memory against the lengths of keys and values"), figures)?;
     }
     if !curves(figures, SLOWEST).is_empty() {
-        latency(&folder.join("latency.svg"), figures)?;
+        latency(&path("latency.svg", "The slowest insert as a dict grows"), figures)?;
     }
     if datasets::ALL.iter().any(|dataset| !curves(figures, dataset.name).is_empty()) {
-        memory(&folder.join("memory.svg"), figures)?;
+        memory(&path("memory.svg", "Resident bytes of 16-byte data against size"), figures)?;
     }
-    Ok(())
+    Ok(written)
 }
 
-fn ratios(path: &Path, rows: &[&Row]) -> Result<()> {
-    let area = canvas(path, 90 + 18 * rows.len() as u32)?;
-    let (low, high) = rows.iter().fold((0.4_f64, 10.0_f64), |(low, high), row| {
-        (low.min(row.ratio() * 0.8), high.max(row.ratio() * 1.3))
-    });
-    let mut chart = ChartBuilder::on(&area)
-        .caption("Speed against each peer: a tick is the target, orange is a miss", (FONT, 20))
+/// One bar for each row. The bars start at a ratio of 1, so wins and losses point different ways.
+fn bars(path: &Path, title: &str, axis: &str, rows: &[&Row]) -> Result<()> {
+    let area = canvas(path, 96 + 18 * rows.len() as u32)?;
+    let tick = |row: &Row| match row.target? {
+        Target::AtLeast(ratio) | Target::AtMost(ratio) => Some(ratio),
+        Target::Within(_) | Target::Under(_) => None,
+    };
+    let ratios = rows.iter().flat_map(|row| [row.ratio(), tick(row).unwrap_or(1.0)]);
+    let (low, high) =
+        ratios.fold((1.0_f64, 1.0_f64), |(low, high), ratio| (low.min(ratio), high.max(ratio)));
+    let marks: &[f64] = if high / low < 12.0 {
+        &[0.2, 0.3, 0.4, 0.5, 0.6, 0.8, 1.0, 1.5, 2.0, 3.0, 4.0, 6.0, 8.0]
+    } else {
+        &[0.1, 0.2, 0.5, 1.0, 2.0, 5.0, 10.0, 20.0, 50.0, 100.0, 1000.0, 10_000.0]
+    };
+    let (low, high) = (low / 1.1, high * 1.1);
+    let marks = marks.iter().copied().filter(|mark| (low..high).contains(mark)).collect();
+    let top = rows.len() as f64 - 0.4;
+    let titled =
+        area.titled(&format!("{title}: a tick is the target, orange is a miss"), (FONT, 20))?;
+    let mut chart = ChartBuilder::on(&titled)
         .margin(12)
-        .margin_left(290)
+        .margin_left(330)
         .x_label_area_size(40)
-        .build_cartesian_2d((low..high).log_scale(), -0.6..rows.len() as f64 - 0.4)?;
+        .build_cartesian_2d((low..high).log_scale().with_key_points(marks), -0.6..top)?;
     let mut mesh = chart.configure_mesh();
     mesh.disable_y_mesh()
         .light_line_style(WHITE)
         .label_style((FONT, 15))
-        .x_label_formatter(&|ratio| format!("{ratio}x"));
-    mesh.x_desc("the peer's time over ours").draw()?;
+        .x_label_formatter(&|ratio| format!("{ratio}"));
+    mesh.x_desc(axis).draw()?;
     for (index, row) in rows.iter().enumerate() {
         let (y, colour) = (index as f64, COLOURS[usize::from(row.meets_target() == Some(false))]);
-        chart.draw_series([Rectangle::new(
-            [(low, y - 0.33), (row.ratio(), y + 0.33)],
-            colour.filled(),
-        )])?;
-        chart
-            .draw_series(row.target.map(|x| {
-                PathElement::new([(x, y - 0.48), (x, y + 0.48)], BLACK.stroke_width(2))
-            }))?;
+        let bar = Rectangle::new([(1.0, y - 0.33), (row.ratio(), y + 0.33)], colour.filled());
+        chart.draw_series([bar])?;
+        let mark = |x| PathElement::new([(x, y - 0.48), (x, y + 0.48)], BLACK.stroke_width(2));
+        chart.draw_series(tick(row).map(mark))?;
+        let label = match &row.peer {
+            Some(peer) if row.section == Section::Speed => format!("{} / {}", row.work, peer.name),
+            _ => row.work.clone(),
+        };
         let (left, middle) = chart.backend_coord(&(low, y));
         let style = TextStyle::from((FONT, 15)).pos(Pos::new(HPos::Right, VPos::Center));
-        area.draw_text(&format!("{} / {}", row.work, row.peer), &style, (left - 8, middle))?;
+        area.draw_text(&label, &style, (left - 8, middle))?;
+    }
+    chart.draw_series([PathElement::new([(1.0, -0.6), (1.0, top)], BLACK)])?;
+    Ok(area.present()?)
+}
+
+/// The ratio against the length of a value: a line for each fixed length of key, and a cross for
+/// each of the servers' best cases.
+fn grid(path: &Path, figures: &Figures) -> Result<()> {
+    /// Added to a length, so that 0 has a place on a logarithmic axis.
+    const SHIFT: f64 = 8.0;
+    let area = canvas(path, 760)?
+        .titled("Our resident bytes over the leaner server's, for string keys", (FONT, 20))?;
+    let measured = figures.grid.iter().filter_map(|&(point, choice)| {
+        Some((point, choice, (point.value as f64 + SHIFT, point.row(figures)?.ratio())))
+    });
+    let measured: Vec<_> = measured.collect();
+    let top = measured.iter().map(|(.., (_, ratio))| *ratio).fold(1.0, f64::max) + 0.1;
+    for (panel, expiry) in area.split_evenly((2, 1)).iter().zip(Expiry::ALL) {
+        let marks = [0.0, 10.0, 20.0, 50.0, 100.0, 200.0, 500.0, 1000.0].map(|len| len + SHIFT);
+        let (left, right) = (SHIFT * 0.9, 1100.0);
+        let mut chart = ChartBuilder::on(panel)
+            .caption(
+                if expiry == Expiry::With { "with an expiry" } else { "with no expiry" },
+                (FONT, 17),
+            )
+            .margin(14)
+            .x_label_area_size(42)
+            .y_label_area_size(40)
+            .build_cartesian_2d(
+                (left..right).log_scale().with_key_points(marks.into()),
+                0.0..top,
+            )?;
+        let mut mesh = chart.configure_mesh();
+        mesh.light_line_style(WHITE).label_style((FONT, 15)).x_desc("bytes in a value");
+        mesh.x_label_formatter(&|x| format!("{}", x - SHIFT)).y_labels(8).draw()?;
+        chart
+            .draw_series([PathElement::new([(left, 1.0), (right, 1.0)], BLACK.stroke_width(2))])?;
+
+        let (mut lines, mut crosses) = (BTreeMap::<usize, Vec<_>>::new(), Vec::new());
+        for &(point, choice, place) in measured.iter().filter(|(point, ..)| point.expiry == expiry)
+        {
+            match choice {
+                Choice::Fixed => lines.entry(point.key).or_default().push(place),
+                Choice::ServersBest => crosses.push(Cross::new(place, 3, BLACK)),
+            }
+        }
+        for ((key, points), colour) in lines.into_iter().zip(COLOURS) {
+            let stroke = colour.stroke_width(2);
+            chart
+                .draw_series(LineSeries::new(points, stroke))?
+                .label(format!("keys of {key} bytes"))
+                .legend(move |(x, y)| PathElement::new([(x, y), (x + 18, y)], stroke));
+        }
+        chart
+            .draw_series(crosses)?
+            .label("the servers' best lengths")
+            .legend(|(x, y)| Cross::new((x + 9, y), 3, BLACK));
+        let mut legend = chart.configure_series_labels();
+        legend.position(SeriesLabelPosition::LowerRight).label_font((FONT, 14)).draw()?;
     }
     Ok(area.present()?)
 }

@@ -1,211 +1,145 @@
-//! The table: which figures are compared, and against what target.
+//! The table's rows: a figure of ours, what it is compared with, and its target.
 
-use crate::datasets;
-use crate::figures::{Figures, OURS};
-use crate::latency::SLOWEST;
-use crate::redis::REDIS;
-use crate::servers::{LOAD, SIZES};
-use crate::suites::{self, Pace};
+use crate::figures::Figures;
+use crate::{files, footprint, grid, pauses, structures};
 
-/// What a row's figures count.
+/// What a figure counts.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Unit {
-    /// Time. The ratio is the peer's over ours, so higher is better.
+    /// Time.
     Nanos,
-    /// Memory. The ratio is ours over the peer's, so lower is better.
+    /// Memory.
     Bytes,
-    /// Time against our own at a tenth of the size. The ratio is the larger size's over the smaller's.
-    NanosAtTenfold,
 }
 
-/// One comparison.
+/// The table that a row is in, which decides its unit and which way its ratio goes.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Section {
+    /// The resident memory of application-shaped data. The ratio is ours over the peer's.
+    Applications,
+    /// The slowest single command. The ratio is the peer's over ours.
+    Pauses,
+    /// The time of structures and files. The ratio is the peer's over ours.
+    Speed,
+    /// Other memory. The ratio is ours over the peer's.
+    Memory,
+    /// Our time at ten times a size. The ratio is that over our time at the size.
+    Tenfold,
+}
+
+impl Section {
+    /// What its figures count.
+    pub fn unit(self) -> Unit {
+        match self {
+            Self::Applications | Self::Memory => Unit::Bytes,
+            Self::Pauses | Self::Speed | Self::Tenfold => Unit::Nanos,
+        }
+    }
+}
+
+/// What a row must show.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Target {
+    /// A ratio of this or more.
+    AtLeast(f64),
+    /// A ratio of this or less.
+    AtMost(f64),
+    /// A ratio that is no further than this from 1.
+    Within(f64),
+    /// A figure of our own below this, whatever the peer's is.
+    Under(f64),
+}
+
+/// What a row is compared with.
+#[derive(Clone, Debug)]
+pub struct Peer {
+    /// Its name.
+    pub name: String,
+    /// Its figure.
+    pub figure: f64,
+}
+
+/// One line of a table.
 #[derive(Clone, Debug)]
 pub struct Row {
+    /// The table.
+    pub section: Section,
     /// What was measured.
     pub work: String,
-    /// What it is compared with.
-    pub peer: String,
-    /// Our figure and the peer's.
-    pub figures: (f64, f64),
-    /// What they count.
-    pub unit: Unit,
-    /// The ratio to reach, if the row has one.
-    pub target: Option<f64>,
+    /// Our figure.
+    pub ours: f64,
+    /// What it is compared with, if anything.
+    pub peer: Option<Peer>,
+    /// What it must show, if anything.
+    pub target: Option<Target>,
 }
 
 impl Row {
-    /// The ratio, as [`Unit`] defines it.
+    /// A row with no peer and no target.
+    pub fn alone(section: Section, work: String, ours: f64) -> Self {
+        Self { section, work, ours, peer: None, target: None }
+    }
+
+    /// The row beside `name`'s figure.
+    pub fn beside(self, name: &str, figure: f64) -> Self {
+        Self { peer: Some(Peer { name: name.into(), figure }), ..self }
+    }
+
+    /// The row with a target.
+    pub fn with(self, target: Target) -> Self {
+        Self { target: Some(target), ..self }
+    }
+
+    /// The geometric mean of each side of `rows`, whose ratio is the geometric mean of theirs.
+    pub fn mean(work: String, peer: &str, rows: &[Self]) -> Self {
+        let mean = |side: fn(&Self) -> f64| {
+            (rows.iter().map(|row| side(row).ln()).sum::<f64>() / rows.len() as f64).exp()
+        };
+        Self::alone(rows[0].section, work, mean(|row| row.ours)).beside(peer, mean(Self::theirs))
+    }
+
+    fn theirs(&self) -> f64 {
+        self.peer.as_ref().map_or(f64::NAN, |peer| peer.figure)
+    }
+
+    /// The ratio, as its [`Section`] defines it. With no peer it is NaN, which meets no target.
     pub fn ratio(&self) -> f64 {
-        let (ours, peer) = self.figures;
-        if self.unit == Unit::Nanos { peer / ours } else { ours / peer }
+        match self.section {
+            Section::Pauses | Section::Speed => self.theirs() / self.ours,
+            Section::Applications | Section::Memory | Section::Tenfold => self.ours / self.theirs(),
+        }
     }
 
     /// Whether the target is met, if there is one.
     pub fn meets_target(&self) -> Option<bool> {
-        self.target.map(|target| {
-            if self.unit == Unit::Nanos { self.ratio() >= target } else { self.ratio() <= target }
+        self.target.map(|target| match target {
+            Target::AtLeast(least) => self.ratio() >= least,
+            Target::AtMost(most) => self.ratio() <= most,
+            Target::Within(distance) => (self.ratio() - 1.0).abs() <= distance,
+            Target::Under(bound) => self.ours < bound,
         })
     }
 }
 
-/// Stands for a comparison that is reported and has no target.
-const SHOWN: f64 = f64::NAN;
-
-const INTSETS: &[&str] = &["intset-16/512", "intset-32/512", "intset-64/512"];
-const PAIRS: &[&str] = &["dict-u64/10000", "dict-u64/1000000", "dict-u64/10000000"];
-
-/// The row's name, the suites whose geometric mean it shows, their work, and each peer's target.
-type Timed = (&'static str, &'static [&'static str], &'static str, &'static [(&'static str, f64)]);
-
-#[rustfmt::skip]
-const TIMED: &[Timed] = &[
-    ("sds: create and free", &["sds/65536"], "create", &[(REDIS, 1.2), ("Vec", 0.8), ("compact_str", SHOWN)]),
-    ("sds: append up to 1 MiB", &["sds/65536"], "append", &[(REDIS, 1.2), ("Vec", 0.8), ("compact_str", SHOWN)]),
-    ("listpack: build 256", &["listpack/256"], "build", &[(REDIS, 2.0), ("Vec", SHOWN)]),
-    ("listpack: iterate 256", &["listpack/256"], "iterate", &[(REDIS, 2.0), ("Vec", SHOWN)]),
-    ("listpack: find, hit", &["listpack/256"], "hit", &[(REDIS, 1.5), ("Vec", SHOWN)]),
-    ("listpack: find, miss", &["listpack/256"], "miss", &[(REDIS, 1.5), ("Vec", SHOWN)]),
-    ("ziplist: build 256", &["ziplist/256"], "build", &[(REDIS, 2.0), ("Vec", SHOWN)]),
-    ("ziplist: iterate 256", &["ziplist/256"], "iterate", &[(REDIS, 2.0), ("Vec", SHOWN)]),
-    ("ziplist: find, hit", &["ziplist/256"], "hit", &[(REDIS, 1.5), ("Vec", SHOWN)]),
-    ("ziplist: find, miss", &["ziplist/256"], "miss", &[(REDIS, 1.5), ("Vec", SHOWN)]),
-    ("ziplist: cascade over 1000", &["cascade/1000"], "insert", &[("listpack", SHOWN)]),
-    ("ziplist: cascade over 10000", &["cascade/10000"], "insert", &[("listpack", SHOWN)]),
-    ("intset: contains", INTSETS, "contains", &[(REDIS, 4.0), ("binary_search", 1.0)]),
-    ("dict: insert", &["dict/1000000"], "insert", &[(REDIS, 2.0), ("robj, Sds keys", SHOWN)]),
-    ("dict: hit", &["dict/1000000"], "hit", &[(REDIS, 2.0), ("robj, Sds keys", SHOWN)]),
-    ("dict: miss", &["dict/1000000"], "miss", &[(REDIS, 2.0), ("robj, Sds keys", SHOWN)]),
-    ("dict: remove", &["dict/1000000"], "remove", &[(REDIS, 2.0), ("robj, Sds keys", SHOWN)]),
-    ("dict of u64: insert", PAIRS, "insert", &[("hashbrown", 0.6), ("griddle", 1.0)]),
-    ("dict of u64: hit", PAIRS, "hit", &[("hashbrown", 0.8), ("griddle", 1.0)]),
-    ("dict of u64: miss", PAIRS, "miss", &[("hashbrown", 0.8), ("griddle", 1.0)]),
-    ("dict of u64: remove", PAIRS, "remove", &[("hashbrown", SHOWN), ("griddle", 1.0)]),
-    ("skiplist: insert", &["skiplist/1000000"], "insert", &[(REDIS, 3.0), ("indexset", 1.0), ("BTreeSet", SHOWN)]),
-    ("skiplist: remove", &["skiplist/1000000"], "remove", &[(REDIS, 3.0), ("indexset", SHOWN), ("BTreeSet", SHOWN)]),
-    ("skiplist: rank", &["skiplist/1000000"], "rank", &[(REDIS, 3.0), ("indexset", 1.0)]),
-    ("skiplist: select", &["skiplist/1000000"], "select", &[(REDIS, 3.0), ("indexset", SHOWN)]),
-    ("skiplist: range of 100", &["skiplist/1000000"], "range", &[(REDIS, 3.0), ("indexset", SHOWN), ("BTreeSet", SHOWN)]),
-    ("skiplist: lookup", &["skiplist/1000000"], "lookup", &[("BTreeSet", 0.8), ("indexset", SHOWN)]),
-    ("quicklist: push", &["quicklist/1000000"], "push", &[(REDIS, 2.0)]),
-    ("quicklist: pop", &["quicklist/1000000"], "pop", &[(REDIS, 4.0), ("robj, Sds items", SHOWN)]),
-    ("quicklist: push and pop", &["quicklist/1000000"], "pair", &[("VecDeque", 1.0), ("robj, Sds items", SHOWN)]),
-];
-
-/// Every row for which both sides were measured.
+/// Every row that there are figures for.
 pub fn rows(figures: &Figures) -> Vec<Row> {
-    let mut rows = Vec::new();
-    let mut add = |work: &str, peer: &str, unit, target: f64, of: &dyn Fn(&str) -> Option<f64>| {
-        let (work, target) = (work.to_string(), Some(target).filter(|target| !target.is_nan()));
-        rows.extend(of(OURS).zip(of(peer)).map(|figures| Row {
-            work,
-            peer: peer.into(),
-            figures,
-            unit,
-            target,
-        }));
-    };
-    for &(name, suites, work, peers) in TIMED {
-        let mean = |who: &str| {
-            let logs = suites
-                .iter()
-                .map(|suite| figures.median(&format!("{suite}/{work}"), who).map(f64::ln));
-            logs.sum::<Option<f64>>().map(|sum| (sum / suites.len() as f64).exp())
-        };
-        peers.iter().for_each(|&(peer, target)| add(name, peer, Unit::Nanos, target, &mean));
-    }
-    for (suite, work) in
-        PAIRS.iter().flat_map(|suite| ["insert", "hit", "miss", "remove"].map(|work| (suite, work)))
-    {
-        let name = format!("dict of u64: {work} at {}", suite.trim_start_matches("dict-u64/"));
-        add(&name, "hashbrown", Unit::Nanos, SHOWN, &|who| {
-            figures.median(&format!("{suite}/{work}"), who)
-        });
-    }
-    for (peer, target) in [(REDIS, SHOWN), ("hashbrown", 100.0), ("griddle", 5.0)] {
-        add("dict: slowest insert", peer, Unit::Nanos, target, &|who| figures.median(SLOWEST, who));
-    }
-    add("load 1.8 million elements", "redis-8.2", Unit::Nanos, 2.0, &|who| {
-        figures.median(LOAD, who)
-    });
-
-    for (size, target) in [(10_000, 1.15), (1_000_000, 1.15), (10_000_000, 1.15)] {
-        let name = format!("dict: peak heap growing to {size}");
-        add(&name, "afterwards", Unit::Bytes, target, &|who| {
-            figures.median(&format!("peak/{size}"), who)
-        });
-    }
-    for (dataset, size) in
-        datasets::ALL.iter().flat_map(|dataset| SIZES.map(|size| (dataset, size)))
-    {
-        let of = |who: &str| figures.median(&format!("memory/{size}/{}", dataset.name), who);
-        let servers = ["redis-8.2", "valkey-9.1"]
-            .into_iter()
-            .filter_map(|server| Some((of(server)?, server)));
-        if let Some((_, leaner)) = servers.min_by(|a, b| a.0.total_cmp(&b.0)) {
-            add(
-                &format!("{}: each of {size}", dataset.name),
-                leaner,
-                Unit::Bytes,
-                dataset.target,
-                &of,
-            );
-        }
-    }
-    for (dataset, size) in
-        datasets::ALL.iter().flat_map(|dataset| SIZES.map(|size| (dataset, size)))
-    {
-        let of = |who: &str| figures.median(&format!("thinned/{size}/{}", dataset.name), who);
-        add(
-            &format!("{}: a tenth of {size} left", dataset.name),
-            "fresh build",
-            Unit::Bytes,
-            2.5,
-            &of,
-        );
-    }
-    rows.extend(tenfold(figures));
-    rows
-}
-
-/// Our own time at ten times each suite's size, against that at its size.
-fn tenfold(figures: &Figures) -> Vec<Row> {
-    let mut rows = Vec::new();
-    for large in suites::all().into_iter().filter(|suite| suite.pace == Pace::Tenfold) {
-        let small = format!("{}/{}", large.name, large.size / 10);
-        for (what, _) in figures.samples.keys().filter(|(_, who)| who == OURS) {
-            let Some(work) = what.strip_prefix(&large.figure("")) else { continue };
-            let both =
-                figures.median(what, OURS).zip(figures.median(&format!("{small}/{work}"), OURS));
-            let (work, peer) = (
-                format!("{}: {work} at {}", large.name, large.size),
-                format!("at {}", large.size / 10),
-            );
-            rows.extend(both.map(|figures| Row {
-                work,
-                peer,
-                figures,
-                unit: Unit::NanosAtTenfold,
-                target: None,
-            }));
-        }
-    }
-    rows
+    [structures::rows, files::rows, footprint::rows, grid::rows, pauses::rows]
+        .into_iter()
+        .flat_map(|rows| rows(figures))
+        .collect()
 }
 
 #[test]
-fn a_time_must_reach_its_target_and_a_size_must_stay_within_it() {
-    let mut figures = Figures::default();
-    for (what, peer, theirs) in
-        [("quicklist/1000000/push", REDIS, 21.0), ("quicklist/1000000/pop", REDIS, 39.0)]
-    {
-        [1.0, 10.0, 99.0].into_iter().for_each(|ours| figures.add(what, OURS, ours));
-        figures.add(what, peer, theirs);
-    }
-    for (who, bytes) in [(OURS, 50.0), ("redis-8.2", 90.0), ("valkey-9.1", 52.0)] {
-        figures.add("memory/300000/one set", who, bytes);
-    }
+fn each_kind_of_target_can_be_met_and_missed() {
+    let row = |ours| Row::alone(Section::Memory, String::new(), ours).beside("peer", 100.0);
+    let met = |ours, target| row(ours).with(target).meets_target().unwrap();
     assert_eq!(
-        rows(&figures).iter().map(Row::meets_target).collect::<Vec<_>>(),
-        [Some(true), Some(false), Some(false)]
+        [94.0, 96.0, 104.0, 106.0].map(|ours| met(ours, Target::Within(0.05))),
+        [false, true, true, false]
     );
+    assert_eq!([199.0, 200.0].map(|ours| met(ours, Target::Under(200.0))), [true, false]);
+    let mean = Row::mean(String::new(), "peer", &[row(25.0), row(100.0)]);
+    assert!((mean.ratio() - 0.5).abs() < 1e-9);
+    let no_peer = Row::alone(Section::Speed, String::new(), 1.0).with(Target::AtLeast(1.0));
+    assert_eq!(no_peer.meets_target(), Some(false));
 }

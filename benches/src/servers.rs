@@ -1,9 +1,9 @@
-//! Resident memory and load time against whole servers. Each side is a fresh process.
+//! Resident memory and load time of the 16-byte data, against whole servers. Each side is a fresh
+//! process.
 
 use std::path::Path;
-use std::process::Command;
+use std::thread;
 use std::time::{Duration, Instant};
-use std::{env, fs, thread};
 
 use anyhow::{Context, Result, ensure};
 use oracle::{Binary, Client, Server};
@@ -11,6 +11,8 @@ use robj::{Db, Reply};
 
 use crate::datasets::{self, Dataset};
 use crate::figures::{Figures, OURS};
+use crate::files::logged_load;
+use crate::process::{Printed, alone, resident};
 
 /// The sizes at which memory has a target.
 pub const SIZES: [usize; 2] = [300_000, 1_000_000];
@@ -20,15 +22,6 @@ const STEP: usize = 50_000;
 
 /// The figure for loading a file.
 pub const LOAD: &str = "load/mixed";
-
-/// The resident bytes of a process that are not mapped from files.
-fn resident(pid: u32) -> Result<f64> {
-    let status = fs::read_to_string(format!("/proc/{pid}/status"))
-        .context("measuring memory needs Linux's /proc")?;
-    let line =
-        status.lines().find_map(|line| line.strip_prefix("RssAnon:")).context("no RssAnon")?;
-    Ok(line.trim_end_matches("kB").trim().parse::<f64>()? * 1024.0)
-}
 
 /// Bytes per element against elements, as `grow` adds each range of batches to the process `pid`.
 fn growth(
@@ -60,12 +53,6 @@ fn send(client: &mut Client, dataset: &Dataset, batches: std::ops::Range<usize>)
     Ok(())
 }
 
-/// Runs this program again with `args`, and returns the numbers that it prints.
-fn in_child(args: &[&str]) -> Result<Vec<f64>> {
-    let printed = oracle::output(Command::new(env::current_exe()?).args(args))?;
-    printed.split_whitespace().map(|word| Ok(word.parse()?)).collect()
-}
-
 /// Measures `dataset` in a `Db` and in each server, up to `largest` elements.
 pub fn memory(
     dataset: &Dataset,
@@ -73,9 +60,10 @@ pub fn memory(
     binaries: &[Binary],
     figures: &mut Figures,
 ) -> Result<()> {
-    let ours = in_child(&["--child-memory", dataset.name, &largest.to_string()])?;
-    let mut curves =
-        vec![(OURS, ours.as_chunks().0.iter().map(|&[size, bytes]| (size, bytes)).collect())];
+    let ours = alone(&["growth", dataset.name, &largest.to_string()])?;
+    let point = |size: usize| Ok((size as f64, ours.get(&size.to_string())?));
+    let ours: Result<Vec<_>> = (STEP..=largest).step_by(STEP).map(point).collect();
+    let mut curves = vec![(OURS, ours?)];
     for binary in binaries {
         let mut server = Server::start(binary)?;
         curves.push((
@@ -107,7 +95,9 @@ pub fn print_our_memory(name: &str, largest: usize) -> Result<()> {
         );
         Ok(())
     })?;
-    curve.iter().for_each(|(size, bytes)| println!("{size} {bytes}"));
+    for (size, bytes) in curve {
+        Printed::line(&size.to_string(), bytes);
+    }
     Ok(())
 }
 
@@ -119,19 +109,11 @@ pub fn load(redis: &Binary, rounds: usize, figures: &mut Figures) -> Result<()> 
         .try_for_each(|dataset| send(&mut writer.client, dataset, 0..SIZES[0] / dataset.batch))?;
     let (keys, file) = (writer.client.text(&["DBSIZE"])?.parse::<f64>()?, writer.save()?);
     for _ in 0..rounds {
-        let ours =
-            in_child(&["--child-load", file.to_str().context("the scratch path is not text")?])?;
-        ensure!(ours[1] == keys, "we loaded {} keys of {keys}", ours[1]);
-        figures.add(LOAD, OURS, ours[0]);
-        // The server's own figure leaves out its start-up.
-        let log = Server::start_with(redis, Some(&file), &[])?.log()?;
-        let seconds =
-            log.split("DB loaded from disk: ").nth(1).and_then(|rest| rest.split(' ').next());
-        figures.add(
-            LOAD,
-            redis.profile.name(),
-            seconds.context("the server logged no load time")?.parse::<f64>()? * 1e9,
-        );
+        let ours = alone(&["load", file.to_str().context("the scratch path is not text")?])?;
+        ensure!(ours.get("keys")? == keys, "we loaded {} keys of {keys}", ours.get("keys")?);
+        figures.add(LOAD, OURS, ours.get("ns to load")?);
+        let server = Server::start_with(redis, Some(&file), &[])?;
+        figures.add(LOAD, redis.profile.name(), logged_load(&server)?);
     }
     Ok(())
 }
@@ -140,6 +122,7 @@ pub fn load(redis: &Binary, rounds: usize, figures: &mut Figures) -> Result<()> 
 pub fn print_our_load(file: &Path) -> Result<()> {
     let (mut db, start) = (Db::new(), Instant::now());
     db.load(file)?;
-    println!("{} {}", start.elapsed().as_nanos(), db.len());
+    Printed::line("ns to load", start.elapsed().as_nanos() as f64);
+    Printed::line("keys", db.len() as f64);
     Ok(())
 }

@@ -1,8 +1,11 @@
 //! The measurements that need a counting allocator, which would slow the timed ones. It prints
 //! `what`, `who` and a value on each line, separated by tabs.
 
+use anyhow::Result;
+use benches::data::applications;
 use benches::datasets::{self, Dataset};
 use benches::figures::OURS;
+use benches::footprint::ALLOCATOR;
 use benches::servers::SIZES;
 use dict::Dict;
 use robj::Db;
@@ -38,7 +41,23 @@ fn after_removals(dataset: &Dataset, size: usize) -> (usize, usize) {
     (thinned.heap_bytes(), fresh.heap_bytes())
 }
 
-fn main() {
+/// What `heap_bytes` says of each kind of application-shaped data, and what was allocated for it.
+fn print_counted() -> Result<()> {
+    for data in &applications::ALL {
+        let (db, usage) = measure(|| {
+            let mut db = Db::new();
+            data.build(SIZES[0], &mut db).map(|()| db)
+        });
+        let (what, counted) = (format!("counted/{}", data.id), db?.heap_bytes());
+        println!("{what}\t{OURS}\t{counted}\n{what}\t{ALLOCATOR}\t{}", usage.net);
+    }
+    Ok(())
+}
+
+fn main() -> Result<()> {
+    if std::env::args().nth(1).as_deref() == Some("counted") {
+        return print_counted();
+    }
     for size in [10_000, 1_000_000, 10_000_000] {
         let (peak, after) = peak(size);
         println!("peak/{size}\t{OURS}\t{peak}\npeak/{size}\tafterwards\t{after}");
@@ -50,4 +69,5 @@ fn main() {
             (after_removals(dataset, size), format!("thinned/{size}/{}", dataset.name));
         println!("{what}\t{OURS}\t{thinned}\n{what}\tfresh build\t{fresh}");
     }
+    Ok(())
 }

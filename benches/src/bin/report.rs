@@ -1,16 +1,18 @@
 //! What `cargo xtask bench` runs: measures everything, prints the table, and writes JSON and plots.
 
-use std::path::Path;
 use std::process::{Command, ExitCode};
 use std::time::Instant;
 use std::{env, fs};
 
 use anyhow::{Context, Result, ensure};
 use benches::affinity::on_one_core;
+use benches::data::applications;
 use benches::figures::Figures;
 use benches::redis::Redis;
 use benches::suites::Pace;
-use benches::{datasets, latency, output, plots, rows, servers, suites};
+use benches::{
+    alone, datasets, files, footprint, grid, latency, output, pauses, plots, rows, servers, suites,
+};
 use lexopt::prelude::*;
 use oracle::Binary;
 use robj::Profile;
@@ -43,13 +45,11 @@ fn main() -> Result<ExitCode> {
             Long("quick") => options.quick = true,
             Long("check") => options.check = true,
             Long("publish") => options.publish = true,
-            Long("child-memory") => {
-                return servers::print_our_memory(&args.value()?.string()?, args.value()?.parse()?)
-                    .map(|()| ExitCode::SUCCESS);
-            }
-            Long("child-load") => {
-                return servers::print_our_load(Path::new(&args.value()?))
-                    .map(|()| ExitCode::SUCCESS);
+            Long("alone") => {
+                let words = args.raw_args()?.map(|word| word.string());
+                let words = words.collect::<Result<Vec<_>, _>>()?;
+                alone::run(&Vec::from_iter(words.iter().map(String::as_str)))?;
+                return Ok(ExitCode::SUCCESS);
             }
             Value(filter) if options.filter.is_empty() => options.filter = filter.string()?,
             _ => return Err(arg.unexpected().into()),
@@ -96,8 +96,9 @@ fn main() -> Result<ExitCode> {
     if options.publish {
         ensure!(missing.is_empty(), "a run without every peer cannot be published");
         let docs = oracle::root().join("docs/src/figures");
-        fs::write(docs.join("results.txt"), format!("{table}\n{summary}.\n"))?;
-        plots::write(&docs, &rows, &figures)?;
+        let image = |[file, title]: [&str; 2]| format!("\n![{title}](figures/{file})\n");
+        let images: String = plots::write(&docs, &rows, &figures)?.into_iter().map(image).collect();
+        fs::write(docs.join("results.txt"), format!("{summary}.\n{images}\n{table}"))?;
     }
     println!("\n{table}\nJSON and plots are in {}\n{summary}", folder.display());
     let failed = rows.iter().any(|row| row.meets_target() == Some(false));
@@ -158,7 +159,11 @@ fn measure(
             Box::new(move |figures| servers::memory(&dataset, largest, binaries, figures)),
         ));
     }
-    tasks.push(("heap peak and heap after removals".into(), Box::new(heap)));
+    tasks.push((
+        "heap peak and heap after removals".into(),
+        Box::new(|figures| heap("structures", figures)),
+    ));
+    tasks.extend(application_tasks(options, binaries, redis_binary));
 
     let names: Vec<String> = tasks.iter().map(|(name, _)| name.clone()).collect();
     tasks.retain(|(name, _)| name.contains(&options.filter));
@@ -171,9 +176,48 @@ fn measure(
     Ok(figures)
 }
 
-fn heap(figures: &mut Figures) -> Result<()> {
+/// The work on application-shaped data.
+fn application_tasks<'a>(
+    options: &'a Options,
+    binaries: &'a [Binary],
+    redis: Option<&'a Binary>,
+) -> Vec<Task<'a>> {
+    let pick = |quick: usize, full: usize| if options.quick { quick } else { full };
+    let mut tasks: Vec<Task<'a>> = Vec::new();
+    let sizes = &servers::SIZES[..pick(1, 2)];
+    for data in &applications::ALL {
+        tasks.push((
+            format!("applications: {}", data.id),
+            Box::new(move |figures| footprint::measure(data, sizes, binaries, figures)),
+        ));
+    }
+    tasks.push(("heap_bytes".into(), Box::new(|figures| heap("counted", figures))));
+    let step = pick(4, 1);
+    tasks.push(("grid".into(), Box::new(move |figures| grid::measure(binaries, step, figures))));
+    let (size, runs) = (pauses::SIZES[pick(0, 1)], 2);
+    for large in &pauses::ALL {
+        tasks.push((
+            format!("pauses: {}", large.name),
+            Box::new(move |figures| large.measure_pauses(size, runs, redis, figures)),
+        ));
+        tasks.push((
+            format!("drops: {}", large.name),
+            Box::new(move |figures| large.measure_drops(size, runs, figures)),
+        ));
+    }
+    if let Some(redis) = redis {
+        let rounds = pick(1, 5);
+        tasks.push((
+            "load and save".into(),
+            Box::new(move |figures| files::measure(redis, rounds, figures)),
+        ));
+    }
+    tasks
+}
+
+fn heap(part: &str, figures: &mut Figures) -> Result<()> {
     for line in
-        oracle::output(&mut Command::new(env::current_exe()?.with_file_name("heap")))?.lines()
+        oracle::output(Command::new(env::current_exe()?.with_file_name("heap")).arg(part))?.lines()
     {
         let [what, who, value] =
             line.split('\t').collect::<Vec<_>>().try_into().ok().context("a malformed line")?;

@@ -1,12 +1,22 @@
 //! A RESP2 client.
 
-use std::io::{BufRead, BufReader, BufWriter, Read, Write};
+use std::io::{self, BufRead, BufReader, BufWriter, Read, Write};
 use std::os::unix::net::UnixStream;
 use std::path::Path;
 use std::time::Duration;
 
 use anyhow::{Context, Result, bail};
 use robj::Reply;
+
+/// Appends a command to `wire`, as RESP.
+pub fn encode(argv: &[impl AsRef<[u8]>], wire: &mut Vec<u8>) {
+    _ = write!(wire, "*{}\r\n", argv.len());
+    for arg in argv {
+        _ = write!(wire, "${}\r\n", arg.as_ref().len());
+        wire.extend(arg.as_ref());
+        wire.extend(b"\r\n");
+    }
+}
 
 /// A connection. Commands can be sent ahead, and their replies received in order.
 #[derive(Debug)]
@@ -27,8 +37,39 @@ impl Client {
 
     /// Queues a command.
     pub fn send(&mut self, argv: &[impl AsRef<[u8]>]) -> Result<()> {
-        Ok(Reply::Array(argv.iter().map(|arg| Reply::Bulk(arg.into())).collect())
-            .write_resp(&mut self.writer)?)
+        let mut wire = Vec::new();
+        encode(argv, &mut wire);
+        Ok(self.writer.write_all(&wire)?)
+    }
+
+    /// Sends commands that [`encode`] wrote, at once.
+    pub fn send_encoded(&mut self, wire: &[u8]) -> Result<()> {
+        self.writer.write_all(wire)?;
+        Ok(self.writer.flush()?)
+    }
+
+    /// Waits for the next `count` replies and drops them. It fails if one is an error.
+    pub fn discard(&mut self, mut count: usize) -> Result<()> {
+        self.writer.flush()?;
+        let mut line = Vec::new();
+        while count > 0 {
+            count -= 1;
+            line.clear();
+            self.reader.read_until(b'\n', &mut line)?;
+            let [kind, text @ .., b'\r', b'\n'] = &line[..] else {
+                bail!("the server closed the connection")
+            };
+            match (kind, text) {
+                (b'+' | b':', _) | (b'$' | b'*', b"-1") => {}
+                (b'*', _) => count += str::from_utf8(text)?.parse::<usize>()?,
+                (b'$', _) => {
+                    let len = str::from_utf8(text)?.parse::<u64>()? + 2;
+                    io::copy(&mut self.reader.by_ref().take(len), &mut io::sink())?;
+                }
+                _ => bail!("the server answered {}", line.escape_ascii()),
+            }
+        }
+        Ok(())
     }
 
     /// Waits for the next reply.

@@ -13,7 +13,7 @@ use std::process::Command;
 
 use anyhow::{Context, Result, ensure};
 
-pub use client::Client;
+pub use client::{Client, encode};
 pub use fetch::{Binary, files_under};
 pub use server::Server;
 

@@ -90,7 +90,12 @@ impl Server {
     /// Has the server save, and returns the path of its file.
     pub fn save(&mut self) -> Result<PathBuf> {
         self.client.expect(&["SAVE"])?;
-        Ok(self.folder.path().join("dump.rdb"))
+        Ok(self.file())
+    }
+
+    /// The path of the RDB file that the server loads and saves.
+    pub fn file(&self) -> PathBuf {
+        self.folder.path().join("dump.rdb")
     }
 
     /// The server's process ID.
