@@ -10,6 +10,7 @@ mod links;
 mod package;
 mod sanitize;
 mod seeds;
+mod semver;
 mod serve;
 mod servers;
 mod tools;
@@ -26,6 +27,7 @@ bench [FILTER]        time and measure everything against its peers
     --quick             fewer and shorter runs
     --check             fail if a target is missed
     --publish           also rewrite the figures and plots in docs/
+    --alone WORDS...    run only our side of one measurement; with no words, list them
     --criterion         run the same work under criterion instead
 compat                compare random commands, files and payloads with the four real servers
     --commands N        how many commands for each profile (100000)
@@ -44,6 +46,7 @@ docs                  build the book and rustdoc into target/site, and check the
     --serve             then serve it on localhost
     --port N            the port for that (3000)
 package               package every crate, and build programs against the packages and the git URL
+semver                check that every crate's API is compatible with the last release
 ";
 
 /// The published crates, each after those that it builds on.
@@ -79,6 +82,7 @@ fn main() -> Result<()> {
         Ok("sanitize") => sanitize::run(args),
         Ok("docs") => docs::run(args),
         Ok("package") => package::run(),
+        Ok("semver") => semver::run(),
         Ok("golden") => golden::run(args),
         Ok("help" | "--help" | "-h") | Err(_) => {
             print!("{HELP}");

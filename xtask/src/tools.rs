@@ -1,5 +1,6 @@
 //! The toolchains and programs that tasks need.
 
+use std::env;
 use std::path::PathBuf;
 use std::process::Command;
 
@@ -29,10 +30,18 @@ pub(crate) fn host() -> Result<String> {
         .into())
 }
 
-/// The program `name` at `version`: the one on the path if it is that, else one that is built from
-/// the registry into `target/tools`.
+/// The folder that tools are built into. It is outside the checkout, so that a fresh clone does not
+/// spend minutes on building them again.
+fn cache() -> PathBuf {
+    let named = env::var_os("XDG_CACHE_HOME").map(PathBuf::from).filter(|path| path.is_absolute());
+    let folder = named.or_else(|| Some(env::home_dir()?.join(".cache")));
+    folder.map_or_else(|| oracle::target().join("tools"), |folder| folder.join("robj/tools"))
+}
+
+/// The program `name` at `version`: the one in the cache or on the path if it is that, else one that
+/// is built from the registry into the cache.
 pub(crate) fn install(name: &str, version: &str) -> Result<PathBuf> {
-    let root = oracle::target().join("tools");
+    let root = cache();
     let local = root.join("bin").join(name);
     let is_right = |program: &PathBuf| {
         oracle::output(Command::new(program).arg("--version"))
