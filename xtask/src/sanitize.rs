@@ -6,7 +6,7 @@ use lexopt::prelude::*;
 use crate::{cargo, tools};
 
 /// The crates that have unsafe code. The others forbid it.
-const UNSAFE: &str = "--package robj-sds --package robj-dict";
+const UNSAFE: &str = "--package robj-sds --package robj-dict --package robj";
 
 /// Tests that start themselves again under a resource limit, which a checker cannot work within.
 const STARVED: &str = "crash::";

@@ -41,8 +41,10 @@ impl<'a> IntSetView<'a> {
         }
     }
 
+    /// Wraps bytes that were a valid intset before. Other bytes cause panics or wrong answers.
+    #[doc(hidden)]
     #[inline]
-    pub(crate) fn trusted(bytes: &'a [u8]) -> Self {
+    pub fn trusted(bytes: &'a [u8]) -> Self {
         Self { bytes }
     }
 

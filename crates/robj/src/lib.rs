@@ -1,5 +1,4 @@
 #![doc = include_str!("../README.md")]
-#![forbid(unsafe_code)]
 
 #[cfg(feature = "command")]
 pub mod command;
@@ -9,12 +8,13 @@ pub mod db;
 pub mod dump;
 mod error;
 mod glob;
+mod kind;
 mod number;
-mod object;
 #[cfg(feature = "rdb")]
 pub mod rdb;
 #[cfg(any(feature = "command", feature = "rdb"))]
 mod resp;
+mod store;
 mod time;
 mod types;
 
@@ -24,17 +24,18 @@ pub use config::{Config, ConfigError, HasherKind, Profile};
 #[cfg(feature = "db")]
 pub use db::Db;
 pub use dict::Cursor;
-pub use dump::opaque::{ExpiringField, Opaque, OpaqueKind};
 pub use error::Error;
 pub use glob::Glob;
+pub use kind::{Encoding, OpaqueKind, Type};
 pub use number::LongDouble;
-pub use object::{Encoding, Object, Type, Typed};
 pub use quicklist::Item;
 pub use rand;
 pub use sds::{AsValue, Sds, Text, Value};
 pub use time::UnixMillis;
 pub use types::hash::{self, Hash};
 pub use types::list::{self, List};
+pub use types::object::{Object, Typed};
+pub use types::opaque::{ExpiringField, Opaque};
 pub use types::set::{self, Set};
 pub use types::string::Str;
 pub use types::zset::{self, ZSet};

@@ -1,14 +1,19 @@
 //! What decides an object's encoding.
 
+mod limits;
 mod profile;
 mod settings;
+mod version;
 
 use quicklist::Fill;
 
+pub use self::limits::Limits;
 pub use self::profile::Profile;
 pub(crate) use self::profile::{FloatSyntax, Format, Rules, ScoreText};
 pub use self::settings::ConfigError;
-use crate::dump::Limits;
+#[cfg_attr(not(feature = "rdb"), expect(unreachable_pub, reason = "only `rdb` exports it"))]
+pub use self::version::Flavor;
+pub(crate) use self::version::Version;
 
 /// A profile and the limits at which objects change encoding.
 ///
@@ -59,10 +64,11 @@ pub struct Config {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum HasherKind {
-    /// XXH3: fast, but an attacker who picks the keys can make them collide.
+    /// XXH3, which is fast. Keys that collide far more than chance allows are hashed with SipHash
+    /// instead, so an attacker who picks the keys cannot make a table slow.
     #[default]
     Xxh3,
-    /// The standard library's SipHash, for keys from untrusted sources.
+    /// The standard library's SipHash for every key.
     SipHash,
 }
 

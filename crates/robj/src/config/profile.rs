@@ -5,8 +5,7 @@ use std::str::FromStr;
 
 use listpack::Backlen;
 
-use super::ConfigError;
-use crate::dump::Version;
+use super::{ConfigError, Version};
 
 /// A server whose encodings, number formats and file format to follow.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]

@@ -7,22 +7,27 @@ use crate::Config;
 pub(crate) const DEFAULT_COUNT: u32 = 16;
 
 /// The databases that have been used, in order of number. A file may number them sparsely.
-#[derive(Clone)]
 pub(crate) struct Databases {
-    pub(crate) all: Vec<(u32, Keyspace)>,
+    all: Vec<(u32, Keyspace)>,
     /// The index in `all` of the selected one.
     selected: usize,
+    /// The bytes that all the others have allocated.
+    other_bytes: usize,
 }
 
 impl Databases {
     pub(crate) fn new(config: &Config) -> Self {
-        Self { all: vec![(0, Keyspace::new(config))], selected: 0 }
+        Self::from_sorted(vec![(0, Keyspace::new(config))])
     }
 
     /// Takes over databases that are in order of number and include database 0.
-    #[cfg(feature = "rdb")]
     pub(crate) fn from_sorted(all: Vec<(u32, Keyspace)>) -> Self {
-        Self { all, selected: 0 }
+        let other_bytes = all[1..].iter().map(|(_, keyspace)| keyspace.objects.heap_bytes()).sum();
+        Self { all, selected: 0, other_bytes }
+    }
+
+    pub(crate) fn all(&self) -> &[(u32, Keyspace)] {
+        &self.all
     }
 
     #[inline]
@@ -35,6 +40,15 @@ impl Databases {
         &mut self.all[self.selected].1
     }
 
+    /// Runs `edit` on the database at `index` in [`all`](Self::all).
+    pub(super) fn edit<T>(&mut self, index: usize, edit: impl FnOnce(&mut Keyspace) -> T) -> T {
+        let selected = self.selected;
+        self.select_index(index);
+        let result = edit(self.current_mut());
+        self.select_index(selected);
+        result
+    }
+
     pub(super) fn selected(&self) -> u32 {
         self.all[self.selected].0
     }
@@ -44,10 +58,44 @@ impl Databases {
     }
 
     pub(crate) fn select(&mut self, number: u32, config: &Config) {
-        self.selected =
-            self.all.binary_search_by_key(&number, |&(number, _)| number).unwrap_or_else(|index| {
+        match self.all.binary_search_by_key(&number, |&(number, _)| number) {
+            Ok(index) => self.select_index(index),
+            Err(index) => {
+                self.other_bytes += self.current().objects.heap_bytes();
                 self.all.insert(index, (number, Keyspace::new(config)));
-                index
-            });
+                self.selected = index;
+            }
+        }
+    }
+
+    fn select_index(&mut self, index: usize) {
+        self.other_bytes += self.current().objects.heap_bytes();
+        self.selected = index;
+        self.other_bytes -= self.current().objects.heap_bytes();
+    }
+
+    pub(super) fn heap_bytes(&self) -> usize {
+        self.all.capacity() * size_of::<(u32, Keyspace)>()
+            + self.other_bytes
+            + self.current().objects.heap_bytes()
+    }
+
+    pub(super) fn check_invariants(&self) {
+        let mut bytes = 0;
+        for (_, keyspace) in &self.all {
+            keyspace.check_invariants();
+            bytes += keyspace.objects.heap_bytes();
+        }
+        let total = self.other_bytes + self.current().objects.heap_bytes();
+        assert_eq!(total, bytes, "the running total is right");
+    }
+}
+
+/// A copy has less spare room, so its bytes are counted afresh.
+impl Clone for Databases {
+    fn clone(&self) -> Self {
+        let mut copy = Self::from_sorted(self.all.clone());
+        copy.select_index(self.selected);
+        copy
     }
 }

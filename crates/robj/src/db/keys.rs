@@ -2,10 +2,12 @@
 
 use dict::Cursor;
 
-use super::Db;
-use crate::types::member::Member;
+use super::keyspace::Found;
+use super::prefetch::BATCH;
+use super::{Db, Lookup};
+use crate::store::{Id, Incoming, Table};
 use crate::types::random_index;
-use crate::{Config, Error, Glob, Object, Typed, UnixMillis};
+use crate::{Error, Glob, Object, Str, Typed, UnixMillis, Value};
 
 bitflags::bitflags! {
     /// The options of [`Db::set`], which are those of `SET`.
@@ -21,27 +23,38 @@ bitflags::bitflags! {
 }
 
 impl Db {
-    /// What every access does first: removes `key` if it has expired, moves a little of each rehash
-    /// on the way to its object, and returns its position.
+    /// What every access does first: removes `key` if it has expired, and does a little of each
+    /// rehash on the way to its object.
     #[inline]
-    pub(super) fn touch(&mut self, key: &[u8]) -> Option<usize> {
-        let expired = self.databases.current().expiry(key).is_some_and(|time| time < self.now());
-        let keyspace = self.databases.current_mut();
-        if expired {
-            keyspace.remove(key);
-            return None;
+    pub(super) fn touch(&mut self, key: &[u8]) -> Found {
+        // A command takes one step in all, however many keys it has.
+        if !self.garbage.is_empty() && self.frozen.is_none() {
+            self.collect_garbage();
         }
-        keyspace.expiries.rehash_step();
-        keyspace.objects.rehash_step();
-        let position = keyspace.objects.position_of(key)?;
-        keyspace.objects.at_mut(position).1.rehash_step();
-        Some(position)
+        self.databases.current_mut().objects.rehash_step();
+        let objects = &self.databases.current().objects;
+        let id = objects.find(key)?;
+        let (entry, object) = objects.entry(id);
+        if entry.deadline.is_some_and(|deadline| deadline < self.now().0) {
+            return self.remove_expired(id, key);
+        }
+        if object.table().is_some_and(Table::is_rehashing) {
+            self.rehash_object(id);
+        }
+        Ok(id)
+    }
+
+    #[cold]
+    fn remove_expired(&mut self, id: Id, key: &[u8]) -> Found {
+        self.unlink_at(id);
+        self.databases.current().objects.find(key)
     }
 
     /// The object of `key`.
+    #[inline]
     pub fn get(&mut self, key: impl AsRef<[u8]>) -> Option<&Object> {
-        let position = self.touch(key.as_ref())?;
-        Some(self.databases.current().objects.at(position).1)
+        let id = self.touch(key.as_ref()).ok()?;
+        Some(self.databases.current().objects.value(id))
     }
 
     /// The object of `key`, as a `T`.
@@ -53,24 +66,40 @@ impl Db {
         self.get(key).map(Object::downcast_ref).transpose()
     }
 
-    /// The objects of several keys, borrowed together.
+    /// The objects of several keys, borrowed together. In a large keyspace this is faster than one
+    /// [`get`](Self::get) after another, since the lookups wait for memory at the same time.
+    #[doc(alias = "MGET")]
     pub fn get_many<'a>(&'a mut self, keys: &[impl AsRef<[u8]>]) -> Vec<Option<&'a Object>> {
-        keys.iter().for_each(|key| _ = self.touch(key.as_ref()));
-        keys.iter()
-            .map(|key| self.databases.current().objects.get(key.as_ref()).map(|(_, object)| object))
-            .collect()
+        let (len, mut ids) = (self.len(), Vec::with_capacity(keys.len()));
+        for batch in keys.chunks(BATCH) {
+            let mut lookups = [Lookup::default(); BATCH];
+            for (lookup, key) in lookups.iter_mut().zip(batch) {
+                lookup.key = key.as_ref();
+            }
+            self.prefetch(&lookups[..batch.len()]);
+            ids.extend(batch.iter().map(|key| self.touch(key.as_ref()).ok()));
+        }
+        let objects = &self.databases.current().objects;
+        if objects.len() < len {
+            // Removing an expired key has changed the ids of others.
+            ids = keys.iter().map(|key| objects.find(key.as_ref()).ok()).collect();
+        }
+        ids.into_iter().map(|id| id.map(|id| objects.value(id))).collect()
     }
 
     /// Whether `key` is present.
     pub fn contains_key(&mut self, key: impl AsRef<[u8]>) -> bool {
-        self.touch(key.as_ref()).is_some()
+        self.touch(key.as_ref()).is_ok()
     }
 
     /// Stores `object` under `key` with no expiry, and returns what was there. Storing an empty
     /// collection removes the key.
     pub fn insert(&mut self, key: impl AsRef<[u8]>, object: impl Into<Object>) -> Option<Object> {
-        let position = self.touch(key.as_ref());
-        self.store(key.as_ref(), position, object.into(), None)
+        let (key, object) = (key.as_ref(), object.into());
+        let found = self.touch(key);
+        let old = found.ok().map(|id| self.databases.current_mut().take(id));
+        self.put(key, found, object, None);
+        old
     }
 
     /// As [`insert`](Self::insert), as far as `flags` allow. Tells whether it stored the object.
@@ -80,91 +109,107 @@ impl Db {
         object: impl Into<Object>,
         flags: SetFlags,
     ) -> bool {
-        let (key, position) = (key.as_ref(), self.touch(key.as_ref()));
-        let allowed = !flags.contains(if position.is_some() { SetFlags::NX } else { SetFlags::XX });
+        let (key, object) = (key.as_ref(), object.into());
+        let found = self.touch(key);
+        let allowed = !flags.contains(if found.is_ok() { SetFlags::NX } else { SetFlags::XX });
         if allowed {
-            let expiry =
-                flags.contains(SetFlags::KEEPTTL).then(|| self.databases.current().expiry(key));
-            self.store(key, position, object.into(), expiry.flatten());
+            let kept = found.ok().filter(|_| flags.contains(SetFlags::KEEPTTL));
+            self.put(key, found, object, kept.and_then(|id| self.databases.current().expiry(id)));
         }
         allowed
     }
 
-    /// Stores `object`. `position` is where `key` is, if that is known.
+    /// Stores `object` under `key`, over whatever is there.
     pub(crate) fn store(
         &mut self,
         key: &[u8],
-        position: Option<usize>,
+        _: Option<usize>,
         object: Object,
         expiry: Option<UnixMillis>,
-    ) -> Option<Object> {
-        let keyspace = self.databases.current_mut();
-        if object.is_empty_collection() {
-            return keyspace.remove(key);
-        }
-        keyspace.set_expiry(key, expiry);
-        match position {
-            Some(position) => Some(std::mem::replace(keyspace.objects.at_mut(position).1, object)),
-            None => keyspace.objects.insert(Member::new(key), object),
-        }
+    ) {
+        let found = self.touch(key);
+        self.put(key, found, object, expiry);
     }
 
-    /// Runs `edit` on the object of `key`, if there is one, and removes the key if that empties it.
-    ///
-    /// # Errors
-    ///
-    /// If the key holds another type, or `edit` fails.
-    pub fn update<T: Typed, R>(
-        &mut self,
-        key: impl AsRef<[u8]>,
-        edit: impl FnOnce(&mut T, &Config) -> Result<R, Error>,
-    ) -> Result<Option<R>, Error> {
-        self.touch(key.as_ref())
-            .map(|position| self.edit_at(key.as_ref(), position, edit))
-            .transpose()
-    }
-
-    /// As [`update`](Self::update), except that an absent key starts as what `initial` returns. It
-    /// is created only if `edit` succeeds.
-    ///
-    /// # Errors
-    ///
-    /// If the key holds another type, or `edit` fails.
-    pub fn upsert<T: Typed, R>(
-        &mut self,
-        key: impl AsRef<[u8]>,
-        initial: impl FnOnce() -> T,
-        edit: impl FnOnce(&mut T, &Config) -> Result<R, Error>,
-    ) -> Result<R, Error> {
-        let key = key.as_ref();
-        if let Some(position) = self.touch(key) {
-            return self.edit_at(key, position, edit);
+    /// Stores a string under `key`, over whatever is there, without building an object first. A time
+    /// that is not in the future removes the key.
+    #[allow(dead_code)]
+    #[inline]
+    pub(crate) fn set_value(&mut self, key: &[u8], value: Value<'_>, expiry: Option<UnixMillis>) {
+        if expiry.is_some_and(|time| time <= self.now()) {
+            self.delete(key);
+            return;
         }
-        let mut object = initial();
-        let result = edit(&mut object, &self.config)?;
-        self.store(key, None, object.into(), None);
-        Ok(result)
+        let (found, like) = (self.touch(key), Str::from(0).into());
+        let object = match value.canonical() {
+            Value::Int(int) => Incoming::Owned(Str::from(int).into()),
+            Value::Bytes(bytes) => match Str::label_for(bytes) {
+                Some(label) => Incoming::Bytes { like: &like, label, bytes },
+                None => Incoming::Owned(Str::from(bytes).into()),
+            },
+        };
+        self.databases.current_mut().put(key, found, object, expiry);
     }
 
-    fn edit_at<T: Typed, R>(
+    /// Stores `object` over whatever was `found` for `key`.
+    #[inline]
+    pub(super) fn put(
         &mut self,
         key: &[u8],
-        position: usize,
-        edit: impl FnOnce(&mut T, &Config) -> Result<R, Error>,
-    ) -> Result<R, Error> {
+        found: Found,
+        object: Object,
+        expiry: Option<UnixMillis>,
+    ) {
         let keyspace = self.databases.current_mut();
-        let object = keyspace.objects.at_mut(position).1;
-        let result = edit(object.downcast_mut()?, &self.config);
-        if object.is_empty_collection() {
-            keyspace.remove(key);
+        if !object.is_empty_collection() {
+            keyspace.put(key, found, Incoming::Owned(object), expiry);
+        } else if let Ok(id) = found {
+            keyspace.objects.remove(id);
         }
-        result
     }
 
     /// Removes `key`, and returns its object.
     pub fn remove(&mut self, key: impl AsRef<[u8]>) -> Option<Object> {
-        self.touch(key.as_ref())?;
-        self.databases.current_mut().remove(key.as_ref())
+        let (id, keyspace) = (self.touch(key.as_ref()).ok()?, self.databases.current_mut());
+        let object = keyspace.take(id);
+        keyspace.objects.remove(id);
+        Some(object)
+    }
+
+    /// Removes `key` and frees its object, and tells whether it was present.
+    #[inline]
+    pub(crate) fn delete(&mut self, key: &[u8]) -> bool {
+        let Ok(id) = self.touch(key) else { return false };
+        self.databases.current_mut().objects.remove(id);
+        true
+    }
+
+    /// Removes `key` in O(1) time, and tells whether it was present.
+    ///
+    /// A large object is not freed at once. Each later access, command or [`sweep`](Self::sweep)
+    /// frees a small part of it, and [`heap_bytes`](Self::heap_bytes) counts what is left.
+    ///
+    /// ```
+    /// use robj::{Db, Set};
+    ///
+    /// let mut db = Db::new();
+    /// db.insert("large", Set::from_iter(0..100_000));
+    /// assert!(db.unlink("large") && db.is_empty());
+    /// while db.heap_bytes() > 10_000 {
+    ///     db.sweep(20);
+    /// }
+    /// ```
+    #[doc(alias = "UNLINK")]
+    pub fn unlink(&mut self, key: impl AsRef<[u8]>) -> bool {
+        let Ok(id) = self.touch(key.as_ref()) else { return false };
+        self.unlink_at(id);
+        true
+    }
+
+    pub(super) fn unlink_at(&mut self, id: Id) {
+        if let Some(object) = self.databases.current_mut().objects.remove(id) {
+            self.garbage.discard(object);
+        }
     }
 
     /// Moves the object and expiry of `from` to `to`, over whatever is there, and tells whether
@@ -172,11 +217,15 @@ impl Db {
     pub fn rename(&mut self, from: impl AsRef<[u8]>, to: impl AsRef<[u8]>) -> bool {
         let (from, to) = (from.as_ref(), to.as_ref());
         if from == to {
-            // Removing and storing it again would move it past a scan.
             return self.contains_key(from);
         }
-        let expiry = self.expiry(from);
-        self.remove(from).map(|object| self.store(to, None, object, expiry)).is_some()
+        let (Ok(id), keyspace) = (self.touch(from), self.databases.current_mut()) else {
+            return false;
+        };
+        let (expiry, object) = (keyspace.expiry(id), keyspace.take(id));
+        keyspace.objects.remove(id);
+        self.store(to, None, object, expiry);
+        true
     }
 
     /// The keys that have not expired, and their objects, in no order.
@@ -184,9 +233,11 @@ impl Db {
         self.databases.current().live(self.now()).map(|(key, object, _)| (key, object))
     }
 
-    /// Looks at the next `count` keys, and returns the next cursor and those that match `pattern`
-    /// and have not expired. Every element that is present from [`Cursor::START`] until that
-    /// comes back is returned, some perhaps twice.
+    /// Looks at about `count` more keys, and returns the next cursor and those that match `pattern`
+    /// and have not expired.
+    ///
+    /// A scan starts with [`Cursor::START`], and is complete when that comes back. It returns every
+    /// key that is present all that time, some perhaps more than once.
     pub fn scan<'a>(
         &'a mut self,
         cursor: Cursor,
@@ -194,35 +245,34 @@ impl Db {
         pattern: Glob<'_>,
     ) -> (Cursor, impl Iterator<Item = (&'a [u8], &'a Object)>) {
         self.databases.current_mut().objects.rehash_step();
-        let (keyspace, now) = (self.databases.current(), self.now());
-        let (next, page) = keyspace.objects.scan(cursor, count);
-        let wanted = move |key: &[u8]| {
-            pattern.matches(key) && keyspace.expiry(key).is_none_or(|time| time >= now)
+        let (objects, now) = (&self.databases.current().objects, self.now());
+        let (next, ids) = objects.scan(cursor, count);
+        let wanted = move |id| {
+            let (entry, object) = objects.entry(id);
+            let is_live = entry.deadline.is_none_or(|deadline| deadline >= now.0);
+            (is_live && pattern.matches(entry.key)).then_some((entry.key, object))
         };
-        (next, page.map(|(key, object)| (&key[..], object)).filter(move |(key, _)| wanted(key)))
+        (next, ids.filter_map(wanted))
     }
 
     /// A key chosen uniformly. Expired keys that it comes across are removed.
     pub fn random_key(&mut self) -> Option<&[u8]> {
         loop {
-            let position = random_index(self.len(), &mut self.rng);
-            let key = self.databases.current().objects.get_at(position)?.0.clone();
-            if let Some(position) = self.touch(&key) {
-                return Some(self.databases.current().objects.at(position).0);
+            let index = random_index(self.len(), &mut self.rng);
+            let keyspace = self.databases.current();
+            let id = keyspace.objects.nth(index)?;
+            if keyspace.expiry(id).is_none_or(|time| time >= self.now()) {
+                return Some(self.databases.current().objects.key(id));
             }
+            self.unlink_at(id);
         }
     }
 
-    /// The bytes that `key` takes: its entry, its object, its expiry, and its share of the tables'
-    /// buckets at load factor 1.
+    /// The bytes that `key` takes: its record, what its object has allocated, and its share of the
+    /// index at load factor 1.
     pub fn memory_usage(&mut self, key: impl AsRef<[u8]>) -> Option<usize> {
-        const BUCKET_SHARE: usize = 8;
-        let position = self.touch(key.as_ref())?;
-        let keyspace = self.databases.current();
-        let (key, object) = keyspace.objects.at(position);
-        let entry =
-            |value_size: usize| BUCKET_SHARE + size_of::<Member>() + key.heap_bytes() + value_size;
-        let expiry = keyspace.expiry(key).map_or(0, |time| entry(size_of_val(&time)));
-        Some(entry(size_of::<Object>() + object.heap_bytes()) + expiry)
+        const INDEX_SHARE: usize = 8;
+        let id = self.touch(key.as_ref()).ok()?;
+        Some(INDEX_SHARE + self.databases.current().objects.bytes_of(id))
     }
 }

@@ -1,45 +1,55 @@
 //! One numbered database.
 
-use dict::Cursor;
-
-use crate::types::member::Member;
-use crate::types::table::Table;
+use crate::store::{HandleTable, Id, Incoming, Position, Vacant};
 use crate::{Config, Object, UnixMillis};
 
-/// Keys and their objects. A short key and a short string take 48 bytes and no allocation.
+/// Keys, each in one record with its expiry and, unless that is large, its object.
 #[derive(Clone)]
 pub(crate) struct Keyspace {
-    pub(crate) objects: Table<Member, Object>,
-    /// Only keys that expire are here, so the others pay nothing and a sweep wastes no time on them.
-    pub(crate) expiries: Table<Member, UnixMillis>,
-    pub(super) sweep: Cursor,
+    pub(crate) objects: HandleTable<Object>,
+    pub(super) sweep: Position,
 }
+
+/// Where a key is, or proof that it is absent.
+pub(super) type Found = Result<Id, Vacant>;
 
 impl Keyspace {
     pub(crate) fn new(config: &Config) -> Self {
-        Self {
-            objects: Table::new(0, config),
-            expiries: Table::new(0, config),
-            sweep: Cursor::START,
-        }
+        Self::of(HandleTable::new(config.hasher))
+    }
+
+    pub(crate) fn of(objects: HandleTable<Object>) -> Self {
+        Self { objects, sweep: Position::START }
+    }
+
+    pub(crate) fn is_empty(&self) -> bool {
+        self.objects.len() == 0
     }
 
     #[inline]
-    pub(crate) fn expiry(&self, key: &[u8]) -> Option<UnixMillis> {
-        if self.expiries.is_empty() { None } else { self.expiries.get(key).map(|(_, &time)| time) }
+    pub(super) fn expiry(&self, id: Id) -> Option<UnixMillis> {
+        self.objects.at(id).deadline.map(UnixMillis)
     }
 
-    pub(crate) fn set_expiry(&mut self, key: &[u8], time: Option<UnixMillis>) {
-        match time {
-            Some(time) => _ = self.expiries.insert(Member::new(key), time),
-            None if self.expiries.is_empty() => {}
-            None => _ = self.expiries.remove(key),
-        }
+    /// Stores an object that is not an empty collection, over whatever was `found` for `key`.
+    #[inline]
+    pub(super) fn put(
+        &mut self,
+        key: &[u8],
+        found: Found,
+        object: Incoming<'_, Object>,
+        expiry: Option<UnixMillis>,
+    ) {
+        let deadline = expiry.map(|time| time.0);
+        match found {
+            Ok(id) => self.objects.replace(id, deadline, object),
+            Err(vacant) => self.objects.insert(vacant, key, deadline, object),
+        };
     }
 
-    pub(super) fn remove(&mut self, key: &[u8]) -> Option<Object> {
-        self.set_expiry(key, None);
-        self.objects.remove(key)
+    /// The object of an entry that is about to be replaced or removed.
+    pub(super) fn take(&mut self, id: Id) -> Object {
+        self.objects.take_owner(id).unwrap_or_else(|| self.objects.value(id).clone())
     }
 
     /// The keys that have not expired by `now`, with their objects and expiries.
@@ -47,29 +57,17 @@ impl Keyspace {
         &self,
         now: UnixMillis,
     ) -> impl Iterator<Item = (&[u8], &Object, Option<UnixMillis>)> {
-        let entries = self.objects.iter().map(|(key, object)| (&key[..], object, self.expiry(key)));
-        entries.filter(move |(_, _, expiry)| expiry.is_none_or(|time| time >= now))
-    }
-
-    pub(super) fn heap_bytes(&self) -> usize {
-        let objects =
-            self.objects.iter().map(|(key, object)| key.heap_bytes() + object.heap_bytes());
-        let expiries = self.expiries.iter().map(|(key, _)| key.heap_bytes());
-        self.objects.heap_bytes()
-            + self.expiries.heap_bytes()
-            + objects.chain(expiries).sum::<usize>()
+        let entries = self.objects.entries();
+        entries
+            .map(|(entry, object)| (entry.key, object, entry.deadline.map(UnixMillis)))
+            .filter(move |(_, _, expiry)| expiry.is_none_or(|time| time >= now))
     }
 
     pub(super) fn check_invariants(&self) {
         self.objects.check_invariants();
-        self.expiries.check_invariants();
-        for (_, object) in self.objects.iter() {
+        for (_, object) in self.objects.entries() {
             object.check_invariants();
             assert!(!object.is_empty_collection(), "no key holds an empty collection");
         }
-        assert!(
-            self.expiries.iter().all(|(key, _)| self.objects.get(key).is_some()),
-            "only present keys expire"
-        );
     }
 }

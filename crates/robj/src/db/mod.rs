@@ -1,21 +1,26 @@
 //! The keyspace.
 
 pub(crate) mod databases;
+mod edit;
 mod expiry;
+mod garbage;
 mod keys;
 pub(crate) mod keyspace;
+mod prefetch;
 
-use std::fmt;
 use std::hash::{BuildHasher, RandomState};
 use std::sync::{Arc, OnceLock};
+use std::{fmt, mem};
 
 use rand::SeedableRng;
 use rand::rngs::SmallRng;
 
 use self::databases::Databases;
 pub use self::expiry::Sweep;
+use self::garbage::Garbage;
 pub use self::keys::SetFlags;
 use self::keyspace::Keyspace;
+pub(crate) use self::prefetch::Lookup;
 use crate::{Config, Error, UnixMillis};
 
 /// Numbered databases of keys and objects, with expiry.
@@ -39,14 +44,31 @@ use crate::{Config, Error, UnixMillis};
 pub struct Db {
     pub(crate) config: Config,
     pub(crate) databases: Databases,
-    /// What a file held besides keys, as its record bytes, so that saving can write it back.
-    pub(crate) extras: Vec<Box<[u8]>>,
+    pub(crate) extras: Extras,
+    garbage: Garbage,
     pub(crate) rng: SmallRng,
     clock: Option<Arc<dyn Fn() -> UnixMillis + Send + Sync>>,
     /// While a command runs, the one time that it sees. The clock is read only if it asks.
     pub(crate) frozen: Option<OnceLock<UnixMillis>>,
     /// The index of the database that the next sweep starts in.
     sweeping: usize,
+}
+
+/// What a file held besides keys, as the bytes of its records, so that saving can write it back.
+#[derive(Clone, Default)]
+pub(crate) struct Extras {
+    #[cfg_attr(not(feature = "rdb"), allow(dead_code))]
+    pub(crate) records: Box<[Box<[u8]>]>,
+    bytes: usize,
+}
+
+impl FromIterator<Box<[u8]>> for Extras {
+    fn from_iter<I: IntoIterator<Item = Box<[u8]>>>(records: I) -> Self {
+        let records = Box::<[_]>::from_iter(records);
+        let bytes =
+            size_of_val(&*records) + records.iter().map(|record| record.len()).sum::<usize>();
+        Self { records, bytes }
+    }
 }
 
 impl Db {
@@ -61,7 +83,8 @@ impl Db {
         Self {
             databases: Databases::new(&config),
             config,
-            extras: Vec::new(),
+            extras: Extras::default(),
+            garbage: Garbage::default(),
             rng,
             clock: None,
             frozen: None,
@@ -117,9 +140,9 @@ impl Db {
     /// The numbers of the databases that hold keys, ascending.
     pub fn databases(&self) -> impl Iterator<Item = u32> {
         self.databases
-            .all
+            .all()
             .iter()
-            .filter(|(_, keyspace)| !keyspace.objects.is_empty())
+            .filter(|(_, keyspace)| !keyspace.is_empty())
             .map(|&(number, _)| number)
     }
 
@@ -141,22 +164,47 @@ impl Db {
     /// Removes every key of every database. Like `FLUSHALL`, it keeps loaded function libraries
     /// and module state.
     pub fn clear_all(&mut self) {
-        for (_, keyspace) in &mut self.databases.all {
-            *keyspace = Keyspace::new(&self.config);
+        for index in 0..self.databases.all().len() {
+            self.databases.edit(index, |keyspace| *keyspace = Keyspace::new(&self.config));
         }
     }
 
-    /// The bytes allocated for all databases. This visits every key and every member of a table.
+    /// As [`clear`](Self::clear), but returns at once and frees the memory as
+    /// [`unlink`](Self::unlink) does.
+    #[doc(alias = "FLUSHDB")]
+    pub fn unlink_database(&mut self) {
+        let old = mem::replace(self.databases.current_mut(), Keyspace::new(&self.config));
+        self.garbage.discard_keys(old.objects);
+    }
+
+    /// As [`clear_all`](Self::clear_all), but returns at once and frees the memory as
+    /// [`unlink`](Self::unlink) does.
+    #[doc(alias = "FLUSHALL")]
+    pub fn unlink_all(&mut self) {
+        for index in 0..self.databases.all().len() {
+            let empty = Keyspace::new(&self.config);
+            let old = self.databases.edit(index, |keyspace| mem::replace(keyspace, empty));
+            self.garbage.discard_keys(old.objects);
+        }
+    }
+
+    /// Frees a part of what has been unlinked, if anything has.
+    #[inline]
+    pub(crate) fn collect_garbage(&mut self) {
+        if !self.garbage.is_empty() {
+            self.garbage.step(self.databases.heap_bytes());
+        }
+    }
+
+    /// The bytes allocated for all databases, and for unlinked values that are not yet freed. It is
+    /// what a counting allocator would see, and takes O(1) time.
     pub fn heap_bytes(&self) -> usize {
-        let keyspaces = self.databases.all.iter().map(|(_, keyspace)| keyspace.heap_bytes());
-        let lists = self.databases.all.capacity() * size_of::<(u32, Keyspace)>()
-            + self.extras.capacity() * size_of::<Box<[u8]>>();
         // An `Arc` puts two counts before what it holds.
         let clock = self.clock.as_deref().map_or(0, |clock| {
             (2 * size_of::<usize>() + size_of_val(clock))
                 .next_multiple_of(align_of::<usize>().max(align_of_val(clock)))
         });
-        lists + clock + keyspaces.chain(self.extras.iter().map(|extra| extra.len())).sum::<usize>()
+        self.databases.heap_bytes() + self.garbage.heap_bytes() + self.extras.bytes + clock
     }
 
     /// Checks the representation, for tests.
@@ -165,7 +213,8 @@ impl Db {
     ///
     /// If it is broken, which is a bug in this crate.
     pub fn check_invariants(&self) {
-        self.databases.all.iter().for_each(|(_, keyspace)| keyspace.check_invariants());
+        self.databases.check_invariants();
+        self.garbage.check_invariants();
     }
 }
 

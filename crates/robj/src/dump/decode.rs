@@ -1,18 +1,16 @@
 //! Building an object from its bytes, in the encoding that a server would pick on loading it.
 
-use intset::IntSet;
+use intset::IntSetView;
+use sds::Value;
 
 use super::input::{DynInput, Result};
-use super::layout::{Layout, container};
 use super::{Cause, zipmap};
 use crate::config::Format;
-use crate::types::boxed::Boxed;
-use crate::types::hash::Pair;
-use crate::types::member::Member;
-use crate::types::packed::Packed;
-use crate::types::set;
-use crate::types::table::{Keyed, Table, Unindexed};
-use crate::types::zset::{Flaw, Indexed};
+use crate::store::Unindexed;
+use crate::types::layout::{Layout, container};
+use crate::types::packed::{PackedView, has_duplicates};
+use crate::types::zset::Flaw;
+use crate::types::{MAX_FLAT_ENTRIES, hash, zset};
 use crate::{Config, Hash, List, Object, Opaque, Set, Str, ZSet};
 
 pub(crate) fn decode(input: &mut DynInput<'_>, layout: Layout, config: &Config) -> Result<Object> {
@@ -29,26 +27,28 @@ pub(crate) fn decode(input: &mut DynInput<'_>, layout: Layout, config: &Config) 
         }
         Layout::Set => plain_set(input, config)?.into(),
         Layout::SetIntset => {
-            let ints = IntSet::from_bytes(&input.string()?)
-                .map_err(|error| Cause::Intset(error).at(offset))?;
-            input.check_count(ints.len() as u64, offset)?;
-            Set::from_repr(set::Repr::Ints(ints), config).into()
+            let (limits, bytes) = (input.limits(), input.string()?);
+            let ints =
+                IntSetView::from_bytes(&bytes).map_err(|error| Cause::Intset(error).at(offset))?;
+            limits.check_count(ints.len() as u64, offset)?;
+            Set::from_ints(ints, config).into()
         }
         Layout::SetListpack => {
-            Set::from_repr(set::Repr::Packed(groups(input, format, 1)?), config).into()
+            groups(input, format, 1, |packed| Ok(Set::from_packed(packed, config)))?.into()
         }
         Layout::ZSet | Layout::ZSetWithTextScores => plain_zset(input, layout, config)?.into(),
         Layout::ZSetZiplist | Layout::ZSetListpack => {
-            match ZSet::from_packed(groups(input, format, 2)?, config) {
-                Ok(zset) => zset.into(),
-                Err(Flaw::BadScore) => return Err(Cause::BadScore.at(offset)),
-                Err(Flaw::Unsorted) => return Err(Cause::Unsorted.at(offset)),
-            }
+            let build = |packed: PackedView<'_>| match ZSet::from_packed(packed, config) {
+                Ok(zset) => Ok(zset.into()),
+                Err(Flaw::BadScore) => Err(Cause::BadScore.at(offset)),
+                Err(Flaw::Unsorted) => Err(Cause::Unsorted.at(offset)),
+            };
+            groups(input, format, 2, build)?
         }
         Layout::Hash => plain_hash(input, config)?.into(),
         Layout::HashZipmap => zipmap_hash(input, config)?.into(),
         Layout::HashZiplist | Layout::HashListpack => {
-            Hash::from_packed(groups(input, format, 2)?, config).into()
+            groups(input, format, 2, |packed| Ok(Hash::from_packed(packed, config)))?.into()
         }
         Layout::Module
         | Layout::Stream1
@@ -62,23 +62,28 @@ pub(crate) fn decode(input: &mut DynInput<'_>, layout: Layout, config: &Config) 
     })
 }
 
-pub(super) fn packed(input: &mut DynInput<'_>, format: Format) -> Result<Packed> {
-    let (offset, bytes) = (input.offset(), input.string()?.into_vec());
-    let packed = match format {
-        Format::Listpack => bytes.try_into().map(Packed::Listpack).map_err(Cause::Listpack),
-        Format::Ziplist => bytes.try_into().map(Packed::Ziplist).map_err(Cause::Ziplist),
-    };
-    packed.map_err(|cause| cause.at(offset))
+/// Validates the packed list that was read at `offset`.
+pub(super) fn packed(bytes: &[u8], format: Format, offset: u64) -> Result<PackedView<'_>> {
+    PackedView::from_bytes(bytes, format, Cause::Listpack, Cause::Ziplist)
+        .map_err(|cause| cause.at(offset))
 }
 
-/// A packed list of groups of `width` values, whose first values are distinct.
-pub(super) fn groups(input: &mut DynInput<'_>, format: Format, width: usize) -> Result<Packed> {
-    let (offset, packed) = (input.offset(), packed(input, format)?);
-    input.check_count((packed.len() / width) as u64, offset)?;
+/// Reads a packed list of groups of `width` values, whose first values are distinct, and lends it
+/// to `build`.
+pub(super) fn groups<T>(
+    input: &mut DynInput<'_>,
+    format: Format,
+    width: usize,
+    build: impl FnOnce(PackedView<'_>) -> Result<T>,
+) -> Result<T> {
+    let (offset, limits, bytes) = (input.offset(), input.limits(), input.string()?);
+    let packed = packed(&bytes, format, offset)?;
+    limits.check_count((packed.len() / width) as u64, offset)?;
     if !packed.len().is_multiple_of(width) {
         return Err(Cause::Unpaired.at(offset));
     }
-    distinct(!packed.has_duplicates(width), offset).map(|()| packed)
+    distinct(!has_duplicates(packed.iter().step_by(width)), offset)?;
+    build(packed)
 }
 
 #[inline]
@@ -87,22 +92,33 @@ pub(super) fn distinct(is_new: bool, offset: u64) -> Result<()> {
 }
 
 fn list(input: &mut DynInput<'_>, layout: Layout, config: &Config) -> Result<List> {
-    let mut list = List::new_quicklist(config);
-    for _ in 0..if layout == Layout::ListZiplist { 1 } else { input.count()? } {
-        let offset = input.offset();
-        match layout {
-            Layout::List => list.push_loaded((&*input.string()?).into()),
-            Layout::ListZiplist => {
-                packed(input, Format::Ziplist)?.iter().for_each(|item| list.push_loaded(item))
-            }
-            Layout::ListOfZiplists => list.push_node(packed(input, Format::Ziplist)?),
+    let nodes = if layout == Layout::ListZiplist { 1 } else { input.count()? };
+    let (mut list, limits) = (List::for_loading(config), input.limits());
+    for _ in 0..nodes {
+        let start = input.offset();
+        let format = match layout {
+            Layout::List => None,
+            Layout::ListZiplist | Layout::ListOfZiplists => Some(Format::Ziplist),
             _ => match input.length()? {
-                container::PLAIN => list.push_loaded((&*input.string()?).into()),
-                container::PACKED => list.push_node(packed(input, Format::Listpack)?),
-                _ => return Err(Cause::Invalid("list node container").at(offset)),
+                container::PLAIN => None,
+                container::PACKED => Some(Format::Listpack),
+                _ => return Err(Cause::Invalid("list node container").at(start)),
+            },
+        };
+        let (offset, bytes) = (input.offset(), input.string()?);
+        match format.map(|format| packed(&bytes, format, offset)).transpose()? {
+            None => list.push_loaded((&*bytes).into()),
+            Some(node) if layout == Layout::ListZiplist => {
+                node.iter().for_each(|item| list.push_loaded(item));
+            }
+            Some(node) => match (nodes == 1).then(|| List::from_only_node(node, config)) {
+                Some(Some(bare)) => {
+                    return limits.check_count(bare.len() as u64, start).map(|()| bare);
+                }
+                _ => list.push_node(node),
             },
         }
-        input.check_count(list.len() as u64, offset)?;
+        limits.check_count(list.len() as u64, start)?;
     }
     // Servers leave the oldest packed form as a quicklist, however short it is.
     if layout != Layout::ListZiplist {
@@ -111,62 +127,99 @@ fn list(input: &mut DynInput<'_>, layout: Layout, config: &Config) -> Result<Lis
     Ok(list)
 }
 
-/// Reads `count` entries into a table.
-fn table<K: Keyed + Clone, V>(
-    input: &mut DynInput<'_>,
-    count: usize,
-    config: &Config,
-    mut entry: impl FnMut(&mut DynInput<'_>) -> Result<(K, V)>,
-) -> Result<Table<K, V>> {
-    let (offset, mut entries) = (input.offset(), Unindexed::new());
-    for _ in 0..count {
-        let (key, value) = entry(input)?;
-        entries.push(key, value);
+/// The strings of a collection that is too small for a table, until all of them have been read.
+#[derive(Default)]
+struct Strings {
+    bytes: Vec<u8>,
+    spans: Vec<std::ops::Range<usize>>,
+}
+
+impl Strings {
+    fn read(&mut self, input: &mut DynInput<'_>) -> Result<()> {
+        let (start, string) = (self.bytes.len(), input.string()?);
+        if start == 0 {
+            // Most such collections then need no other allocation.
+            self.bytes.reserve(1000);
+            self.spans.reserve(32);
+        }
+        self.bytes.extend_from_slice(&string);
+        self.spans.push(start..self.bytes.len());
+        Ok(())
     }
-    entries.index(config).map_err(|_| Cause::Duplicate.at(offset))
+
+    fn values(&self) -> impl ExactSizeIterator<Item = Value<'_>> + Clone {
+        self.spans.iter().map(|span| Value::Bytes(&self.bytes[span.clone()]))
+    }
 }
 
 fn plain_set(input: &mut DynInput<'_>, config: &Config) -> Result<Set> {
-    let (count, mut set) = (input.count()?, Set::new());
+    let (count, offset) = (input.count()?, input.offset());
     if count > config.max_intset() {
-        let members = table(input, count, config, |input| Ok((Member::new(&input.string()?), ())))?;
-        return Ok(Set(set::Repr::Table(Boxed::new(members))));
+        let mut members = Unindexed::new();
+        for _ in 0..count {
+            members.push(&input.string()?, None, 0);
+        }
+        let table = members.index(config.hasher).map_err(|_| Cause::Duplicate.at(offset))?;
+        return Ok(Set::from_table(table));
     }
+    let mut set = Set::new();
     for _ in 0..count {
         let offset = input.offset();
-        distinct(set.add((&*input.string()?).into(), config), offset)?;
+        distinct(set.add_loaded((&*input.string()?).into(), count, config), offset)?;
     }
     Ok(set)
 }
 
 fn plain_hash(input: &mut DynInput<'_>, config: &Config) -> Result<Hash> {
-    let (count, mut field) = (input.count()?, Vec::new());
-    let pairs = table(input, count, config, |input| {
-        input.string()?.as_ref().clone_into(&mut field);
-        Ok((Pair::new(&field, &input.string()?), ()))
-    })?;
-    Ok(Hash::from_table(pairs, config))
+    let (count, offset) = (input.count()?, input.offset());
+    let hash = if count <= config.hash_max_listpack_entries.max(MAX_FLAT_ENTRIES) {
+        let mut strings = Strings::default();
+        for _ in 0..count {
+            strings.read(input)?;
+            strings.read(input)?;
+        }
+        Hash::from_values(strings.values(), config)
+    } else {
+        let (mut loading, mut field) = (hash::Loading::new(), Vec::new());
+        for _ in 0..count {
+            input.string()?.as_ref().clone_into(&mut field);
+            loading.push(&field, &input.string()?);
+        }
+        loading.finish(config.hasher)
+    };
+    hash.ok_or_else(|| Cause::Duplicate.at(offset))
 }
 
 fn zipmap_hash(input: &mut DynInput<'_>, config: &Config) -> Result<Hash> {
     let (offset, bytes) = (input.offset(), input.string()?.into_vec());
     let strings = zipmap::parse(&bytes).map_err(|cause| cause.at(offset))?;
     input.check_count(strings.len() as u64 / 2, offset)?;
-    let mut pairs = Table::new(strings.len() / 2, config);
-    pairs.extend(strings.as_chunks().0.iter().map(|[field, value]| (Pair::new(field, value), ())));
-    Ok(Hash::from_table(pairs, config))
+    let hash = Hash::from_values(strings.iter().map(Value::from), config);
+    hash.ok_or_else(|| Cause::Duplicate.at(offset))
 }
 
 fn plain_zset(input: &mut DynInput<'_>, layout: Layout, config: &Config) -> Result<ZSet> {
-    let count = input.count()?;
-    let scores = table(input, count, config, |input| {
-        let (offset, member) = (input.offset(), Member::new(&input.string()?));
-        let score = if layout == Layout::ZSet {
-            f64::from_le_bytes(input.array()?)
-        } else {
-            input.text_score()?
-        };
-        if score.is_nan() { Err(Cause::BadScore.at(offset)) } else { Ok((member, score)) }
-    })?;
-    Ok(ZSet::from_indexed(Indexed::new(scores), config))
+    let (count, offset) = (input.count()?, input.offset());
+    let read_score = |input: &mut DynInput<'_>, start: u64| {
+        let is_binary = layout == Layout::ZSet;
+        let score =
+            if is_binary { f64::from_le_bytes(input.array()?) } else { input.text_score()? };
+        if score.is_nan() { Err(Cause::BadScore.at(start)) } else { Ok(score) }
+    };
+    if count <= config.max_small_zset() {
+        let (mut members, mut scores) = (Strings::default(), Vec::new());
+        for _ in 0..count {
+            let start = input.offset();
+            members.read(input)?;
+            scores.push(read_score(input, start)?);
+        }
+        distinct(!has_duplicates(members.values()), offset)?;
+        return Ok(ZSet::from_distinct(&mut Vec::from_iter(members.values().zip(scores)), config));
+    }
+    let mut loading = zset::Loading::new();
+    for _ in 0..count {
+        let (start, id) = (input.offset(), loading.push_member(&input.string()?));
+        loading.set_score(id, read_score(input, start)?);
+    }
+    ZSet::from_loading(loading, config).ok_or_else(|| Cause::Duplicate.at(offset))
 }

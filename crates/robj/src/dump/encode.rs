@@ -2,18 +2,17 @@
 
 use std::io::{self, Result};
 
-use listpack::Listpack;
+use listpack::{Listpack, ListpackView};
 use quicklist::{NodeFormat, QuickList};
-use sds::Value;
 use ziplist::Ziplist;
 
 use super::Unsupported;
-use super::layout::{Layout, container};
 use super::output::DynOutput;
 use crate::config::Format;
-use crate::types::packed::Packed;
-use crate::types::{list, set};
-use crate::{Encoding, List, Object, Profile, Set};
+use crate::types::layout::{Layout, container};
+use crate::types::list::View;
+use crate::types::packed::PackedView;
+use crate::{Encoding, Object, Profile};
 
 /// The layout in which `profile`'s server takes `object`.
 pub(crate) fn layout_for(
@@ -41,22 +40,22 @@ pub(crate) fn layout_for(
 pub(crate) fn encode(out: &mut DynOutput<'_>, object: &Object, layout: Layout) -> Result<()> {
     match object {
         Object::Str(string) => out.string(string.value()),
-        Object::List(List(list::Repr::Bare(list))) => {
-            out.count(usize::from(!list.is_empty()))?;
-            if list.is_empty() { Ok(()) } else { node(out, list) }
-        }
-        Object::List(List(list::Repr::Listpacks(list))) => nodes(out, list),
-        Object::List(List(list::Repr::Ziplists(list))) => nodes(out, list),
-        Object::Set(Set(set::Repr::Ints(ints))) => out.string(ints.as_bytes()),
-        Object::Set(Set(set::Repr::Packed(packed))) if layout == Layout::SetListpack => {
-            packed.write(out)
-        }
-        Object::Set(set) => {
-            out.count(set.len())?;
-            set.iter().try_for_each(|member| out.string(member))
-        }
+        Object::List(list) => match list.view() {
+            View::Bare(list) if list.is_empty() => out.count(0),
+            View::Bare(list) => out.count(1).and_then(|()| node(out, PackedView::Listpack(list))),
+            View::Listpacks(list) => nodes(out, list, |node| PackedView::Listpack(node.as_view())),
+            View::Ziplists(list) => nodes(out, list, |node| PackedView::Ziplist(node.as_view())),
+        },
+        Object::Set(set) => match (layout, set.as_packed(), set.packed_bytes()) {
+            (Layout::SetListpack, Some(packed), _) => write_packed(out, packed),
+            (Layout::SetIntset, _, Some(ints)) => out.string(ints),
+            _ => {
+                out.count(set.len())?;
+                set.iter().try_for_each(|member| out.string(member))
+            }
+        },
         Object::ZSet(zset) => match zset.as_packed() {
-            Some(packed) => packed.write(out),
+            Some(packed) => write_packed(out, packed),
             None => {
                 // Greatest first, so that a server's every insertion is at the head of its skiplist.
                 out.count(zset.len())?;
@@ -66,7 +65,7 @@ pub(crate) fn encode(out: &mut DynOutput<'_>, object: &Object, layout: Layout) -
             }
         },
         Object::Hash(hash) => match hash.as_packed() {
-            Some(packed) => packed.write(out),
+            Some(packed) => write_packed(out, packed),
             None => {
                 out.count(hash.len())?;
                 hash.iter().try_for_each(|(field, value)| {
@@ -78,10 +77,14 @@ pub(crate) fn encode(out: &mut DynOutput<'_>, object: &Object, layout: Layout) -
     }
 }
 
-fn nodes<F: NodeFormat + WritePacked>(out: &mut DynOutput<'_>, list: &QuickList<F>) -> Result<()> {
+fn nodes<F: NodeFormat>(
+    out: &mut DynOutput<'_>,
+    list: &QuickList<F>,
+    view: fn(&F) -> PackedView<'_>,
+) -> Result<()> {
     out.count(list.nodes().len())?;
     list.nodes().try_for_each(|each| match each.to_packed() {
-        Some(packed) => node(out, &*packed),
+        Some(packed) => node(out, view(&packed)),
         None if out.profile.rules().bare_listpacks => {
             out.length(container::PLAIN)?;
             out.string(&each.to_bytes())
@@ -90,65 +93,37 @@ fn nodes<F: NodeFormat + WritePacked>(out: &mut DynOutput<'_>, list: &QuickList<
         None => {
             let mut single = Listpack::new();
             single.push_back(&each.to_bytes()).map_err(io::Error::other)?;
-            node(out, &single)
+            node(out, PackedView::Listpack(single.as_view()))
         }
     })
 }
 
-fn node(out: &mut DynOutput<'_>, packed: &impl WritePacked) -> Result<()> {
+fn node(out: &mut DynOutput<'_>, packed: PackedView<'_>) -> Result<()> {
     if out.profile.rules().format == Format::Listpack {
         out.length(container::PACKED)?;
     }
-    packed.write(out)
+    write_packed(out, packed)
 }
 
-trait WritePacked {
-    /// Writes this as one string, in the target's packed format.
-    fn write(&self, out: &mut DynOutput<'_>) -> Result<()>;
-}
-
-impl WritePacked for Listpack {
-    fn write(&self, out: &mut DynOutput<'_>) -> Result<()> {
-        match out.profile.rules().format {
-            Format::Listpack => write_listpack(out, self),
-            Format::Ziplist => {
-                let mut ziplist = Ziplist::new();
-                self.iter()
-                    .try_for_each(|value| ziplist.push_back(value))
-                    .map_err(io::Error::other)?;
-                out.string(ziplist.as_bytes())
-            }
+/// Writes a packed list as one string, in the target's packed format.
+fn write_packed(out: &mut DynOutput<'_>, packed: PackedView<'_>) -> Result<()> {
+    match (packed, out.profile.rules().format) {
+        (PackedView::Listpack(list), Format::Listpack) => write_listpack(out, list),
+        (PackedView::Ziplist(list), Format::Ziplist) => out.string(list.as_bytes()),
+        (PackedView::Listpack(list), Format::Ziplist) => {
+            let mut ziplist = Ziplist::new();
+            list.iter().try_for_each(|value| ziplist.push_back(value)).map_err(io::Error::other)?;
+            out.string(ziplist.as_bytes())
         }
-    }
-}
-
-impl WritePacked for Ziplist {
-    fn write(&self, out: &mut DynOutput<'_>) -> Result<()> {
-        match out.profile.rules().format {
-            Format::Ziplist => out.string(self.as_bytes()),
-            Format::Listpack => {
-                let mut listpack = Listpack::new();
-                listpack
-                    .extend_from_slice(&self.iter().collect::<Vec<Value<'_>>>())
-                    .map_err(io::Error::other)?;
-                write_listpack(out, &listpack)
-            }
-        }
-    }
-}
-
-impl WritePacked for Packed {
-    fn write(&self, out: &mut DynOutput<'_>) -> Result<()> {
-        match self {
-            Self::Listpack(list) => list.write(out),
-            Self::Ziplist(list) => list.write(out),
+        (PackedView::Ziplist(list), Format::Listpack) => {
+            let mut listpack = Listpack::new();
+            listpack.extend_from_slice(&Vec::from_iter(list)).map_err(io::Error::other)?;
+            write_listpack(out, listpack.as_view())
         }
     }
 }
 
 /// Writes a listpack as a listpack, with the backlens that the target expects.
-pub(super) fn write_listpack(out: &mut DynOutput<'_>, list: &Listpack) -> Result<()> {
-    let bytes =
-        list.as_view().to_bytes_with(out.profile.rules().backlen).map_err(io::Error::other)?;
-    out.string(&bytes)
+pub(super) fn write_listpack(out: &mut DynOutput<'_>, list: ListpackView<'_>) -> Result<()> {
+    out.string(&list.to_bytes_with(out.profile.rules().backlen).map_err(io::Error::other)?)
 }

@@ -13,10 +13,10 @@ use std::io;
 use sds::Sds;
 
 use super::input::{DynInput, Result};
-use super::layout::{Layout, Version};
 use super::output::DynOutput;
 use super::{Cause, decode};
-use crate::config::Format;
+use crate::config::{Format, Version};
+use crate::types::layout::Layout;
 use crate::{ExpiringField, UnixMillis};
 
 /// Redis keeps a field's time in 48 bits.
@@ -34,8 +34,8 @@ pub(super) fn read(input: &mut DynInput<'_>, layout: Layout) -> Result<Vec<Expir
     let earliest = if has_earliest { i128::from(i64::from_le_bytes(input.array()?)) } else { 1 };
     let mut fields = Vec::new();
     if matches!(layout, Layout::ExpiringListpack | Layout::DraftExpiringListpack) {
-        let packed = decode::groups(input, Format::Listpack, 3)?;
-        let mut values = packed.iter();
+        let packed = decode::groups(input, Format::Listpack, 3, |packed| Ok(packed.to_packed(0)))?;
+        let mut values = packed.view().iter();
         while let (Some(field), Some(value), Some(millis)) =
             (values.next(), values.next(), values.next())
         {

@@ -96,6 +96,10 @@ impl<R: Read> Input<R> {
 }
 
 impl<R: ?Sized> Input<R> {
+    pub(crate) fn limits(&self) -> Limits {
+        self.limits
+    }
+
     #[inline]
     pub(crate) fn offset(&self) -> u64 {
         self.base + self.at as u64
@@ -216,7 +220,7 @@ impl DynInput<'_> {
     }
 
     pub(crate) fn check_count(&self, claimed: u64, offset: u64) -> Result<()> {
-        within("max_elements", claimed, self.limits.max_elements.into(), offset)
+        self.limits.check_count(claimed, offset)
     }
 
     /// Reads the start of a string, and holds its size against the limits.
@@ -302,7 +306,13 @@ impl DynInput<'_> {
     }
 }
 
+impl Limits {
+    pub(crate) fn check_count(self, claimed: u64, offset: u64) -> Result<()> {
+        within("max_elements", claimed, self.max_elements.into(), offset)
+    }
+}
+
 #[inline(always)]
-fn within(limit: &'static str, claimed: u64, max: u64, offset: u64) -> Result<()> {
+pub(crate) fn within(limit: &'static str, claimed: u64, max: u64, offset: u64) -> Result<()> {
     if claimed <= max { Ok(()) } else { Err(Cause::OverLimit { limit, claimed, max }.at(offset)) }
 }

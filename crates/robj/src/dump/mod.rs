@@ -11,9 +11,7 @@ pub(crate) mod encode;
 mod error;
 mod expiring;
 pub(crate) mod input;
-pub(crate) mod layout;
-mod limits;
-pub(crate) mod opaque;
+mod opaque;
 pub(crate) mod output;
 pub(crate) mod skip;
 mod zipmap;
@@ -26,10 +24,10 @@ pub use listpack::Error as ListpackError;
 pub use ziplist::Error as ZiplistError;
 
 use self::input::{DynInput, Input};
-use self::layout::Layout;
-pub(crate) use self::layout::Version;
-pub use self::limits::Limits;
 use self::output::{DynOutput, Output};
+pub use crate::config::Limits;
+use crate::config::Version;
+use crate::types::layout::Layout;
 use crate::{Config, Object};
 
 /// CRC-64/Jones, reflected, sixteen bytes at a time.

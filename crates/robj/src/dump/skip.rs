@@ -2,7 +2,7 @@
 
 use super::Cause;
 use super::input::{DynInput, Result};
-use super::layout::Layout;
+use crate::types::layout::Layout;
 
 /// The size of a stream entry's ID.
 pub(super) const STREAM_ID_SIZE: usize = 16;

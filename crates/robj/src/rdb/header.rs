@@ -1,8 +1,8 @@
 //! The nine bytes that start a file, and what else a file might be.
 
+use crate::config::{Flavor, Version};
+use crate::dump::Cause;
 use crate::dump::input::{DynInput, Result};
-use crate::dump::layout::Flavor;
-use crate::dump::{Cause, Version};
 
 pub(super) const SIZE: usize = 9;
 

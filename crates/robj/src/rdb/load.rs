@@ -8,40 +8,34 @@ use std::path::Path;
 use super::{KeyInfo, Reader, Record};
 use crate::db::databases::Databases;
 use crate::db::keyspace::Keyspace;
+use crate::dump::input::within;
 use crate::dump::{Cause, ReadError};
-use crate::types::member::Member;
-use crate::types::table::{Repeated, Unindexed};
-use crate::{Config, Db, Object, UnixMillis};
+use crate::store::{Id, Repeated, UnindexedHandles};
+use crate::{Config, Db, Object};
 
 /// One database's keys, as they come from a file.
 struct Arriving {
-    objects: Unindexed<Member, Object>,
-    expiries: Unindexed<Member, UnixMillis>,
-    /// Where each key's record starts, in case it turns out to be a repeat.
-    offsets: Vec<u64>,
+    objects: UnindexedHandles<Object>,
+    /// Where each key starts in the file, in case it turns out to be a repeat.
+    offsets: Vec<(Id, u64)>,
 }
 
 impl Arriving {
     fn new() -> Self {
-        Self { objects: Unindexed::new(), expiries: Unindexed::new(), offsets: Vec::new() }
+        Self { objects: UnindexedHandles::new(), offsets: Vec::new() }
     }
 
     fn push(&mut self, info: &KeyInfo, object: Object, offset: u64) {
-        self.objects.push(Member::new(&info.key), object);
-        self.offsets.push(offset);
-        if let Some(time) = info.expires_at {
-            self.expiries.push(Member::new(&info.key), time);
-        }
+        let id = self.objects.push(&info.key, info.expires_at.map(|time| time.0), object);
+        self.offsets.push((id, offset));
     }
 
     fn index(self, config: &Config) -> Result<Keyspace, ReadError> {
-        let error = |repeat: Repeated<Member>| {
-            Cause::Duplicate.at(self.offsets[repeat.position]).in_key(&repeat.key)
+        let error = |repeat: Repeated| {
+            let later = self.offsets.iter().rfind(|(id, _)| repeat.ids.contains(id));
+            Cause::Duplicate.at(later.map_or(0, |&(_, offset)| offset)).in_key(&repeat.key)
         };
-        let mut keyspace = Keyspace::new(config);
-        keyspace.objects = self.objects.index(config).map_err(error)?;
-        keyspace.expiries = self.expiries.index(config).map_err(error)?;
-        Ok(keyspace)
+        self.objects.index(config.hasher).map(Keyspace::of).map_err(error)
     }
 }
 
@@ -82,6 +76,8 @@ impl Db {
                             .entry(info.db)
                             .or_insert_with(Arriving::new)
                             .push(&info, object, offset);
+                        let most = reader.limits().max_databases.max(1).into();
+                        within("max_databases", databases.len() as u64, most, offset)?;
                     }
                 }
                 Some(Record::Extra(extra)) => extras.push(extra.0),
@@ -92,7 +88,8 @@ impl Db {
         let databases =
             databases.into_iter().map(|(number, keys)| Ok((number, keys.index(&self.config)?)));
         let (databases, selected) = (databases.collect::<Result<_, _>>()?, self.selected());
-        (self.databases, self.extras) = (Databases::from_sorted(databases), extras);
+        (self.databases, self.extras) =
+            (Databases::from_sorted(databases), extras.into_iter().collect());
         self.databases.select(selected, &self.config);
         Ok(())
     }

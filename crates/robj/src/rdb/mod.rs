@@ -36,7 +36,7 @@ pub use self::reader::Reader;
 pub use self::record::{Extra, KeyInfo, Record, Stored};
 pub use self::save::{SaveOptions, Saved};
 pub use self::writer::Writer;
-pub use crate::dump::layout::Flavor;
+pub use crate::config::Flavor;
 
 mod opcode {
     /// Valkey only: a cluster slot import in progress.

@@ -6,12 +6,13 @@ use std::io::Read;
 use sds::Sds;
 
 use super::{Extra, Flavor, KeyInfo, Record, Stored, header, opcode};
+use crate::config::{Limits, Version};
 use crate::dump::decode::decode;
 use crate::dump::input::{BUFFER_SIZE, DynInput, Head, Input};
-use crate::dump::layout::Layout;
 use crate::dump::skip::skip;
-use crate::dump::{Cause, ReadError, Version};
-use crate::types::string::MAX_EMBEDDED;
+use crate::dump::{Cause, ReadError};
+use crate::types::layout::Layout;
+use crate::types::string::MAX_EMBSTR;
 use crate::{Config, Encoding, UnixMillis};
 
 /// Files have a checksum from this version on.
@@ -93,6 +94,10 @@ impl<R: Read> Reader<R> {
         let record = self.state.next(&mut self.input, &mut wanted).transpose();
         self.state.done = !matches!(record, Some(Ok(_)));
         record
+    }
+
+    pub(super) fn limits(&self) -> Limits {
+        self.state.config.limits
     }
 
     pub(super) fn is_used(&self) -> bool {
@@ -203,13 +208,13 @@ fn skip_value(input: &mut DynInput<'_>, layout: Layout) -> Result<Stored, ReadEr
     if layout == Layout::Str {
         encoding = match input.head()? {
             Head::Int(_) => Encoding::Int,
-            Head::Plain { len: len @ ..=MAX_EMBEDDED } => {
+            Head::Plain { len: len @ ..=MAX_EMBSTR } => {
                 crate::Str::from(input.take(len)?).encoding()
             }
             Head::Plain { len } => input.skip(len).map(|()| Encoding::Raw)?,
             Head::Lzf { compressed, len } => input
                 .skip(compressed)
-                .map(|()| if len <= MAX_EMBEDDED { Encoding::Embstr } else { Encoding::Raw })?,
+                .map(|()| if len <= MAX_EMBSTR { Encoding::Embstr } else { Encoding::Raw })?,
         };
     } else {
         skip(input, layout)?;

@@ -3,8 +3,8 @@
 use std::io::{BufWriter, Write};
 use std::path::Path;
 
-use super::writer::check_functions;
-use super::{Extra, KeyInfo, Writer, atomic};
+use super::writer::{KeyRef, check_functions};
+use super::{Extra, Writer, atomic};
 use crate::db::databases::DEFAULT_COUNT;
 use crate::dump::{Unsupported, WriteError};
 use crate::{Config, Db, OpaqueKind, Profile, Str, resp};
@@ -104,12 +104,12 @@ impl Db {
             saved.note(writer.write_extra(extra), 0, options)?;
         }
         for (db, keyspace) in
-            self.databases.all.iter().filter(|(_, keyspace)| !keyspace.objects.is_empty())
+            self.databases.all().iter().filter(|(_, keyspace)| !keyspace.is_empty())
         {
-            writer.start_database(*db, keyspace.objects.len(), keyspace.expiries.len())?;
+            writer.start_database(*db, keyspace.objects.len(), keyspace.objects.timed_len())?;
             for (key, object, expires_at) in keyspace.live(now) {
-                let info = KeyInfo { expires_at, ..KeyInfo::new(*db, key) };
-                saved.note(writer.write_value(&info, object), 1, options)?;
+                let info = KeyRef { db: *db, key, expires_at, idle_seconds: None, frequency: None };
+                saved.note(writer.write_key(info, object), 1, options)?;
             }
         }
         for extra in &late {
@@ -152,7 +152,7 @@ impl Db {
             saved.note(allowed.map_err(Into::into).and_then(|()| send(&argv)), 0, options)?;
         }
         for (db, keyspace) in
-            self.databases.all.iter().filter(|(_, keyspace)| !keyspace.objects.is_empty())
+            self.databases.all().iter().filter(|(_, keyspace)| !keyspace.is_empty())
         {
             send(&[Some(b"SELECT"), Some(db.to_string().as_bytes())])?;
             for (key, object, expiry) in keyspace.live(now) {
@@ -188,7 +188,7 @@ impl Db {
 
     /// The function libraries and module state that were loaded, and that a save writes back.
     pub fn extras(&self) -> impl Iterator<Item = Extra> {
-        self.extras.iter().cloned().map(Extra)
+        self.extras.records.iter().cloned().map(Extra)
     }
 
     /// Replaces those. A server refuses a file with the state of a module that it lacks.

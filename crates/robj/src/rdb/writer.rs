@@ -7,10 +7,19 @@ use super::{Extra, KeyInfo, header, opcode};
 use crate::dump::encode::{encode, layout_for};
 use crate::dump::output::{DynOutput, Output};
 use crate::dump::{Unsupported, WriteError};
-use crate::{Config, Object, OpaqueKind, Profile};
+use crate::{Config, Object, OpaqueKind, Profile, UnixMillis};
 
 /// Function libraries came with this version.
 const FIRST_WITH_FUNCTIONS: u16 = 10;
+
+/// A [`KeyInfo`] that borrows its key.
+pub(super) struct KeyRef<'a> {
+    pub(super) db: u32,
+    pub(super) key: &'a [u8],
+    pub(super) expires_at: Option<UnixMillis>,
+    pub(super) idle_seconds: Option<u64>,
+    pub(super) frequency: Option<u8>,
+}
 
 /// Writes an RDB file for one profile, converting encodings as that needs. It does its own
 /// buffering, and the file is complete only after [`finish`](Self::finish).
@@ -72,12 +81,21 @@ impl<W: Write> Writer<W> {
     ///
     /// If the profile cannot hold the value, or the sink fails.
     pub fn write_value(&mut self, info: &KeyInfo, object: &Object) -> Result<(), WriteError> {
+        let &KeyInfo { db, ref key, expires_at, idle_seconds, frequency } = info;
+        self.write_key(KeyRef { db, key, expires_at, idle_seconds, frequency }, object)
+    }
+
+    pub(super) fn write_key(
+        &mut self,
+        info: KeyRef<'_>,
+        object: &Object,
+    ) -> Result<(), WriteError> {
         if object.is_empty_collection() {
             return Ok(());
         }
         let layout = layout_for(object, self.output.profile);
         let layout = layout.map_err(|error| Unsupported {
-            key: Some(info.key.clone()),
+            key: Some(info.key.into()),
             db: info.db,
             ..error
         })?;
@@ -95,7 +113,7 @@ impl<W: Write> Writer<W> {
             out.bytes(&[opcode::FREQUENCY, frequency])?;
         }
         out.bytes(&[layout.byte()])?;
-        out.string(&info.key)?;
+        out.string(info.key)?;
         Ok(encode(out, object, layout)?)
     }
 

@@ -17,6 +17,15 @@ impl<A: Iterator, B: Iterator<Item = A::Item>> Iterator for Either<A, B> {
         }
     }
 
+    #[inline]
+    fn nth(&mut self, n: usize) -> Option<A::Item> {
+        match self {
+            Self::Left(a) => a.nth(n),
+            Self::Right(b) => b.nth(n),
+        }
+    }
+
+    #[inline]
     fn size_hint(&self) -> (usize, Option<usize>) {
         match self {
             Self::Left(a) => a.size_hint(),
@@ -35,12 +44,17 @@ impl<A: DoubleEndedIterator, B: DoubleEndedIterator<Item = A::Item>> DoubleEnded
             Self::Right(b) => b.next_back(),
         }
     }
+
+    #[inline]
+    fn nth_back(&mut self, n: usize) -> Option<A::Item> {
+        match self {
+            Self::Left(a) => a.nth_back(n),
+            Self::Right(b) => b.nth_back(n),
+        }
+    }
 }
 
 impl<A: ExactSizeIterator, B: ExactSizeIterator<Item = A::Item>> ExactSizeIterator
     for Either<A, B>
 {
 }
-
-/// `Iterator::map` with a plain function, so that the iterator's type can be written down.
-pub(crate) type Mapped<I, T> = std::iter::Map<I, fn(<I as Iterator>::Item) -> T>;

@@ -1,14 +1,16 @@
 //! The five types, and what their encodings share.
 
-pub(crate) mod boxed;
 pub(crate) mod either;
+mod flat;
 pub mod hash;
+mod label;
+pub(crate) mod layout;
 pub mod list;
-pub(crate) mod member;
+pub(crate) mod object;
+pub(crate) mod opaque;
 pub(crate) mod packed;
 pub mod set;
 pub(crate) mod string;
-pub(crate) mod table;
 pub mod zset;
 
 use std::ops::{Bound, Range, RangeBounds};
@@ -18,6 +20,7 @@ use rand::{Rng, RngExt};
 use sds::Value;
 use sds::internal::clamp;
 
+pub(crate) use self::flat::MAX_FLAT_ENTRIES;
 use crate::Glob;
 
 /// The indexes within `range`, given how to find the indexes just before and after a bound.
@@ -38,13 +41,6 @@ fn between<T>(
         Bound::Unbounded => len,
     };
     start.min(end)..end
-}
-
-/// Narrows `iter` to the items at `range`, which lies within it.
-fn narrow<I: DoubleEndedIterator + ExactSizeIterator>(mut iter: I, range: Range<usize>) -> I {
-    (range.end..iter.len()).for_each(|_| drop(iter.next_back()));
-    (0..range.start).for_each(|_| drop(iter.next()));
-    iter
 }
 
 /// A uniform index below `len`, or 0 if there is none.
@@ -79,11 +75,21 @@ fn page<'a, T>(
     (next, items.filter(move |item| pattern.matches(name(item).to_text())))
 }
 
-/// Defines a public iterator that wraps a private one, and maps its items.
+/// Gives the system the memory at the end of a large block that is being thrown away, and returns
+/// how many bytes the caller should cut off. Freeing 512 MiB at once would take many milliseconds.
+#[cfg(feature = "db")]
+fn discard_tail(bytes: &mut [u8]) -> usize {
+    const STEP: usize = 256 << 10;
+    let Some(start) = bytes.len().checked_sub(STEP) else { return 0 };
+    crate::store::discard(&mut bytes[start..]);
+    STEP
+}
+
+/// Defines an iterator that wraps another and maps its items, with a type that can be written down.
 macro_rules! wrapper_iterator {
-    ($(#[$doc:meta])* $name:ident $(<$life:lifetime>)? ($inner:ty) => $item:ty, $map:expr $(, $back:ident)?) => {
+    ($(#[$doc:meta])* $vis:vis struct $name:ident $(<$life:lifetime>)? ($inner:ty) => $item:ty, $map:expr $(, $back:ident)?) => {
         $(#[$doc])*
-        pub struct $name$(<$life>)?($inner);
+        $vis struct $name$(<$life>)?($inner);
 
         impl$(<$life>)? Iterator for $name$(<$life>)? {
             type Item = $item;
@@ -93,6 +99,12 @@ macro_rules! wrapper_iterator {
                 self.0.next().map($map)
             }
 
+            #[inline]
+            fn nth(&mut self, n: usize) -> Option<$item> {
+                self.0.nth(n).map($map)
+            }
+
+            #[inline]
             fn size_hint(&self) -> (usize, Option<usize>) {
                 self.0.size_hint()
             }
@@ -115,6 +127,11 @@ macro_rules! wrapper_iterator {
             #[inline]
             fn next_back(&mut self) -> Option<Self::Item> {
                 self.0.next_back().map($map)
+            }
+
+            #[inline]
+            fn nth_back(&mut self, n: usize) -> Option<Self::Item> {
+                self.0.nth_back(n).map($map)
             }
         }
     };

@@ -4,11 +4,12 @@ use std::fmt;
 
 use sds::{AsValue, Sds, Value};
 
-use super::member::{INLINE, Inline};
+use super::label;
+use crate::store::{Contents, Handle, Label, MAX_EMBEDDED_BYTES};
 use crate::{Encoding, Error, LongDouble};
 
 /// The longest `embstr`.
-pub(crate) const MAX_EMBEDDED: usize = 44;
+pub(crate) const MAX_EMBSTR: usize = 44;
 
 /// A binary-safe string: `int` if it is an integer, `embstr` up to 44 bytes, else `raw`.
 ///
@@ -24,16 +25,7 @@ pub(crate) const MAX_EMBEDDED: usize = 44;
 /// # Ok::<(), robj::Error>(())
 /// ```
 #[derive(Clone)]
-pub struct Str(Repr);
-
-#[derive(Clone)]
-enum Repr {
-    Int(i64),
-    /// An `embstr` that needs no allocation.
-    Inline(Inline<INLINE>),
-    Embedded(Sds),
-    Raw(Sds),
-}
+pub struct Str(pub(super) Handle<Sds>);
 
 impl Str {
     /// The length past which [`append`](Self::append) and [`write_at`](Self::write_at) refuse to
@@ -48,20 +40,26 @@ impl Str {
     /// Holds `bytes` as text, even if they spell an integer.
     #[inline]
     fn text(bytes: &[u8]) -> Self {
-        Self(match Inline::new(bytes, &[]) {
-            Some(inline) => Repr::Inline(inline),
-            None if bytes.len() <= MAX_EMBEDDED => Repr::Embedded(bytes.into()),
-            None => Repr::Raw(bytes.into()),
+        Self(match Self::label_for(bytes) {
+            Some(label) => Handle::bytes(label, bytes),
+            None => Handle::boxed(bytes.into()),
         })
+    }
+
+    /// The label of a string of `text`, or `None` if it is long enough to be an `Sds` from the start.
+    #[inline]
+    pub(crate) fn label_for(text: &[u8]) -> Option<Label> {
+        let label = if text.len() <= MAX_EMBSTR { label::EMBSTR } else { label::RAW };
+        (text.len() <= MAX_EMBEDDED_BYTES).then_some(label)
     }
 
     /// The contents.
     #[inline]
     pub fn value(&self) -> Value<'_> {
-        match &self.0 {
-            Repr::Int(int) => Value::Int(*int),
-            Repr::Inline(inline) => Value::Bytes(inline.as_bytes()),
-            Repr::Embedded(text) | Repr::Raw(text) => text.into(),
+        match self.0.contents() {
+            Contents::Int(int) => Value::Int(int),
+            Contents::Bytes(_, text) => Value::Bytes(text),
+            Contents::Boxed(text) => text.into(),
         }
     }
 
@@ -77,19 +75,16 @@ impl Str {
 
     /// How the string is held.
     pub fn encoding(&self) -> Encoding {
-        match self.0 {
-            Repr::Int(_) => Encoding::Int,
-            Repr::Inline(_) | Repr::Embedded(_) => Encoding::Embstr,
-            Repr::Raw(_) => Encoding::Raw,
+        match self.0.contents() {
+            Contents::Int(_) => Encoding::Int,
+            Contents::Bytes(label::EMBSTR, _) => Encoding::Embstr,
+            _ => Encoding::Raw,
         }
     }
 
-    /// The bytes allocated. An integer or a string of up to 22 bytes takes none.
+    /// The bytes allocated. An integer, or up to 22 bytes that have not been edited, take none.
     pub fn heap_bytes(&self) -> usize {
-        match &self.0 {
-            Repr::Int(_) | Repr::Inline(_) => 0,
-            Repr::Embedded(text) | Repr::Raw(text) => text.heap_bytes(),
-        }
+        self.0.heap_bytes(Sds::heap_bytes)
     }
 
     /// Adds `bytes` at the end, and returns the new length.
@@ -113,12 +108,12 @@ impl Str {
             return Err(Error::StringTooLong);
         }
         let write = |text: &mut Sds| text.write_at(offset, bytes).map_err(|_| Error::StringTooLong);
-        if let Repr::Raw(text) = &mut self.0 {
+        if let Some(text) = self.0.boxed_mut() {
             write(text)?;
         } else {
             let mut text = self.value().into();
             write(&mut text)?;
-            self.0 = Repr::Raw(text);
+            self.0 = Handle::boxed(text);
         }
         Ok(self.len())
     }
@@ -130,7 +125,7 @@ impl Str {
     /// If it is not an integer, or the sum overflows.
     pub fn incr_by(&mut self, delta: i64) -> Result<i64, Error> {
         let sum = add_to_int(self.value(), delta)?;
-        self.0 = Repr::Int(sum);
+        self.0 = Handle::int(sum);
         Ok(sum)
     }
 
@@ -152,13 +147,45 @@ impl Str {
     ///
     /// If it is broken, which is a bug in this crate.
     pub fn check_invariants(&self) {
-        if let Repr::Embedded(text) | Repr::Raw(text) = &self.0 {
+        if let Contents::Boxed(text) = self.0.contents() {
             text.check_invariants();
         }
         assert!(
-            self.encoding() == Encoding::Raw || self.len() <= MAX_EMBEDDED,
+            self.encoding() == Encoding::Raw || self.len() <= MAX_EMBSTR,
             "a long string is raw"
         );
+    }
+}
+
+/// As the methods of [`Object`](crate::Object) with these names.
+#[cfg(feature = "db")]
+impl Str {
+    #[inline]
+    pub(super) fn as_labelled(&self) -> Option<(Label, &[u8])> {
+        match self.0.contents() {
+            Contents::Int(_) => None,
+            Contents::Bytes(label, text) => Some((label, text)),
+            Contents::Boxed(text) => Some((label::RAW, text)),
+        }
+    }
+
+    #[inline]
+    pub(super) fn to_editable(&self) -> Self {
+        match self.0.contents() {
+            Contents::Bytes(label::RAW, text) => {
+                let mut copy = Sds::with_capacity(text.len() + super::packed::SPARE);
+                copy.extend_from_slice(text);
+                Self(Handle::boxed(copy))
+            }
+            _ => self.clone(),
+        }
+    }
+
+    pub(super) fn release_some(&mut self) -> usize {
+        let Some(text) = self.0.boxed_mut() else { return 0 };
+        let released = super::discard_tail(text.as_bytes_mut());
+        text.truncate(text.len() - released);
+        released
     }
 }
 
@@ -170,7 +197,7 @@ impl<V: AsValue> From<V> for Str {
     #[inline]
     fn from(value: V) -> Self {
         match value.as_value().canonical() {
-            Value::Int(int) => Self(Repr::Int(int)),
+            Value::Int(int) => Self(Handle::int(int)),
             Value::Bytes(bytes) => Self::text(bytes),
         }
     }

@@ -117,10 +117,13 @@ fn reads_do_not_allocate_in_any_encoding() {
                     && list.get(7).is_some()
             );
             assert!(zset.score(name).is_some() && zset.select(zset.rank(name).unwrap()).is_some());
-            assert!(
-                hash.random(&mut draw.rng).is_some()
-                    && hash.scan(Cursor::START, 20, pattern).1.count() == 2
-            );
+            assert!(hash.random(&mut draw.rng).is_some());
+            let (mut cursor, mut matches) = (Some(Cursor::START), 0);
+            while let Some((next, page)) = cursor.map(|cursor| hash.scan(cursor, 20, pattern)) {
+                matches += page.count();
+                cursor = Some(next).filter(|&next| next != Cursor::START);
+            }
+            assert_eq!(matches, len as usize / 10);
             let counts = [
                 hash.iter().count(),
                 set.iter().count(),

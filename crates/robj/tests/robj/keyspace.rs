@@ -136,7 +136,7 @@ fn a_short_key_and_string_take_no_allocation_of_their_own() {
     let keys: Vec<String> = (0..100_000).map(|n| format!("key:{n:012}")).collect();
     let ((), usage) = measure(|| keys.iter().for_each(|key| _ = db.insert(key, Str::from(key))));
     assert!(usage.calls < 2000 && usage.net < 100_000 * 62, "{usage:?}");
-    assert_eq!(db.memory_usage(&keys[0]), Some(56));
+    assert_eq!(db.memory_usage(&keys[0]), Some(44));
 }
 
 #[test]

@@ -3,12 +3,15 @@
 mod commands;
 mod crash;
 mod encodings;
+mod floors;
 mod golden;
 mod keyspace;
 mod model;
 mod numbers;
 mod payloads;
 mod rdb;
+mod storage;
+mod storage_model;
 
 use robj::{Config, Db, Profile, Reply};
 

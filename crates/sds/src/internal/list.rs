@@ -6,7 +6,7 @@
 #[macro_export]
 macro_rules! __packed_list {
     ($List:ident, $View:ident, $name:literal) => {
-        $crate::__packed_view!($View, $name);
+        $crate::__packed_view!($List, $View, $name);
         $crate::__packed_iter!($List, $View);
         $crate::__packed_cursor!($List);
         $crate::__packed_traits!($List, $View);

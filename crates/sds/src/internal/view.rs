@@ -1,10 +1,10 @@
 //! Reading a packed list.
 
-/// Defines the borrowed view `$View` of a format called `$name`.
+/// Defines the borrowed view `$View` of the list `$List`, a format called `$name`.
 #[doc(hidden)]
 #[macro_export]
 macro_rules! __packed_view {
-    ($View:ident, $name:literal) => {
+    ($List:ident, $View:ident, $name:literal) => {
         #[doc = concat!("A valid ", $name, " in someone else's buffer.")]
         #[derive(Clone, Copy)]
         pub struct $View<'a> {
@@ -19,6 +19,37 @@ macro_rules! __packed_view {
             /// If any field disagrees with the entries, or an entry is malformed.
             pub fn from_bytes(bytes: &'a [u8]) -> Result<Self, crate::Error> {
                 crate::validate::validate(bytes).map(|()| Self { bytes })
+            }
+
+            /// Wraps bytes that were a valid list before. Other bytes cause panics or wrong answers.
+            #[doc(hidden)]
+            #[inline]
+            pub fn trusted(bytes: &'a [u8]) -> Self {
+                Self { bytes }
+            }
+
+            /// An owned copy with room for `spare` more bytes, in one allocation.
+            #[doc(hidden)]
+            #[inline]
+            pub fn to_list_with_room(self, spare: usize) -> $List {
+                let mut copy = alloc::vec::Vec::with_capacity(self.bytes.len() + spare);
+                copy.extend_from_slice(self.bytes);
+                copy.resize(copy.capacity(), 0);
+                let mut bytes = $crate::internal::Buffer::new(copy);
+                bytes.truncate(self.bytes.len());
+                $List { bytes }
+            }
+
+            /// The values at `range`, which lies within the list. Each end of the range is reached
+            /// from the nearer end of the list.
+            #[doc(hidden)]
+            #[inline]
+            pub fn range(self, range: core::ops::Range<usize>) -> Iter<'a> {
+                let offset = |index| self.offset_of(index).expect("the range is within the list");
+                Iter {
+                    back: offset(range.end),
+                    ..Iter::new(self, offset(range.start), range.len())
+                }
             }
 
             #[doc = concat!("The whole ", $name, ", header and end byte included.")]

@@ -1,21 +1,20 @@
 //! The hash type, and its iterators.
 
-mod pair;
+mod repr;
 mod traits;
 
 use dict::Cursor;
 use rand::Rng;
-use sds::{AsValue, Sds, Value};
+use sds::{AsValue, Value};
 
-pub(crate) use self::pair::Pair;
+pub(crate) use self::repr::Loading;
+use self::repr::{Repr, View, pair_of};
 pub use self::traits::{IntoIter, Iter};
-use super::boxed::Boxed;
 use super::either::Either;
-use super::packed::Packed;
+use super::packed::{EMPTY_LISTPACK, PackedView};
 use super::string::add_to_int;
-use super::table::Table;
-use super::{page, random_index, sample};
-use crate::config::Format;
+use super::{label, page, random_index, sample};
+use crate::store::{Handle, Table};
 use crate::{Config, Encoding, Error, Glob, LongDouble};
 
 /// A map from fields to values, both binary-safe strings.
@@ -37,90 +36,51 @@ use crate::{Config, Encoding, Error, Glob, LongDouble};
 /// # Ok::<(), robj::Error>(())
 /// ```
 #[derive(Clone)]
-pub struct Hash(Repr);
-
-#[derive(Clone)]
-enum Repr {
-    Packed(Packed),
-    Table(Boxed<Table<Pair, ()>>),
-}
+pub struct Hash(pub(super) Handle<Repr>);
 
 impl Hash {
     /// An empty hash. It takes its profile's packed format at the first write.
     pub fn new() -> Self {
-        Self(Repr::Packed(Packed::new(Format::Listpack)))
-    }
-
-    /// Takes over a loaded table, and packs it in its order if it is within the limits.
-    pub(crate) fn from_table(table: Table<Pair, ()>, config: &Config) -> Self {
-        let hash = Self(Repr::Table(Boxed::new(table)));
-        let values = || hash.iter().flat_map(|(field, value)| [field, value]);
-        if hash.len() > config.hash_max_listpack_entries
-            || values().any(|value| value.len() > config.hash_max_listpack_value)
-            || !Packed::could_hold(values().map(Value::len))
-        {
-            return hash;
-        }
-        Self(Repr::Packed(Packed::collect(values(), config.rules().format)))
-    }
-
-    /// Takes over loaded pairs with distinct fields. As on the server, only their number can make
-    /// the hash a table.
-    pub(crate) fn from_packed(mut packed: Packed, config: &Config) -> Self {
-        let stays = packed.len() / 2 <= config.hash_max_listpack_entries && packed.has_room(0);
-        if stays {
-            packed.convert(config.rules().format);
-        }
-        let mut hash = Self(Repr::Packed(packed));
-        if !stays {
-            hash.convert_to_table(config);
-        }
-        hash
-    }
-
-    pub(crate) fn as_packed(&self) -> Option<&Packed> {
-        match &self.0 {
-            Repr::Packed(packed) => Some(packed),
-            Repr::Table(_) => None,
-        }
+        Self(Handle::bytes(label::LISTPACK, EMPTY_LISTPACK))
     }
 
     /// How the hash is held.
     pub fn encoding(&self) -> Encoding {
-        self.as_packed().map_or(Encoding::Hashtable, Packed::encoding)
+        self.as_packed().map_or(Encoding::Hashtable, PackedView::encoding)
     }
 
     /// The number of fields.
+    #[inline]
     pub fn len(&self) -> usize {
-        match &self.0 {
-            Repr::Packed(packed) => packed.len() / 2,
-            Repr::Table(table) => table.len(),
+        match self.view() {
+            View::Packed(pairs) | View::Flat(pairs) => pairs.len() / 2,
+            View::Table(table) => table.len(),
         }
     }
 
     /// Whether there are no fields.
+    #[inline]
     pub fn is_empty(&self) -> bool {
-        self.len() == 0
-    }
-
-    /// The bytes allocated. For a table this visits every field.
-    pub fn heap_bytes(&self) -> usize {
-        match &self.0 {
-            Repr::Packed(packed) => packed.heap_bytes(),
-            Repr::Table(table) => {
-                size_of_val(&**table)
-                    + table.heap_bytes()
-                    + table.iter().map(|(key, _)| key.heap_bytes()).sum::<usize>()
-            }
+        match self.view() {
+            View::Packed(pairs) | View::Flat(pairs) => pairs.is_empty(),
+            View::Table(table) => table.len() == 0,
         }
     }
 
+    /// The bytes allocated.
+    pub fn heap_bytes(&self) -> usize {
+        self.0.heap_bytes(Repr::heap_bytes)
+    }
+
     /// The value of `field`. Its length is known without copying it: see [`Value::len`].
+    #[inline]
     pub fn get(&self, field: impl AsValue) -> Option<Value<'_>> {
         let field = field.as_value();
-        match &self.0 {
-            Repr::Packed(packed) => packed.find_pair(field).map(|(_, value)| value),
-            Repr::Table(table) => table.get(&field.to_text()).map(|(pair, ())| pair.values().1),
+        match self.view() {
+            View::Packed(pairs) | View::Flat(pairs) => {
+                pairs.find_pair(field).map(|(_, value)| value)
+            }
+            View::Table(table) => table.get(&field.to_text()).map(|entry| pair_of(entry).1),
         }
     }
 
@@ -139,20 +99,22 @@ impl Hash {
         self.iter().map(|(_, value)| value)
     }
 
-    /// Looks at the next `count` fields, and returns the next cursor and those that match `pattern`.
-    /// A packed hash is returned whole. Every element that is present from [`Cursor::START`] until that
-    /// comes back is returned, some perhaps twice.
+    /// Looks at about `count` more fields, and returns the next cursor and those that match
+    /// `pattern`. A small hash is returned whole.
+    ///
+    /// A scan starts with [`Cursor::START`], and is complete when that comes back. It returns every
+    /// field that is present all that time, some perhaps more than once.
     pub fn scan<'a>(
         &'a self,
         cursor: Cursor,
         count: usize,
         pattern: Glob<'_>,
     ) -> (Cursor, impl Iterator<Item = (Value<'a>, Value<'a>)>) {
-        let seen = match &self.0 {
-            Repr::Packed(packed) => (Cursor::START, Either::Left(packed.pairs())),
-            Repr::Table(table) => {
-                let (next, pairs) = table.scan(cursor, count);
-                (next, Either::Right(pairs.map(|(pair, ())| pair.values())))
+        let seen = match self.table() {
+            None => (Cursor::START, Either::Left(self.iter())),
+            Some(table) => {
+                let (next, ids) = table.scan(cursor, count);
+                (next, Either::Right(ids.map(|id| pair_of(table.at(id)))))
             }
         };
         page(seen, pattern, |(field, _)| *field)
@@ -169,21 +131,21 @@ impl Hash {
         count: usize,
         rng: &mut (impl Rng + ?Sized),
     ) -> Vec<(Value<'_>, Value<'_>)> {
-        let nth = self.as_packed().is_none().then_some(|index| self.nth(index));
+        let nth = self.table().is_some().then_some(|index| self.nth(index));
         sample(self.iter(), nth, count, rng)
     }
 
     fn nth(&self, index: usize) -> Option<(Value<'_>, Value<'_>)> {
-        match &self.0 {
-            Repr::Packed(packed) => packed.pairs().nth(index),
-            Repr::Table(table) => table.get_at(index).map(|(pair, ())| pair.values()),
+        match self.view() {
+            View::Packed(pairs) | View::Flat(pairs) => pairs.pairs().nth(index),
+            View::Table(table) => table.nth(index).map(|id| pair_of(table.at(id))),
         }
     }
 
     /// Sets `field` to `value`, and tells whether the field is new.
     pub fn insert(&mut self, field: impl AsValue, value: impl AsValue, config: &Config) -> bool {
         let (field, value) = (field.as_value(), value.as_value());
-        self.store(field, value, field.len().max(value.len()), config)
+        self.open().insert(field, value, field.len().max(value.len()), config)
     }
 
     /// Sets `field` to `value` unless it is present, and tells whether it did.
@@ -197,7 +159,7 @@ impl Hash {
         if config.rules().converts_for_skipped_fields
             && field.len().max(value.len()) > config.hash_max_listpack_value
         {
-            self.convert_to_table(config);
+            self.open().unpack(0, config);
         }
         !self.contains_key(field) && self.insert(field, value, config)
     }
@@ -212,7 +174,7 @@ impl Hash {
         if config.rules().converts_for_batches
             && pairs.size_hint().0 > config.hash_max_listpack_entries
         {
-            self.convert_to_table(config);
+            self.open().unpack(pairs.size_hint().0, config);
         }
         pairs.map(|(field, value)| usize::from(self.insert(field, value, config))).sum()
     }
@@ -255,71 +217,28 @@ impl Hash {
     fn store_sum(&mut self, field: Value<'_>, sum: Value<'_>, config: &Config) {
         let longest =
             if config.rules().converts_for_increments { field.len().max(sum.len()) } else { 0 };
-        self.store(field, sum, longest, config);
-    }
-
-    /// The one place that decides a hash's encoding. `longest` is held against the length limit.
-    fn store(
-        &mut self,
-        field: Value<'_>,
-        value: Value<'_>,
-        longest: usize,
-        config: &Config,
-    ) -> bool {
-        if let Repr::Packed(packed) = &mut self.0
-            && longest <= config.hash_max_listpack_value
-            && packed.has_room(field.len() + value.len())
-        {
-            packed.convert(config.rules().format);
-            let is_new = !packed.replace_second(field, value);
-            if is_new {
-                packed.push(&[field, value]);
-            }
-            if self.len() > config.hash_max_listpack_entries {
-                self.convert_to_table(config);
-            }
-            return is_new;
-        }
-        let (table, field, value) =
-            (self.convert_to_table(config), field.to_text(), value.to_text());
-        let pair = || Pair::new(&field, &value);
-        table
-            .position_or_insert(&field, || (pair(), ()))
-            .map(|position| *table.at_mut(position).0 = pair())
-            .is_err()
-    }
-
-    #[inline]
-    fn convert_to_table(&mut self, config: &Config) -> &mut Table<Pair, ()> {
-        if let Repr::Packed(packed) = &self.0 {
-            let mut table = Table::new(self.len(), config);
-            table.extend(
-                packed
-                    .pairs()
-                    .map(|(field, value)| (Pair::new(&field.to_text(), &value.to_text()), ())),
-            );
-            self.0 = Repr::Table(Boxed::new(table));
-        }
-        let Repr::Table(table) = &mut self.0 else { unreachable!("it was just converted") };
-        table
+        self.open().insert(field, sum, longest, config);
     }
 
     /// Removes `field`, and tells whether it was present.
     pub fn remove(&mut self, field: impl AsValue) -> bool {
-        match &mut self.0 {
-            Repr::Packed(packed) => packed.remove_group(field.as_value(), 2),
-            Repr::Table(table) => table.remove(&field.as_value().to_text()).is_some(),
+        match self.open() {
+            Repr::Packed(pairs) | Repr::Flat(pairs) => pairs.remove_group(field.as_value(), 2),
+            Repr::Table(table) => table.remove_key(&field.as_value().to_text()),
         }
     }
 
     /// Keeps the fields for which `keep` is true.
     pub fn retain(&mut self, mut keep: impl FnMut(Value<'_>, Value<'_>) -> bool) {
-        let doomed: Vec<Sds> = self
-            .iter()
-            .filter(|&(field, value)| !keep(field, value))
-            .map(|(field, _)| field.into())
-            .collect();
-        doomed.into_iter().for_each(|field| _ = self.remove(field));
+        match self.open() {
+            Repr::Packed(pairs) | Repr::Flat(pairs) => {
+                pairs.retain_groups(2, |pair| keep(pair[0], pair[1]));
+            }
+            Repr::Table(table) => table.retain(|entry| {
+                let (field, value) = pair_of(entry);
+                keep(field, value)
+            }),
+        }
     }
 
     /// Removes every field, and starts again from the smallest encoding.
@@ -329,7 +248,7 @@ impl Hash {
 
     /// As [`Object::rehash_step`](crate::Object::rehash_step).
     pub fn rehash_step(&mut self) -> bool {
-        if let Repr::Table(table) = &mut self.0 { table.rehash_step() } else { false }
+        self.table_mut().is_some_and(Table::rehash_step)
     }
 
     /// Checks the representation, for tests.
@@ -338,9 +257,9 @@ impl Hash {
     ///
     /// If it is broken, which is a bug in this crate.
     pub fn check_invariants(&self) {
-        match &self.0 {
-            Repr::Packed(packed) => packed.check_invariants(2),
-            Repr::Table(table) => table.check_invariants(),
+        match self.view() {
+            View::Packed(pairs) | View::Flat(pairs) => pairs.check_invariants(2),
+            View::Table(table) => table.check_invariants(),
         }
     }
 }

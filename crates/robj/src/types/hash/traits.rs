@@ -5,29 +5,35 @@ use std::{fmt, vec};
 
 use sds::{AsValue, Sds, Value};
 
-use super::{Hash, Pair, Repr};
+use super::{Hash, View, pair_of};
 use crate::Config;
-use crate::types::either::{Either, Mapped};
+use crate::store::Entries;
+use crate::types::either::Either;
 use crate::types::packed::Pairs;
-use crate::types::{table, wrapper_iterator};
+use crate::types::wrapper_iterator;
+
+wrapper_iterator!(
+    #[derive(Clone)]
+    struct TablePairs<'a>(Entries<'a>) => (Value<'a>, Value<'a>), |(_, entry)| pair_of(entry)
+);
 
 wrapper_iterator!(
     /// The fields and values of a borrowed hash.
     #[derive(Clone)]
-    Iter<'a>(Either<Pairs<'a>, Mapped<table::Iter<'a, Pair, ()>, (Value<'a>, Value<'a>)>>) => (Value<'a>, Value<'a>), identity
+    pub struct Iter<'a>(Either<Pairs<'a>, TablePairs<'a>>) => (Value<'a>, Value<'a>), identity
 );
 
 wrapper_iterator!(
     /// The fields and values of an owned hash.
-    IntoIter(vec::IntoIter<(Sds, Sds)>) => (Sds, Sds), identity
+    pub struct IntoIter(vec::IntoIter<(Sds, Sds)>) => (Sds, Sds), identity
 );
 
 impl Hash {
     /// The fields and their values: in insertion order while the hash is packed, then in none.
     pub fn iter(&self) -> Iter<'_> {
-        Iter(match &self.0 {
-            Repr::Packed(packed) => Either::Left(packed.pairs()),
-            Repr::Table(table) => Either::Right(table.iter().map(|(pair, ())| pair.values())),
+        Iter(match self.view() {
+            View::Packed(pairs) | View::Flat(pairs) => Either::Left(pairs.pairs()),
+            View::Table(table) => Either::Right(TablePairs(table.iter())),
         })
     }
 }

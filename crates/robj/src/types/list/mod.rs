@@ -1,19 +1,19 @@
 //! The list type, and its iterators.
 
-mod convert;
+mod repr;
 mod traits;
 
 use std::ops::{Range, RangeBounds};
 
-use listpack::Listpack;
-use quicklist::{Item, QuickList};
+use quicklist::Item;
 use sds::{AsValue, Sds, Value};
-use ziplist::Ziplist;
 
+pub(crate) use self::repr::View;
+use self::repr::{Repr, each};
 pub use self::traits::{IntoIter, Iter};
-use super::boxed::Boxed;
-use super::clamp;
-use super::packed::SOUND;
+use super::packed::{EMPTY_LISTPACK, SOUND};
+use super::{clamp, label};
+use crate::store::Handle;
 use crate::{Config, Encoding, Error};
 
 /// An end of a list.
@@ -40,59 +40,39 @@ pub enum End {
 /// assert!(jobs.iter().eq(["test", "ship"]));
 /// ```
 #[derive(Clone)]
-pub struct List(pub(crate) Repr);
-
-#[derive(Clone)]
-pub(crate) enum Repr {
-    Bare(Listpack),
-    Listpacks(Boxed<QuickList<Listpack>>),
-    Ziplists(Boxed<QuickList<Ziplist>>),
-}
-
-/// Runs one expression on a bare listpack and another, or the same, on either quicklist.
-macro_rules! each {
-    ($repr:expr, $list:ident => $body:expr) => {
-        each!($repr, $list => $body, $body)
-    };
-    ($repr:expr, $list:ident => $bare:expr, $quick:expr) => {
-        match $repr {
-            Repr::Bare($list) => $bare,
-            Repr::Listpacks($list) => $quick,
-            Repr::Ziplists($list) => $quick,
-        }
-    };
-}
-use each;
+pub struct List(pub(super) Handle<Repr>);
 
 impl List {
     /// An empty list. It takes its profile's encoding at the first write.
     pub fn new() -> Self {
-        Self(Repr::Bare(Listpack::new()))
+        Self(Handle::bytes(label::LISTPACK, EMPTY_LISTPACK))
     }
 
     /// How the list is held.
     pub fn encoding(&self) -> Encoding {
-        each!(&self.0, _list => Encoding::Listpack, Encoding::Quicklist)
+        if self.as_bare().is_some() { Encoding::Listpack } else { Encoding::Quicklist }
     }
 
     /// The number of items.
+    #[inline]
     pub fn len(&self) -> usize {
-        each!(&self.0, list => list.len())
+        each!(View: self.view(), list => list.len())
     }
 
     /// Whether there are no items.
+    #[inline]
     pub fn is_empty(&self) -> bool {
         self.len() == 0
     }
 
     /// The bytes allocated.
     pub fn heap_bytes(&self) -> usize {
-        each!(&self.0, list => list.heap_bytes(), size_of_val(&**list) + list.heap_bytes())
+        self.0.heap_bytes(|repr| each!(Repr: repr, list => list.heap_bytes()))
     }
 
     /// The item at `index`.
     pub fn get(&self, index: usize) -> Option<Item<'_>> {
-        each!(&self.0, list => list.get(index).map(Item::from), list.get(index))
+        each!(View: self.view(), list => list.get(index).map(Item::from), list.get(index))
     }
 
     /// The first item.
@@ -134,14 +114,14 @@ impl List {
         I: IntoIterator<Item: AsValue, IntoIter: Clone>,
     {
         let values = values.into_iter();
-        self.prepare_to_add(values.clone(), config);
+        self.open().prepare_to_add(values.clone(), config);
         for value in values {
             match end {
                 End::Front => {
-                    each!(&mut self.0, list => list.push_front(value).expect(SOUND), list.push_front(value))
+                    each!(Repr: self.open(), list => list.push_front(value).expect(SOUND), list.push_front(value))
                 }
                 End::Back => {
-                    each!(&mut self.0, list => list.push_back(value).expect(SOUND), list.push_back(value))
+                    each!(Repr: self.open(), list => list.push_back(value).expect(SOUND), list.push_back(value))
                 }
             }
         }
@@ -149,15 +129,27 @@ impl List {
 
     /// Removes the item at `end` and returns its text.
     pub fn pop(&mut self, end: End, config: &Config) -> Option<Sds> {
-        let item = self.take(end);
-        self.settle_after_removal(config);
-        item
+        self.pop_with(end, config, |value| value.into())
     }
 
-    fn take(&mut self, end: End) -> Option<Sds> {
-        each!(&mut self.0, list => match end {
-            End::Front => list.pop_front_with(|value| value.into()),
-            End::Back => list.pop_back_with(|value| value.into()),
+    /// Lends the item at `end` to `read`, then removes it.
+    #[inline]
+    pub(crate) fn pop_with<T>(
+        &mut self,
+        end: End,
+        config: &Config,
+        read: impl FnOnce(Value<'_>) -> T,
+    ) -> Option<T> {
+        let result = self.take(end, read);
+        self.open().settle_after_removal(config);
+        result
+    }
+
+    #[inline]
+    fn take<T>(&mut self, end: End, read: impl FnOnce(Value<'_>) -> T) -> Option<T> {
+        each!(Repr: self.open(), list => match end {
+            End::Front => list.pop_front_with(read),
+            End::Back => list.pop_back_with(read),
         })
     }
 
@@ -172,16 +164,16 @@ impl List {
         let items = if end == End::Front { items.collect() } else { items.rev().collect() };
         if !range.is_empty() {
             self.cut(range);
-            self.settle_after_removal(config);
+            self.open().settle_after_removal(config);
         }
         items
     }
 
     /// Moves the item at `from` to `to`, and returns its text.
     pub fn rotate(&mut self, from: End, to: End, config: &Config) -> Option<Sds> {
-        let item = self.take(from)?;
+        let item = self.take(from, |value| Sds::from(value))?;
         self.push(to, &item, config);
-        self.settle_after_removal(config);
+        self.open().settle_after_removal(config);
         Some(item)
     }
 
@@ -198,8 +190,8 @@ impl List {
         config: &Config,
     ) -> Result<(), Error> {
         let (value, len) = (value.as_value(), self.len());
-        self.prepare_to_add([value].into_iter(), config);
-        each!(&mut self.0, list => list.insert(index, value).map_err(|_| Error::OutOfRange { index, len }))
+        self.open().prepare_to_add([value].into_iter(), config);
+        each!(Repr: self.open(), list => list.insert(index, value).map_err(|_| Error::OutOfRange { index, len }))
     }
 
     /// Replaces item `index` with `value`.
@@ -214,9 +206,9 @@ impl List {
         config: &Config,
     ) -> Result<(), Error> {
         let (value, len) = (value.as_value(), self.len());
-        self.prepare_to_add([value].into_iter(), config);
-        each!(&mut self.0, list => list.replace(index, value).map_err(|_| Error::OutOfRange { index, len }))?;
-        self.settle_after_removal(config);
+        self.open().prepare_to_add([value].into_iter(), config);
+        each!(Repr: self.open(), list => list.replace(index, value).map_err(|_| Error::OutOfRange { index, len }))?;
+        self.open().settle_after_removal(config);
         Ok(())
     }
 
@@ -228,22 +220,35 @@ impl List {
         count: usize,
         config: &Config,
     ) -> usize {
-        /// Up to this many removals are cheaper one by one than a pass over the whole list.
+        let value = value.as_value();
+        let end = if from == End::Front { quicklist::End::Front } else { quicklist::End::Back };
+        let removed = match self.open() {
+            Repr::Listpacks(list) => list.remove_equal(value, end, count),
+            Repr::Ziplists(list) => list.remove_equal(value, end, count),
+            Repr::Bare(_) => self.remove_equal_from_bare(value, from, count),
+        };
+        if removed > 0 {
+            self.open().settle_after_removal(config);
+        }
+        removed
+    }
+
+    fn remove_equal_from_bare(&mut self, value: Value<'_>, from: End, count: usize) -> usize {
+        /// Up to this many removals are cheaper one by one than a pass over the whole listpack.
         const FEW: usize = 8;
         let mut doomed: Vec<usize> = self.positions(value, from, usize::MAX).take(count).collect();
         let removed = doomed.len();
         doomed.sort_unstable_by(|a, b| b.cmp(a));
         if removed <= FEW {
-            doomed.into_iter().for_each(|index| self.cut(index..index + 1));
+            for index in doomed {
+                self.cut(index..index + 1);
+            }
         } else {
             let mut indexes = 0..;
             let mut keep = || {
                 indexes.next().is_some_and(|index| doomed.pop_if(|next| *next == index).is_none())
             };
-            each!(&mut self.0, list => list.retain(|_| keep()));
-        }
-        if removed > 0 {
-            self.settle_after_removal(config);
+            each!(Repr: self.open(), list => list.retain(|_| keep()));
         }
         removed
     }
@@ -252,14 +257,14 @@ impl List {
     pub fn remove(&mut self, index: usize, config: &Config) -> Option<Sds> {
         let item = self.get(index)?.into();
         self.cut(index..index + 1);
-        self.settle_after_removal(config);
+        self.open().settle_after_removal(config);
         Some(item)
     }
 
     /// Keeps the items for which `keep` is true, visiting them from first to last.
     pub fn retain(&mut self, keep: impl FnMut(Value<'_>) -> bool, config: &Config) {
-        each!(&mut self.0, list => list.retain(keep));
-        self.settle_after_removal(config);
+        each!(Repr: self.open(), list => list.retain(keep));
+        self.open().settle_after_removal(config);
     }
 
     /// Removes every item, and starts again from the smallest encoding.
@@ -272,11 +277,11 @@ impl List {
         let range = clamp(range, self.len());
         self.cut(0..range.start);
         self.cut(range.len()..self.len());
-        self.settle_after_removal(config);
+        self.open().settle_after_removal(config);
     }
 
     fn cut(&mut self, range: Range<usize>) {
-        each!(&mut self.0, list => list.remove_range(range).expect(SOUND));
+        each!(Repr: self.open(), list => list.remove_range(range).expect(SOUND));
     }
 
     /// Checks the representation, for tests.
@@ -285,6 +290,10 @@ impl List {
     ///
     /// If it is broken, which is a bug in this crate.
     pub fn check_invariants(&self) {
-        each!(&self.0, list => list.check_invariants());
+        each!(
+            View: self.view(),
+            list => assert!(listpack::ListpackView::from_bytes(list.as_bytes()).is_ok(), "it is valid"),
+            list.check_invariants()
+        );
     }
 }

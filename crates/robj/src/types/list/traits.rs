@@ -5,27 +5,34 @@ use std::fmt;
 use std::ops::RangeBounds;
 
 use listpack::Listpack;
-use quicklist::Item;
+use quicklist::{Item, QuickList};
 use sds::{AsValue, Sds};
 use ziplist::Ziplist;
 
-use super::{End, List, Repr};
+use super::{End, List, Repr, View};
 use crate::Config;
-use crate::types::either::{Either, Mapped};
-use crate::types::{clamp, narrow, wrapper_iterator};
+use crate::types::either::Either;
+use crate::types::{clamp, wrapper_iterator};
 
 type Nodes<'a> = Either<quicklist::Iter<'a, Listpack>, quicklist::Iter<'a, Ziplist>>;
 type OwnedNodes = Either<quicklist::IntoIter<Listpack>, quicklist::IntoIter<Ziplist>>;
 
 wrapper_iterator!(
+    #[derive(Clone)]
+    struct BareItems<'a>(listpack::Iter<'a>) => Item<'a>, Item::from, double_ended
+);
+
+wrapper_iterator!(struct NodeItems(OwnedNodes) => Sds, Sds::from, double_ended);
+
+wrapper_iterator!(
     /// Items of a borrowed list.
     #[derive(Clone)]
-    Iter<'a>(Either<Mapped<listpack::Iter<'a>, Item<'a>>, Nodes<'a>>) => Item<'a>, identity, double_ended
+    pub struct Iter<'a>(Either<BareItems<'a>, Nodes<'a>>) => Item<'a>, identity, double_ended
 );
 
 wrapper_iterator!(
     /// The items of an owned list.
-    IntoIter(Either<listpack::IntoIter, Mapped<OwnedNodes, Sds>>) => Sds, identity, double_ended
+    pub struct IntoIter(Either<listpack::IntoIter, NodeItems>) => Sds, identity, double_ended
 );
 
 impl List {
@@ -37,10 +44,10 @@ impl List {
     /// The items in `range`. Indexes past the end are ignored.
     pub fn range(&self, range: impl RangeBounds<usize>) -> Iter<'_> {
         let range = clamp(range, self.len());
-        Iter(match &self.0 {
-            Repr::Bare(list) => Either::Left(narrow(list.iter(), range).map(Item::from)),
-            Repr::Listpacks(list) => Either::Right(Either::Left(list.range(range))),
-            Repr::Ziplists(list) => Either::Right(Either::Right(list.range(range))),
+        Iter(match self.view() {
+            View::Bare(list) => Either::Left(BareItems(list.range(range))),
+            View::Listpacks(list) => Either::Right(Either::Left(list.range(range))),
+            View::Ziplists(list) => Either::Right(Either::Right(list.range(range))),
         })
     }
 }
@@ -58,12 +65,11 @@ impl IntoIterator for List {
     type Item = Sds;
     type IntoIter = IntoIter;
 
-    fn into_iter(self) -> IntoIter {
-        let nodes = |items: OwnedNodes| Either::Right(items.map(Sds::from as fn(_) -> _));
-        IntoIter(match self.0 {
+    fn into_iter(mut self) -> IntoIter {
+        IntoIter(match std::mem::replace(self.open(), Repr::Listpacks(QuickList::new())) {
             Repr::Bare(list) => Either::Left(list.into_iter()),
-            Repr::Listpacks(list) => nodes(Either::Left(list.into_inner().into_iter())),
-            Repr::Ziplists(list) => nodes(Either::Right(list.into_inner().into_iter())),
+            Repr::Listpacks(list) => Either::Right(NodeItems(Either::Left(list.into_iter()))),
+            Repr::Ziplists(list) => Either::Right(NodeItems(Either::Right(list.into_iter()))),
         })
     }
 }

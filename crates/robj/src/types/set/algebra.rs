@@ -4,6 +4,7 @@
 use sds::Value;
 
 use super::{Repr, Set};
+use crate::store::Handle;
 use crate::{Config, Encoding};
 
 impl Set {
@@ -21,7 +22,7 @@ impl Set {
         let result = Self::new_packed().with(Self::common(sets), config);
         let ints = (result.len() <= config.max_intset())
             .then(|| result.iter().map(Value::to_int).collect());
-        ints.flatten().map_or(result, |ints| Self(Repr::Ints(ints)))
+        ints.flatten().map_or(result, |ints| Self(Handle::boxed(Repr::Ints(ints))))
     }
 
     /// The members of all of `sets`, found lazily and without building a set.
@@ -48,12 +49,22 @@ impl Set {
             return Self::new().with(kept, config);
         }
         let mut result = Self::union(&[first], config);
-        others.copied().flatten().for_each(|member| _ = result.remove(member));
+        for member in others.copied().flatten() {
+            if result.remove(member) && result.is_empty() {
+                break;
+            }
+        }
         result
     }
 
-    fn with<'v>(mut self, members: impl Iterator<Item = Value<'v>>, config: &Config) -> Self {
-        members.for_each(|member| _ = self.add(member, config));
+    pub(super) fn with<'v>(
+        mut self,
+        members: impl Iterator<Item = Value<'v>>,
+        config: &Config,
+    ) -> Self {
+        for member in members {
+            self.add(member, config);
+        }
         self
     }
 }

@@ -1,25 +1,22 @@
 //! The set type, and its iterators.
 
 mod algebra;
+mod repr;
 mod traits;
 
+use std::collections::HashSet;
+
 use dict::Cursor;
-use intset::IntSet;
 use rand::Rng;
 use sds::{AsValue, Sds, Value};
 
+use self::repr::{EMPTY_INTSET, Repr, View};
 pub use self::traits::{IntoIter, Iter};
-use super::boxed::Boxed;
 use super::either::Either;
-use super::member::Member;
-use super::packed::{Packed, SOUND};
-use super::table::Table;
-use super::{page, random_index, sample};
-use crate::config::Format;
+use super::packed::EMPTY_LISTPACK;
+use super::{label, page, random_index, sample};
+use crate::store::{Handle, Table};
 use crate::{Config, Encoding, Glob};
-
-/// An intset converts rather than hold more than this, whatever the limit, as on the server.
-const MAX_INTSET: usize = 1 << 30;
 
 /// A set of binary-safe strings.
 ///
@@ -37,99 +34,55 @@ const MAX_INTSET: usize = 1 << 30;
 /// assert!(tags.contains("2"));
 /// ```
 #[derive(Clone)]
-pub struct Set(pub(crate) Repr);
-
-#[derive(Clone)]
-pub(crate) enum Repr {
-    Ints(IntSet),
-    Packed(Packed),
-    Table(Boxed<Table<Member, ()>>),
-}
-
-impl Config {
-    pub(crate) fn max_intset(&self) -> usize {
-        self.set_max_intset_entries.min(MAX_INTSET)
-    }
-
-    /// The most members in a packed set, which is none if the profile has no such thing.
-    fn max_packed_set(&self) -> usize {
-        if self.rules().bare_listpacks { self.set_max_listpack_entries } else { 0 }
-    }
-}
+pub struct Set(pub(super) Handle<Repr>);
 
 impl Set {
     /// An empty set.
     pub fn new() -> Self {
-        Self(Repr::Ints(IntSet::new()))
+        Self(Handle::bytes(label::INTSET, EMPTY_INTSET))
     }
 
     fn new_packed() -> Self {
-        Self(Repr::Packed(Packed::new(Format::Listpack)))
-    }
-
-    /// Takes over loaded, distinct members. As on the server, only their number can convert them.
-    pub(crate) fn from_repr(repr: Repr, config: &Config) -> Self {
-        let mut set = Self(repr);
-        match &set.0 {
-            Repr::Ints(ints) if ints.len() <= config.max_intset() => {}
-            Repr::Packed(packed)
-                if packed.len() <= config.max_packed_set() && packed.has_room(0) => {}
-            Repr::Packed(packed)
-                if !config.rules().bare_listpacks && packed.len() <= config.max_intset() =>
-            {
-                // Such a server would have been sent a plain list of members.
-                let mut plain = Self::new();
-                set.iter().for_each(|member| _ = plain.add(member, config));
-                set = plain;
-            }
-            _ => _ = set.convert_to_table(config),
-        }
-        set
+        Self(Handle::bytes(label::LISTPACK, EMPTY_LISTPACK))
     }
 
     /// How the set is held.
     pub fn encoding(&self) -> Encoding {
-        match &self.0 {
-            Repr::Ints(_) => Encoding::Intset,
-            Repr::Packed(packed) => packed.encoding(),
-            Repr::Table(_) => Encoding::Hashtable,
+        match self.view() {
+            View::Ints(_) => Encoding::Intset,
+            View::Packed(packed) => packed.encoding(),
+            View::Flat(_) | View::Table(_) => Encoding::Hashtable,
         }
     }
 
     /// The number of members.
+    #[inline]
     pub fn len(&self) -> usize {
-        match &self.0 {
-            Repr::Ints(ints) => ints.len(),
-            Repr::Packed(packed) => packed.len(),
-            Repr::Table(table) => table.len(),
-        }
+        self.view().len()
     }
 
     /// Whether there are no members.
+    #[inline]
     pub fn is_empty(&self) -> bool {
-        self.len() == 0
-    }
-
-    /// The bytes allocated. For a table this visits every member.
-    pub fn heap_bytes(&self) -> usize {
-        match &self.0 {
-            Repr::Ints(ints) => ints.heap_bytes(),
-            Repr::Packed(packed) => packed.heap_bytes(),
-            Repr::Table(table) => {
-                size_of_val(&**table)
-                    + table.heap_bytes()
-                    + table.iter().map(|(key, _)| key.heap_bytes()).sum::<usize>()
-            }
+        match self.view() {
+            View::Packed(members) => members.is_empty(),
+            other => other.len() == 0,
         }
     }
 
+    /// The bytes allocated.
+    pub fn heap_bytes(&self) -> usize {
+        self.0.heap_bytes(Repr::heap_bytes)
+    }
+
     /// Whether `member` is present.
+    #[inline]
     pub fn contains(&self, member: impl AsValue) -> bool {
         let member = member.as_value();
-        match &self.0 {
-            Repr::Ints(ints) => member.to_int().is_some_and(|int| ints.contains(int)),
-            Repr::Packed(packed) => packed.contains(member),
-            Repr::Table(table) => table.get(&member.to_text()).is_some(),
+        match self.view() {
+            View::Ints(ints) => member.to_int().is_some_and(|int| ints.contains(int)),
+            View::Packed(members) | View::Flat(members) => members.contains(member),
+            View::Table(table) => table.find(&member.to_text()).is_ok(),
         }
     }
 
@@ -140,12 +93,12 @@ impl Set {
         count: usize,
         pattern: Glob<'_>,
     ) -> (Cursor, impl Iterator<Item = Value<'a>>) {
-        let seen = match &self.0 {
-            Repr::Table(table) => {
-                let (next, members) = table.scan(cursor, count);
-                (next, Either::Left(members.map(|(member, ())| member.value())))
+        let seen = match self.table() {
+            None => (Cursor::START, Either::Left(self.iter())),
+            Some(table) => {
+                let (next, ids) = table.scan(cursor, count);
+                (next, Either::Right(ids.map(|id| table.key(id).into())))
             }
-            _ => (Cursor::START, Either::Right(self.iter())),
         };
         page(seen, pattern, |member| *member)
     }
@@ -157,15 +110,16 @@ impl Set {
 
     /// Up to `count` distinct members chosen uniformly.
     pub fn sample(&self, count: usize, rng: &mut (impl Rng + ?Sized)) -> Vec<Value<'_>> {
-        let nth = (!matches!(self.0, Repr::Packed(_))).then_some(|index| self.nth(index));
+        let nth = matches!(self.view(), View::Ints(_) | View::Table(_))
+            .then_some(|index| self.nth(index));
         sample(self.iter(), nth, count, rng)
     }
 
     fn nth(&self, index: usize) -> Option<Value<'_>> {
-        match &self.0 {
-            Repr::Ints(ints) => ints.select(index).map(Value::Int),
-            Repr::Packed(packed) => packed.get(index),
-            Repr::Table(table) => table.get_at(index).map(|(member, ())| member.value()),
+        match self.view() {
+            View::Ints(ints) => ints.select(index).map(Value::Int),
+            View::Packed(members) | View::Flat(members) => members.get(index),
+            View::Table(table) => table.nth(index).map(|id| table.key(id).into()),
         }
     }
 
@@ -199,72 +153,27 @@ impl Set {
     fn prepare_for(&mut self, count: usize, first: Value<'_>, config: &Config) {
         let (fits_ints, fits_packed) =
             (count <= config.max_intset(), count <= config.max_packed_set());
-        match &self.0 {
-            Repr::Ints(ints) if fits_ints && (!ints.is_empty() || first.to_int().is_some()) => {}
-            Repr::Ints(ints) if fits_packed && ints.is_empty() => *self = Self::new_packed(),
-            Repr::Packed(_) if fits_packed => {}
-            _ => _ = self.convert_to_table(config),
+        match self.view() {
+            View::Ints(ints) if fits_ints && (!ints.is_empty() || first.to_int().is_some()) => {}
+            View::Ints(ints) if fits_packed && ints.is_empty() => *self = Self::new_packed(),
+            View::Packed(_) if fits_packed => {}
+            _ => self.open().unpack(count, config),
         }
     }
 
     /// Adds one member, converting the set if its encoding cannot take that.
-    pub(crate) fn add(&mut self, member: Value<'_>, config: &Config) -> bool {
-        let can_pack = |len: usize, longest: usize| {
-            len < config.max_packed_set() && longest <= config.set_max_listpack_value
-        };
-        match &mut self.0 {
-            Repr::Ints(ints) => {
-                if let Some(int) = member.to_int() {
-                    let is_new = ints.insert(int).expect(SOUND);
-                    if is_new && ints.len() > config.max_intset() {
-                        self.convert_to_table(config);
-                    }
-                    return is_new;
-                }
-                let ends =
-                    ints.first().into_iter().chain(ints.last()).map(|int| Value::Int(int).len());
-                let lengths = ints.iter().map(|int| Value::Int(int).len()).chain([member.len()]);
-                if can_pack(ints.len(), ends.fold(member.len(), usize::max))
-                    && Packed::could_hold(lengths)
-                {
-                    let members = ints.iter().map(Value::Int).chain([member]);
-                    self.0 = Repr::Packed(Packed::collect(members, Format::Listpack));
-                    return true;
-                }
-            }
-            Repr::Packed(packed) if packed.contains(member) => return false,
-            Repr::Packed(packed)
-                if can_pack(packed.len(), member.len()) && packed.has_room(member.len()) =>
-            {
-                packed.push(&[member]);
-                return true;
-            }
-            _ => {}
-        }
-        let member = member.to_text();
-        self.convert_to_table(config)
-            .position_or_insert(&member, || (Member::new(&member), ()))
-            .is_err()
-    }
-
     #[inline]
-    fn convert_to_table(&mut self, config: &Config) -> &mut Table<Member, ()> {
-        if !matches!(self.0, Repr::Table(_)) {
-            let mut table = Table::new(self.len(), config);
-            table.extend(self.iter().map(|member| (Member::new(&member.to_text()), ())));
-            self.0 = Repr::Table(Boxed::new(table));
-        }
-        let Repr::Table(table) = &mut self.0 else { unreachable!("it was just converted") };
-        table
+    pub(crate) fn add(&mut self, member: Value<'_>, config: &Config) -> bool {
+        self.open().insert(member, config)
     }
 
     /// Removes `member`, and tells whether it was present.
     pub fn remove(&mut self, member: impl AsValue) -> bool {
         let member = member.as_value();
-        match &mut self.0 {
+        match self.open() {
             Repr::Ints(ints) => member.to_int().is_some_and(|int| ints.remove(int)),
-            Repr::Packed(packed) => packed.remove_group(member, 1),
-            Repr::Table(table) => table.remove(&member.to_text()).is_some(),
+            Repr::Packed(members) | Repr::Flat(members) => members.remove_group(member, 1),
+            Repr::Table(table) => table.remove_key(&member.to_text()),
         }
     }
 
@@ -278,13 +187,24 @@ impl Set {
         rng: &mut (impl Rng + ?Sized),
         config: &Config,
     ) -> Vec<Sds> {
+        /// Up to this many removals from a packed set are cheaper one by one than in one pass.
+        const FEW: usize = 16;
         let popped: Vec<Sds> = self.sample(count, rng).into_iter().map(Sds::from).collect();
-        popped.iter().for_each(|member| _ = self.remove(member));
+        if self.table().is_some() || popped.len() <= FEW {
+            for member in &popped {
+                self.remove(member);
+            }
+        } else {
+            let doomed: HashSet<Value<'_>> = popped.iter().map(Value::from).collect();
+            self.retain(|member| !doomed.contains(&member));
+        }
         if !self.is_empty() && self.len() <= popped.len() / 5 {
             let packs = config.rules().bare_listpacks && self.encoding() != Encoding::Intset;
             let mut rest = if packs { Self::new_packed() } else { Self::new() };
-            self.iter().for_each(|member| _ = rest.add(member, config));
-            // A table that stays a table keeps its positions, which a scan may be counting on.
+            for member in &*self {
+                rest.add(member, config);
+            }
+            // A table that stays a table keeps its hash seed, which a scan may be counting on.
             if rest.encoding() != Encoding::Hashtable || self.encoding() != Encoding::Hashtable {
                 *self = rest;
             }
@@ -294,8 +214,13 @@ impl Set {
 
     /// Keeps the members for which `keep` is true.
     pub fn retain(&mut self, mut keep: impl FnMut(Value<'_>) -> bool) {
-        let doomed: Vec<Sds> = self.iter().filter(|&member| !keep(member)).map(Sds::from).collect();
-        doomed.into_iter().for_each(|member| _ = self.remove(member));
+        match self.open() {
+            Repr::Ints(ints) => ints.retain(|int| keep(Value::Int(int))),
+            Repr::Packed(members) | Repr::Flat(members) => {
+                members.retain_groups(1, |member| keep(member[0]));
+            }
+            Repr::Table(table) => table.retain(|entry| keep(entry.key.into())),
+        }
     }
 
     /// Removes every member, and starts again from the smallest encoding.
@@ -305,7 +230,7 @@ impl Set {
 
     /// As [`Object::rehash_step`](crate::Object::rehash_step).
     pub fn rehash_step(&mut self) -> bool {
-        if let Repr::Table(table) = &mut self.0 { table.rehash_step() } else { false }
+        self.table_mut().is_some_and(Table::rehash_step)
     }
 
     /// Checks the representation, for tests.
@@ -314,10 +239,12 @@ impl Set {
     ///
     /// If it is broken, which is a bug in this crate.
     pub fn check_invariants(&self) {
-        match &self.0 {
-            Repr::Ints(ints) => ints.check_invariants(),
-            Repr::Packed(packed) => packed.check_invariants(1),
-            Repr::Table(table) => table.check_invariants(),
+        match self.view() {
+            View::Ints(ints) => {
+                assert!(intset::IntSetView::from_bytes(ints.as_bytes()).is_ok(), "it is valid");
+            }
+            View::Packed(members) | View::Flat(members) => members.check_invariants(1),
+            View::Table(table) => table.check_invariants(),
         }
     }
 }

@@ -5,33 +5,49 @@ use std::{fmt, vec};
 
 use sds::{AsValue, Sds, Value};
 
-use super::{Repr, Set};
+use super::{Set, View};
 use crate::Config;
-use crate::types::either::{Either, Mapped};
-use crate::types::member::Member;
+use crate::store::Entries;
+use crate::types::either::Either;
 use crate::types::packed::Values;
-use crate::types::{table, wrapper_iterator};
+use crate::types::wrapper_iterator;
 
-type Small<'a> = Either<Mapped<intset::Iter<'a>, Value<'a>>, Values<'a>>;
+wrapper_iterator!(
+    #[derive(Clone)]
+    struct Ints<'a>(intset::Iter<'a>) => Value<'a>, Value::Int
+);
+
+wrapper_iterator!(
+    #[derive(Clone)]
+    struct Keys<'a>(Entries<'a>) => Value<'a>, |(_, entry)| entry.key.into()
+);
 
 wrapper_iterator!(
     /// The members of a borrowed set.
     #[derive(Clone)]
-    Iter<'a>(Either<Small<'a>, Mapped<table::Iter<'a, Member, ()>, Value<'a>>>) => Value<'a>, identity
+    pub struct Iter<'a>(Either<Either<Ints<'a>, Values<'a>>, Keys<'a>>) => Value<'a>, identity
 );
 
 wrapper_iterator!(
     /// The members of an owned set.
-    IntoIter(vec::IntoIter<Sds>) => Sds, identity
+    pub struct IntoIter(vec::IntoIter<Sds>) => Sds, identity
 );
 
 impl Set {
     /// The members: ascending in an intset, in insertion order in a listpack, else in no order.
     pub fn iter(&self) -> Iter<'_> {
-        Iter(match &self.0 {
-            Repr::Ints(ints) => Either::Left(Either::Left(ints.iter().map(Value::Int))),
-            Repr::Packed(packed) => Either::Left(Either::Right(packed.iter())),
-            Repr::Table(table) => Either::Right(table.iter().map(|(member, ())| member.value())),
+        self.view().iter()
+    }
+}
+
+impl<'a> View<'a> {
+    pub(super) fn iter(self) -> Iter<'a> {
+        Iter(match self {
+            Self::Ints(ints) => Either::Left(Either::Left(Ints(ints.iter()))),
+            Self::Packed(members) | Self::Flat(members) => {
+                Either::Left(Either::Right(members.iter()))
+            }
+            Self::Table(table) => Either::Right(Keys(table.iter())),
         })
     }
 }

@@ -2,12 +2,12 @@
 
 use sds::{AsValue, Value};
 
-use super::{Indexed, Repr, ZSet, compare_entries, unpack_score};
-use crate::types::packed::Packed;
+use super::ZSet;
+use super::indexed::Indexed;
+use super::repr::{ENTRY_OVERHEAD, Repr, View};
+use super::small::{Scores, Small};
+use crate::types::flat;
 use crate::{Config, Error};
-
-/// More than a packed score and the framing of two entries can take.
-const ENTRY_OVERHEAD: usize = 64;
 
 bitflags::bitflags! {
     /// The options of `ZADD`. With contradictory ones, a member is skipped.
@@ -40,6 +40,85 @@ pub enum Added {
     Skipped,
 }
 
+/// What adding `score` under `flags` does to a member whose present score is `old`.
+#[inline]
+fn decide(old: Option<f64>, score: f64, flags: AddFlags) -> Result<Added, Error> {
+    let Some(old) = old else {
+        return Ok(if flags.contains(AddFlags::XX) {
+            Added::Skipped
+        } else {
+            Added::Inserted(score)
+        });
+    };
+    if flags.contains(AddFlags::NX) {
+        return Ok(Added::Skipped);
+    }
+    let new = if flags.contains(AddFlags::INCR) { old + score } else { score };
+    if new.is_nan() {
+        return Err(Error::NanScore);
+    }
+    let ruled_out = (flags.contains(AddFlags::GT) && new <= old)
+        || (flags.contains(AddFlags::LT) && new >= old);
+    Ok(match new == old {
+        _ if ruled_out => Added::Skipped,
+        true => Added::Unchanged(new),
+        false => Added::Updated(new),
+    })
+}
+
+impl Repr {
+    /// Converts a packed or flat set that cannot take one more `member`. This is the one place that
+    /// decides the encoding for one member.
+    fn make_room(&mut self, member: Value<'_>, config: &Config) {
+        if let Self::Packed(list) = self
+            && (list.view().len() / 2 >= config.zset_max_listpack_entries
+                || member.len() > config.zset_max_listpack_value
+                || !list.view().has_room(member.len() + ENTRY_OVERHEAD))
+        {
+            self.unpack(1, config);
+        }
+        if let View::Small(small @ Small { scores: Scores::Binary, .. }) = self.view()
+            && !flat::has_room(small.list, 2, member.len())
+        {
+            *self = Self::Indexed(Indexed::collect(small.iter(), config.hasher).into());
+        }
+    }
+
+    fn add(
+        &mut self,
+        member: Value<'_>,
+        score: f64,
+        flags: AddFlags,
+        config: &Config,
+    ) -> Result<Added, Error> {
+        let found = match self.view() {
+            View::Small(small) => small.find(member),
+            View::Indexed(_) => None,
+        };
+        if found.is_none() && !flags.contains(AddFlags::XX) {
+            self.make_room(member, config);
+        }
+        let (list, scores) = match self {
+            Self::Indexed(indexed) => {
+                return indexed.add(&member.to_text(), |old| decide(old, score, flags));
+            }
+            Self::Packed(list) => (list, Scores::Text),
+            Self::Flat(list) => (list, Scores::Binary),
+        };
+        let added = decide(found.map(|(_, old)| old), score, flags)?;
+        let (Added::Inserted(score) | Added::Updated(score)) = added else { return Ok(added) };
+        if let Some((rank, _)) = found {
+            list.remove_range(2 * rank..2 * rank + 2);
+        }
+        if scores == Scores::Text {
+            list.convert(config.rules().format);
+        }
+        let rank = Small { list: list.view(), scores }.rank_for((member, score));
+        scores.write(list, rank, (member, score), config.rules());
+        Ok(added)
+    }
+}
+
 impl ZSet {
     /// Sets the score of `member`, and tells whether the member is new.
     ///
@@ -68,33 +147,10 @@ impl ZSet {
         flags: AddFlags,
         config: &Config,
     ) -> Result<Added, Error> {
-        let member = member.as_value();
-        let not_nan = |score: f64| if score.is_nan() { Err(Error::NanScore) } else { Ok(score) };
-        not_nan(score)?;
-        let Some(old) = self.score(member) else {
-            if flags.contains(AddFlags::XX) {
-                return Ok(Added::Skipped);
-            }
-            self.store_new(member, score, config);
-            return Ok(Added::Inserted(score));
-        };
-        if flags.contains(AddFlags::NX) {
-            return Ok(Added::Skipped);
+        if score.is_nan() {
+            return Err(Error::NanScore);
         }
-        let new = not_nan(if flags.contains(AddFlags::INCR) { old + score } else { score })?;
-        if (flags.contains(AddFlags::GT) && new <= old)
-            || (flags.contains(AddFlags::LT) && new >= old)
-        {
-            return Ok(Added::Skipped);
-        }
-        if new == old {
-            return Ok(Added::Unchanged(new));
-        }
-        if let Repr::Packed(packed) = &mut self.0 {
-            packed.remove_group(member, 2);
-        }
-        self.store(member, new, config);
-        Ok(Added::Updated(new))
+        self.open().add(member.as_value(), score, flags, config)
     }
 
     /// Adds each member as one `ZADD` does, and returns what happened to each.
@@ -109,19 +165,35 @@ impl ZSet {
         flags: AddFlags,
         config: &Config,
     ) -> Result<Vec<Added>, Error> {
-        let (entries, rules) = (entries.into_iter(), config.rules());
+        let mut all = Vec::new();
+        self.add_each(entries.into_iter(), flags, config, |added| all.push(added))?;
+        Ok(all)
+    }
+
+    /// As [`add_all`](Self::add_all), telling `report` what happened to each member.
+    #[inline]
+    pub(crate) fn add_each<V: AsValue>(
+        &mut self,
+        entries: impl Iterator<Item = (V, f64)> + Clone,
+        flags: AddFlags,
+        config: &Config,
+        mut report: impl FnMut(Added),
+    ) -> Result<(), Error> {
         if entries.clone().any(|(_, score)| score.is_nan()) {
             return Err(Error::NanScore);
         }
+        let (repr, rules, count) = (self.open(), config.rules(), entries.clone().count());
         let too_long =
             |(member, _): (V, f64)| member.as_value().len() > config.zset_max_listpack_value;
-        if (rules.converts_for_batches
-            && entries.clone().count() > config.zset_max_listpack_entries)
+        if (rules.converts_for_batches && count > config.zset_max_listpack_entries)
             || (rules.converts_for_skipped_members && entries.clone().any(too_long))
         {
-            self.convert_to_indexed(config);
+            repr.unpack(count, config);
         }
-        entries.map(|(member, score)| self.add(member, score, flags, config)).collect()
+        for (member, score) in entries {
+            report(repr.add(member.as_value(), score, flags, config)?);
+        }
+        Ok(())
     }
 
     /// An empty sorted set that is about to be given `count` members.
@@ -129,81 +201,8 @@ impl ZSet {
     pub(crate) fn for_count(count: usize, config: &Config) -> Self {
         let mut zset = Self::new();
         if count > config.zset_max_listpack_entries {
-            zset.convert_to_indexed(config);
+            zset.open().unpack(count, config);
         }
         zset
-    }
-
-    fn store_new(&mut self, member: Value<'_>, score: f64, config: &Config) {
-        if let Repr::Packed(packed) = &self.0
-            && (self.len() >= config.zset_max_listpack_entries
-                || member.len() > config.zset_max_listpack_value
-                || !packed.has_room(member.len() + ENTRY_OVERHEAD))
-        {
-            self.convert_to_indexed(config);
-        }
-        self.store(member, score, config);
-    }
-
-    /// Gives `member` its score. A packed set must not hold it already.
-    fn store(&mut self, member: Value<'_>, score: f64, config: &Config) {
-        match &mut self.0 {
-            Repr::Packed(packed) => {
-                packed.convert(config.rules().format);
-                let entries = packed.pairs().map(|(member, score)| (member, unpack_score(score)));
-                let rank = entries
-                    .take_while(|other| compare_entries(other, &(member, score)).is_lt())
-                    .count();
-                packed
-                    .insert(2 * rank, &[member, (&config.rules().packed_score_text(score)).into()]);
-            }
-            Repr::Indexed(indexed) => indexed.set(&member.to_text(), score),
-        }
-    }
-
-    fn convert_to_indexed(&mut self, config: &Config) {
-        if self.as_packed().is_some() {
-            *self = Self::indexed(Indexed::collect(self.iter(), config));
-        }
-    }
-
-    /// Takes over a finished result, and packs it if it is within the limits.
-    pub(crate) fn from_indexed(indexed: Indexed, config: &Config) -> Self {
-        let zset = Self::indexed(indexed);
-        let lengths = || zset.iter().map(|(member, _)| member.len());
-        if zset.len() > config.zset_max_listpack_entries
-            || lengths().any(|len| len > config.zset_max_listpack_value)
-            || !Packed::could_hold(lengths().map(|len| len + ENTRY_OVERHEAD))
-        {
-            return zset;
-        }
-        let scores: Vec<String> =
-            zset.iter().map(|(_, score)| config.rules().packed_score_text(score)).collect();
-        let values =
-            zset.iter().zip(&scores).flat_map(|((member, _), score)| [member, score.into()]);
-        Self(Repr::Packed(Packed::collect(values, config.rules().format)))
-    }
-
-    /// Builds a sorted set from finished entries, such as those of [`union`](Self::union), in the
-    /// smallest encoding that the limits allow. Of equal members, the last score stands.
-    ///
-    /// # Errors
-    ///
-    /// If a score is NaN.
-    pub fn from_entries(
-        entries: impl IntoIterator<Item = (impl AsValue, f64)>,
-        config: &Config,
-    ) -> Result<Self, Error> {
-        let entries = Vec::from_iter(entries);
-        if entries.iter().any(|(_, score)| score.is_nan()) {
-            return Err(Error::NanScore);
-        }
-        Ok(Self::from_indexed(
-            Indexed::collect(
-                entries.iter().map(|(member, score)| (member.as_value(), *score)),
-                config,
-            ),
-            config,
-        ))
     }
 }

@@ -1,6 +1,6 @@
 //! Union, intersection and difference with scores.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use sds::Value;
 
@@ -141,10 +141,15 @@ impl ZSet {
 
     /// The members of `first` that are in none of `others`.
     pub fn difference<'a>(first: Input<'a>, others: &[Input<'_>]) -> Vec<(Value<'a>, f64)> {
-        sorted(
-            first
-                .entries()
-                .filter(|&(member, _)| others.iter().all(|other| other.score(member).is_none())),
-        )
+        // Either probe every other input for each of its members, or gather their members once.
+        let others = others.iter().filter(|other| other.len() > 0);
+        let probes = first.len().saturating_mul(others.clone().count());
+        if probes <= first.len() + others.clone().map(Input::len).sum::<usize>() {
+            let is_kept = |member| others.clone().all(|other| other.score(member).is_none());
+            return sorted(first.entries().filter(|&(member, _)| is_kept(member)));
+        }
+        let gone: HashSet<_> =
+            others.flat_map(|other| other.entries()).map(|entry| entry.0).collect();
+        sorted(first.entries().filter(|(member, _)| !gone.contains(member)))
     }
 }

@@ -3,6 +3,8 @@
 mod add;
 mod algebra;
 mod indexed;
+mod repr;
+mod small;
 mod traits;
 
 use std::cmp::Ordering;
@@ -14,15 +16,16 @@ use sds::{AsValue, Sds, Value};
 
 pub use self::add::{AddFlags, Added};
 pub use self::algebra::{Aggregate, Input};
-pub(crate) use self::indexed::Indexed;
+pub(crate) use self::indexed::Loading;
+use self::indexed::entry_of;
+pub(crate) use self::repr::Flaw;
+use self::repr::{Repr, View};
 pub use self::traits::{IntoIter, Iter};
-use super::boxed::Boxed;
 use super::either::Either;
-use super::packed::Packed;
-use super::{between, clamp, page, random_index, sample};
-use crate::config::Format;
-use crate::number::parse_stored_score;
-use crate::{Config, Encoding, Glob};
+use super::packed::{EMPTY_LISTPACK, PackedView};
+use super::{between, clamp, label, page, random_index, sample};
+use crate::store::{Handle, Table};
+use crate::{Encoding, Glob};
 
 /// A set of binary-safe strings, each with a score, ordered by score and then by bytes.
 ///
@@ -44,13 +47,7 @@ use crate::{Config, Encoding, Glob};
 /// # Ok::<(), robj::Error>(())
 /// ```
 #[derive(Clone)]
-pub struct ZSet(Repr);
-
-#[derive(Clone)]
-enum Repr {
-    Packed(Packed),
-    Indexed(Boxed<Indexed>),
-}
+pub struct ZSet(pub(super) Handle<Repr>);
 
 #[inline]
 fn compare_scores(a: f64, b: f64) -> Ordering {
@@ -61,94 +58,47 @@ fn compare_entries(a: &(Value<'_>, f64), b: &(Value<'_>, f64)) -> Ordering {
     compare_scores(a.1, b.1).then_with(|| a.0.cmp(&b.0))
 }
 
-fn try_unpack_score(stored: Value<'_>) -> Option<f64> {
-    match stored {
-        Value::Int(int) => Some(int as f64),
-        Value::Bytes(text) => parse_stored_score(text),
-    }
-}
-
-fn unpack_score(stored: Value<'_>) -> f64 {
-    try_unpack_score(stored).expect("packed scores were written or validated here")
-}
-
-/// What is wrong with a packed list that should be a sorted set.
-pub(crate) enum Flaw {
-    BadScore,
-    Unsorted,
-}
-
 impl ZSet {
     /// An empty sorted set. It takes its profile's packed format at the first write.
     pub fn new() -> Self {
-        Self(Repr::Packed(Packed::new(Format::Listpack)))
-    }
-
-    /// Takes over loaded pairs with distinct members. As on the server, only their number can
-    /// convert them.
-    pub(crate) fn from_packed(mut packed: Packed, config: &Config) -> Result<Self, Flaw> {
-        let mut previous = None;
-        for (member, score) in packed.pairs() {
-            let entry = (member, try_unpack_score(score).ok_or(Flaw::BadScore)?);
-            if previous
-                .replace(entry)
-                .is_some_and(|previous| compare_entries(&previous, &entry).is_ge())
-            {
-                return Err(Flaw::Unsorted);
-            }
-        }
-        if packed.len() / 2 > config.zset_max_listpack_entries || !packed.has_room(0) {
-            return Ok(Self::indexed(Indexed::collect(Self(Repr::Packed(packed)).iter(), config)));
-        }
-        packed.convert(config.rules().format);
-        Ok(Self(Repr::Packed(packed)))
-    }
-
-    fn indexed(indexed: Indexed) -> Self {
-        Self(Repr::Indexed(Boxed::new(indexed)))
-    }
-
-    pub(crate) fn as_packed(&self) -> Option<&Packed> {
-        match &self.0 {
-            Repr::Packed(packed) => Some(packed),
-            Repr::Indexed(_) => None,
-        }
+        Self(Handle::bytes(label::LISTPACK, EMPTY_LISTPACK))
     }
 
     /// How the sorted set is held.
     pub fn encoding(&self) -> Encoding {
-        self.as_packed().map_or(Encoding::Skiplist, Packed::encoding)
+        self.as_packed().map_or(Encoding::Skiplist, PackedView::encoding)
     }
 
     /// The number of members.
+    #[inline]
     pub fn len(&self) -> usize {
-        match &self.0 {
-            Repr::Packed(packed) => packed.len() / 2,
-            Repr::Indexed(indexed) => indexed.scores.len(),
+        match self.view() {
+            View::Small(small) => small.len(),
+            View::Indexed(indexed) => indexed.scores.len(),
         }
     }
 
     /// Whether there are no members.
+    #[inline]
     pub fn is_empty(&self) -> bool {
-        self.len() == 0
+        match self.view() {
+            View::Small(small) => small.list.is_empty(),
+            View::Indexed(indexed) => indexed.scores.len() == 0,
+        }
     }
 
-    /// The bytes allocated. For a skiplist this visits every member.
+    /// The bytes allocated.
     pub fn heap_bytes(&self) -> usize {
-        match &self.0 {
-            Repr::Packed(packed) => packed.heap_bytes(),
-            Repr::Indexed(indexed) => indexed.heap_bytes(),
-        }
+        self.0.heap_bytes(Repr::heap_bytes)
     }
 
     /// The score of `member`.
     pub fn score(&self, member: impl AsValue) -> Option<f64> {
-        match &self.0 {
-            Repr::Packed(packed) => {
-                packed.find_pair(member.as_value()).map(|(_, score)| unpack_score(score))
-            }
-            Repr::Indexed(indexed) => {
-                indexed.scores.get(&member.as_value().to_text()).map(|(_, &score)| score)
+        let member = member.as_value();
+        match self.view() {
+            View::Small(small) => small.find(member).map(|(_, score)| score),
+            View::Indexed(indexed) => {
+                indexed.scores.get(&member.to_text()).map(|entry| entry_of(entry).1)
             }
         }
     }
@@ -160,9 +110,9 @@ impl ZSet {
 
     /// How many members come before `member`, if it is present.
     pub fn rank(&self, member: impl AsValue) -> Option<usize> {
-        match &self.0 {
-            Repr::Packed(packed) => packed.find_pair(member.as_value()).map(|(rank, _)| rank),
-            Repr::Indexed(indexed) => indexed.rank(&member.as_value().to_text()),
+        match self.view() {
+            View::Small(small) => small.list.find_pair(member.as_value()).map(|(rank, _)| rank),
+            View::Indexed(indexed) => indexed.rank(&member.as_value().to_text()),
         }
     }
 
@@ -173,19 +123,19 @@ impl ZSet {
 
     /// The first member and its score.
     pub fn first(&self) -> Option<(Value<'_>, f64)> {
-        self.iter().next()
+        self.select(0)
     }
 
     /// The last member and its score.
     pub fn last(&self) -> Option<(Value<'_>, f64)> {
-        self.iter().next_back()
+        self.select(self.len().checked_sub(1)?)
     }
 
     /// The ranks of the members whose scores are within `scores`. A NaN bound matches nothing.
     pub fn ranks_by_score(&self, scores: impl RangeBounds<f64>) -> Range<usize> {
-        let count = |before: &dyn Fn(f64) -> bool| match &self.0 {
-            Repr::Packed(_) => self.iter().take_while(|&(_, score)| before(score)).count(),
-            Repr::Indexed(indexed) => indexed.count_by_score(before),
+        let count = |before: &dyn Fn(f64) -> bool| match self.view() {
+            View::Small(small) => small.partition_point(|(_, score)| before(score)),
+            View::Indexed(indexed) => indexed.count_by_score(before),
         };
         if matches!(scores.start_bound(), Bound::Included(s) | Bound::Excluded(s) if s.is_nan()) {
             return 0..0;
@@ -201,11 +151,11 @@ impl ZSet {
     /// The ranks of the members whose bytes are within `members`. As on the server, the result is
     /// unspecified unless all members have the same score.
     pub fn ranks_by_lex<B: AsRef<[u8]>>(&self, members: impl RangeBounds<B>) -> Range<usize> {
-        let count = |before: &dyn Fn(&[u8]) -> bool| match &self.0 {
-            Repr::Packed(packed) => {
-                packed.pairs().take_while(|(member, _)| before(&member.to_text())).count()
+        let count = |before: &dyn Fn(&[u8]) -> bool| match self.view() {
+            View::Small(small) => {
+                small.list.pairs().take_while(|(member, _)| before(&member.to_text())).count()
             }
-            Repr::Indexed(indexed) => indexed.count_by_member(before),
+            View::Indexed(indexed) => indexed.count_by_member(before),
         };
         let before = |bound: &B| count(&|member| member < bound.as_ref());
         between(members, self.len(), before, |bound| count(&|member| member <= bound.as_ref()))
@@ -228,11 +178,11 @@ impl ZSet {
         count: usize,
         pattern: Glob<'_>,
     ) -> (Cursor, impl Iterator<Item = (Value<'a>, f64)>) {
-        let seen = match &self.0 {
-            Repr::Packed(_) => (Cursor::START, Either::Left(self.iter())),
-            Repr::Indexed(indexed) => {
-                let (next, entries) = indexed.scores.scan(cursor, count);
-                (next, Either::Right(entries.map(|(member, &score)| (member.value(), score))))
+        let seen = match self.table() {
+            None => (Cursor::START, Either::Left(self.iter())),
+            Some(scores) => {
+                let (next, ids) = scores.scan(cursor, count);
+                (next, Either::Right(ids.map(|id| entry_of(scores.at(id)))))
             }
         };
         page(seen, pattern, |(member, _)| *member)
@@ -245,33 +195,37 @@ impl ZSet {
 
     /// Up to `count` distinct members chosen uniformly, and their scores.
     pub fn sample(&self, count: usize, rng: &mut (impl Rng + ?Sized)) -> Vec<(Value<'_>, f64)> {
-        let nth = self.as_packed().is_none().then_some(|index| self.nth(index));
-        sample(self.iter(), nth, count, rng)
+        let View::Small(small) = self.view() else {
+            return sample(self.iter(), Some(|index| self.nth(index)), count, rng);
+        };
+        // Only the scores of the picks are read.
+        let picks = sample(small.list.pairs(), None::<fn(_) -> _>, count, rng).into_iter();
+        picks.filter_map(|(member, score)| Some((member, small.scores.try_read(score)?))).collect()
     }
 
     /// A member by some fixed numbering, which need not be by rank.
     fn nth(&self, index: usize) -> Option<(Value<'_>, f64)> {
-        match &self.0 {
-            Repr::Packed(_) => self.select(index),
-            Repr::Indexed(indexed) => {
-                indexed.scores.get_at(index).map(|(member, &score)| (member.value(), score))
-            }
+        match self.table() {
+            Some(scores) => scores.nth(index).map(|id| entry_of(scores.at(id))),
+            None => self.select(index),
         }
     }
 
     /// Removes `member`, and tells whether it was present.
     pub fn remove(&mut self, member: impl AsValue) -> bool {
-        match &mut self.0 {
-            Repr::Packed(packed) => packed.remove_group(member.as_value(), 2),
-            Repr::Indexed(indexed) => indexed.remove(&member.as_value().to_text()).is_some(),
+        match self.open() {
+            Repr::Packed(list) | Repr::Flat(list) => list.remove_group(member.as_value(), 2),
+            Repr::Indexed(indexed) => indexed.remove(&member.as_value().to_text()),
         }
     }
 
     /// Removes the members whose ranks are in `ranks`, and returns how many there were.
     pub fn remove_range_by_rank(&mut self, ranks: impl RangeBounds<usize>) -> usize {
         let ranks = clamp(ranks, self.len());
-        match &mut self.0 {
-            Repr::Packed(packed) => packed.remove_range(2 * ranks.start..2 * ranks.end),
+        match self.open() {
+            Repr::Packed(list) | Repr::Flat(list) => {
+                list.remove_range(2 * ranks.start..2 * ranks.end)
+            }
             Repr::Indexed(indexed) => indexed.remove_range(ranks.clone()),
         }
         ranks.len()
@@ -295,12 +249,18 @@ impl ZSet {
 
     /// Keeps the members for which `keep` is true.
     pub fn retain(&mut self, mut keep: impl FnMut(Value<'_>, f64) -> bool) {
-        let doomed: Vec<Sds> = self
-            .iter()
-            .filter(|&(member, score)| !keep(member, score))
-            .map(|(member, _)| member.into())
-            .collect();
-        doomed.into_iter().for_each(|member| _ = self.remove(member));
+        let verdicts = Vec::from_iter(self.iter().map(|(member, score)| keep(member, score)));
+        match self.open() {
+            Repr::Packed(list) | Repr::Flat(list) => {
+                let mut verdicts = verdicts.into_iter();
+                list.retain_groups(2, |_| verdicts.next() == Some(true));
+            }
+            Repr::Indexed(indexed) => {
+                for rank in (0..verdicts.len()).rev().filter(|&rank| !verdicts[rank]) {
+                    indexed.remove_range(rank..rank + 1);
+                }
+            }
+        }
     }
 
     /// Removes every member, and starts again from the smallest encoding.
@@ -310,7 +270,7 @@ impl ZSet {
 
     /// As [`Object::rehash_step`](crate::Object::rehash_step).
     pub fn rehash_step(&mut self) -> bool {
-        if let Repr::Indexed(indexed) = &mut self.0 { indexed.scores.rehash_step() } else { false }
+        self.table_mut().is_some_and(Table::rehash_step)
     }
 
     /// Checks the representation, for tests.
@@ -319,9 +279,9 @@ impl ZSet {
     ///
     /// If it is broken, which is a bug in this crate.
     pub fn check_invariants(&self) {
-        match &self.0 {
-            Repr::Packed(packed) => packed.check_invariants(2),
-            Repr::Indexed(indexed) => indexed.check_invariants(),
+        match self.view() {
+            View::Small(small) => small.list.check_invariants(2),
+            View::Indexed(indexed) => indexed.check_invariants(),
         }
         assert!(self.iter().all(|(_, score)| !score.is_nan()), "no score is NaN");
         assert!(

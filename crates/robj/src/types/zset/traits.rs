@@ -6,22 +6,20 @@ use std::{fmt, vec};
 
 use sds::{AsValue, Sds, Value};
 
-use super::indexed::Entries;
-use super::{Repr, ZSet, unpack_score};
+use super::{View, ZSet, indexed, small};
 use crate::Config;
-use crate::types::either::{Either, Mapped};
-use crate::types::packed::Pairs;
-use crate::types::{clamp, narrow, wrapper_iterator};
+use crate::types::either::Either;
+use crate::types::{clamp, wrapper_iterator};
 
 wrapper_iterator!(
     /// Members and scores of a borrowed sorted set, in order.
     #[derive(Clone)]
-    Iter<'a>(Either<Mapped<Pairs<'a>, (Value<'a>, f64)>, Entries<'a>>) => (Value<'a>, f64), identity, double_ended
+    pub struct Iter<'a>(Either<small::Entries<'a>, indexed::Entries<'a>>) => (Value<'a>, f64), identity, double_ended
 );
 
 wrapper_iterator!(
     /// The members and scores of an owned sorted set, in order.
-    IntoIter(vec::IntoIter<(Sds, f64)>) => (Sds, f64), identity, double_ended
+    pub struct IntoIter(vec::IntoIter<(Sds, f64)>) => (Sds, f64), identity, double_ended
 );
 
 impl ZSet {
@@ -33,11 +31,9 @@ impl ZSet {
     /// The members whose ranks are in `ranks`, in order. Ranks past the end are ignored.
     pub fn range_by_rank(&self, ranks: impl RangeBounds<usize>) -> Iter<'_> {
         let ranks = clamp(ranks, self.len());
-        Iter(match &self.0 {
-            Repr::Packed(packed) => Either::Left(
-                narrow(packed.pairs(), ranks).map(|(member, score)| (member, unpack_score(score))),
-            ),
-            Repr::Indexed(indexed) => Either::Right(indexed.range(ranks)),
+        Iter(match self.view() {
+            View::Small(small) => Either::Left(small.range(ranks)),
+            View::Indexed(indexed) => Either::Right(indexed.range(ranks)),
         })
     }
 }

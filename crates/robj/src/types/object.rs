@@ -1,69 +1,8 @@
 //! An object of any type.
 
-use std::fmt;
-
-use crate::types::packed::Packed;
-use crate::types::{list, set};
-use crate::{Error, Hash, List, Opaque, Set, Str, ZSet};
-
-/// Defines an enum whose variants have the names that a server gives them.
-macro_rules! named {
-    ($(#[$doc:meta])* $Enum:ident { $($Variant:ident = $name:literal, $about:literal;)+ }) => {
-        $(#[$doc])*
-        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-        #[non_exhaustive]
-        pub enum $Enum {
-            $(#[doc = concat!("`", $name, "`: ", $about)] $Variant,)+
-        }
-
-        impl $Enum {
-            /// The server's name for this.
-            pub fn name(self) -> &'static str {
-                match self {
-                    $(Self::$Variant => $name,)+
-                }
-            }
-        }
-
-        impl fmt::Display for $Enum {
-            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-                f.pad(self.name())
-            }
-        }
-    };
-}
-
-named! {
-    /// What an object is, as `TYPE` names it.
-    Type {
-        Str = "string", "a [`Str`].";
-        List = "list", "a [`List`].";
-        Set = "set", "a [`Set`].";
-        ZSet = "zset", "a [`ZSet`].";
-        Hash = "hash", "a [`Hash`](struct@Hash), or an [`Opaque`] one whose fields expire.";
-        Stream = "stream", "an [`Opaque`] stream.";
-        Module = "module", "an [`Opaque`] value of a module. `TYPE` gives the module's own name for it.";
-    }
-}
-
-named! {
-    /// How an object is held, as `OBJECT ENCODING` names it.
-    Encoding {
-        Int = "int", "a string that is an integer.";
-        Embstr = "embstr", "a string of up to 44 bytes that has not been edited in place.";
-        Raw = "raw", "any other string, or a module's value.";
-        Ziplist = "ziplist", "a small hash or sorted set under `redis-6.2`.";
-        Listpack = "listpack", "a small hash, set, sorted set or list.";
-        Intset = "intset", "a small set of integers.";
-        Hashtable = "hashtable", "a large hash or set.";
-        Skiplist = "skiplist", "a large sorted set.";
-        Quicklist = "quicklist", "a list in a chain of packed nodes.";
-        Stream = "stream", "a stream.";
-        ListpackEx = "listpackex", "a small Redis hash whose fields expire.";
-        Zipmap = "zipmap", "a small hash in a file from before Redis 2.6. No object has it.";
-        LinkedList = "linkedlist", "a large list in a file from before Redis 3.2. No object has it.";
-    }
-}
+#[cfg(feature = "db")]
+use crate::store::{Embeddable, Keystone, Label, Table};
+use crate::{Encoding, Error, Hash, List, Opaque, Set, Str, Type, ZSet};
 
 /// A value of any type: what a key holds, and what a DUMP payload carries.
 ///
@@ -93,7 +32,7 @@ pub enum Object {
     Opaque(Opaque),
 }
 
-const _: () = assert!(size_of::<Object>() <= 24);
+const _: () = assert!(size_of::<Object>() == 24);
 
 macro_rules! each {
     ($object:expr, $inner:ident => $body:expr, $opaque:pat => $otherwise:expr) => {
@@ -117,16 +56,16 @@ impl Object {
             Self::Set(_) => Type::Set,
             Self::ZSet(_) => Type::ZSet,
             Self::Hash(_) => Type::Hash,
-            Self::Opaque(opaque) => opaque.origin().0,
+            Self::Opaque(opaque) => opaque.layout().origin().0,
         }
     }
 
     /// How the object is held.
     pub fn encoding(&self) -> Encoding {
-        each!(self, inner => inner.encoding(), opaque => opaque.origin().1)
+        each!(self, inner => inner.encoding(), opaque => opaque.layout().origin().1)
     }
 
-    /// The bytes allocated, not counting the 24 of the object itself.
+    /// The bytes allocated, not counting the 24 of the object itself. It takes O(1) time.
     pub fn heap_bytes(&self) -> usize {
         each!(self, inner => inner.heap_bytes(), opaque => opaque.heap_bytes())
     }
@@ -134,18 +73,18 @@ impl Object {
     /// The object's ziplist, listpack or intset, if that is its encoding.
     pub fn packed_bytes(&self) -> Option<&[u8]> {
         match self {
-            Self::List(List(list::Repr::Bare(list))) => Some(list.as_bytes()),
-            Self::Set(Set(set::Repr::Ints(ints))) => Some(ints.as_bytes()),
-            Self::Set(Set(set::Repr::Packed(packed))) => Some(packed.as_bytes()),
-            Self::ZSet(zset) => zset.as_packed().map(Packed::as_bytes),
-            Self::Hash(hash) => hash.as_packed().map(Packed::as_bytes),
+            Self::List(list) => list.as_bare().map(|bare| bare.as_bytes()),
+            Self::Set(set) => set.packed_bytes(),
+            Self::ZSet(zset) => zset.as_packed().map(|packed| packed.as_bytes()),
+            Self::Hash(hash) => hash.as_packed().map(|packed| packed.as_bytes()),
             _ => None,
         }
     }
 
     /// Whether this is a collection with nothing in it, which no key may hold.
+    #[inline]
     pub(crate) fn is_empty_collection(&self) -> bool {
-        self.type_of() != Type::Str && each!(self, inner => inner.is_empty(), _ => false)
+        !matches!(self, Self::Str(_)) && each!(self, inner => inner.is_empty(), _ => false)
     }
 
     /// The object as a `T`.
@@ -153,6 +92,7 @@ impl Object {
     /// # Errors
     ///
     /// If it is anything else.
+    #[inline]
     pub fn downcast_ref<T: Typed>(&self) -> Result<&T, Error> {
         T::of(self).ok_or_else(|| self.mismatch(T::TYPE))
     }
@@ -162,10 +102,12 @@ impl Object {
     /// # Errors
     ///
     /// If it is anything else.
+    #[inline]
     pub fn downcast_mut<T: Typed>(&mut self) -> Result<&mut T, Error> {
         T::of_mut(self).map_err(|other| other.mismatch(T::TYPE))
     }
 
+    #[cold]
     fn mismatch(&self, expected: Type) -> Error {
         match self {
             Self::Opaque(opaque) => Error::Opaque { kind: opaque.kind() },
@@ -194,6 +136,60 @@ impl Object {
     }
 }
 
+/// What a keyspace needs in order to keep objects in its records.
+#[cfg(feature = "db")]
+impl Object {
+    /// The table of a large hash, set or sorted set.
+    #[inline]
+    pub(crate) fn table(&self) -> Option<&Table> {
+        match self {
+            Self::Set(set) => set.table(),
+            Self::ZSet(zset) => zset.table(),
+            Self::Hash(hash) => hash.table(),
+            _ => None,
+        }
+    }
+
+    /// A copy that is ready to be edited, of an object that lies wholly inside its record.
+    #[inline]
+    pub(crate) fn to_editable(&self) -> Self {
+        each!(self, inner => inner.to_editable().into(), _ => self.clone())
+    }
+
+    /// Frees a part of an object that is being thrown away, and can only be dropped afterwards.
+    /// Returns the size of that part, or 0 if dropping the rest is quick.
+    pub(crate) fn release_some(&mut self) -> usize {
+        each!(self, inner => inner.release_some(), opaque => opaque.release_some())
+    }
+
+    /// What should outlive this object, so that dropping it causes no pause.
+    pub(crate) fn take_keystone(&mut self) -> Keystone {
+        let table = match self {
+            Self::Set(set) => set.table_mut(),
+            Self::ZSet(zset) => zset.table_mut(),
+            Self::Hash(hash) => hash.table_mut(),
+            _ => None,
+        };
+        table.map(Table::take_keystone).unwrap_or_default()
+    }
+}
+
+#[cfg(feature = "db")]
+crate::store::tagged!(Object: Str, List, Set, ZSet, Hash, Opaque);
+
+#[cfg(feature = "db")]
+impl Embeddable for Object {
+    #[inline]
+    fn as_labelled(&self) -> Option<(Label, &[u8])> {
+        each!(self, inner => inner.as_labelled(), _ => None)
+    }
+
+    #[inline]
+    fn allocated(&self) -> usize {
+        self.heap_bytes()
+    }
+}
+
 /// One of the five types that an [`Object`] can be read and edited as. It is sealed.
 pub trait Typed: Default + Into<Object> + Variant {
     /// Which one.
@@ -215,16 +211,19 @@ macro_rules! typed {
         }
 
         impl Variant for $T {
+            #[inline]
             fn of(object: &Object) -> Option<&Self> {
                 if let Object::$T(inner) = object { Some(inner) } else { None }
             }
 
+            #[inline]
             fn of_mut(object: &mut Object) -> Result<&mut Self, &mut Object> {
                 if let Object::$T(inner) = object { Ok(inner) } else { Err(object) }
             }
         }
 
         impl From<$T> for Object {
+            #[inline]
             fn from(inner: $T) -> Self {
                 Self::$T(inner)
             }

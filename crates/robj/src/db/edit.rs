@@ -1,0 +1,101 @@
+//! Changing an object in place.
+//!
+//! A small object lies inside its key's record, where it cannot grow. An edit works on a copy, which
+//! is written back afterwards. A large object is only moved out and back.
+
+use std::mem;
+
+use super::Db;
+use super::garbage::Garbage;
+use super::keyspace::Keyspace;
+use crate::store::{Id, Incoming};
+use crate::{Config, Error, Object, Str, Typed};
+
+/// An object that is out of its record. Dropping this puts it back, so a panic loses nothing.
+struct Edit<'a> {
+    keyspace: &'a mut Keyspace,
+    garbage: &'a mut Garbage,
+    id: Id,
+    object: Object,
+}
+
+impl Drop for Edit<'_> {
+    #[inline]
+    fn drop(&mut self) {
+        let (objects, object) =
+            (&mut self.keyspace.objects, mem::replace(&mut self.object, Str::from(0).into()));
+        if object.is_empty_collection() {
+            objects.remove(self.id);
+            self.garbage.discard(object);
+        } else {
+            objects.replace(self.id, objects.at(self.id).deadline, Incoming::Owned(object));
+        }
+    }
+}
+
+impl Db {
+    /// Runs `edit` on the object of `key`, if there is one, and removes the key if that empties it.
+    ///
+    /// # Errors
+    ///
+    /// If the key holds another type, or `edit` fails. What `edit` changed before it failed stays
+    /// changed.
+    pub fn update<T: Typed, R>(
+        &mut self,
+        key: impl AsRef<[u8]>,
+        edit: impl FnOnce(&mut T, &Config) -> Result<R, Error>,
+    ) -> Result<Option<R>, Error> {
+        match self.touch(key.as_ref()) {
+            Ok(id) => self.edit_as(id, edit).map(Some),
+            Err(_) => Ok(None),
+        }
+    }
+
+    /// As [`update`](Self::update), except that an absent key starts as what `initial` returns. It
+    /// is created only if `edit` succeeds.
+    ///
+    /// # Errors
+    ///
+    /// As for `update`.
+    pub fn upsert<T: Typed, R>(
+        &mut self,
+        key: impl AsRef<[u8]>,
+        initial: impl FnOnce() -> T,
+        edit: impl FnOnce(&mut T, &Config) -> Result<R, Error>,
+    ) -> Result<R, Error> {
+        let key = key.as_ref();
+        let found = self.touch(key);
+        if let Ok(id) = found {
+            return self.edit_as(id, edit);
+        }
+        let mut object = initial();
+        let result = edit(&mut object, &self.config)?;
+        self.put(key, found, object.into(), None);
+        Ok(result)
+    }
+
+    #[inline]
+    fn edit_as<T: Typed, R>(
+        &mut self,
+        id: Id,
+        edit: impl FnOnce(&mut T, &Config) -> Result<R, Error>,
+    ) -> Result<R, Error> {
+        self.databases.current().objects.value(id).downcast_ref::<T>()?;
+        let (mut open, config) = self.open(id);
+        edit(open.object.downcast_mut()?, config)
+    }
+
+    #[inline]
+    fn open(&mut self, id: Id) -> (Edit<'_>, &Config) {
+        let keyspace = self.databases.current_mut();
+        let objects = &mut keyspace.objects;
+        let object = objects.take_owner(id).unwrap_or_else(|| objects.value(id).to_editable());
+        (Edit { keyspace, garbage: &mut self.garbage, id, object }, &self.config)
+    }
+
+    /// Moves a little of the rehash in an object's table. Its record keeps its size, and so its id.
+    #[cold]
+    pub(super) fn rehash_object(&mut self, id: Id) {
+        self.open(id).0.object.rehash_step();
+    }
+}

@@ -1,0 +1,77 @@
+//! Size classes, and the size of their pages.
+//!
+//! A record is rounded up to a multiple of 4 bytes, or above 512 bytes to less than 1/64 more. So
+//! many classes are affordable because each wastes only the unused part of one page, and that page is
+//! small while the class is.
+
+/// Whether a record has a deadline. The two groups have separate pages, so a record needs no flag,
+/// and a search for deadlines that have passed reads no other record.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Group {
+    Plain,
+    Timed,
+}
+
+/// The group and the size of the records of a page. Timed classes sort after all plain ones.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Class(u16);
+
+/// The bits of an id that number a record within its page.
+pub(super) const SLOT_BITS: u32 = 10;
+
+/// A larger record has a page to itself, of exactly its size.
+const MAX_SHARED: usize = 16 << 10;
+
+/// This is below the size from which glibc maps each block separately, and quick to clear or free.
+const MAX_PAGE: usize = 63 << 10;
+
+/// glibc does not merge freed blocks of up to 128 bytes at once, but all together in one long pause.
+const MIN_PAGE: usize = 136;
+
+/// A page smaller than this is enlarged when it is full, rather than followed by another.
+pub(super) const SMALL_PAGE: usize = 4 << 10;
+
+impl Class {
+    const TIMED: u16 = 1 << 15;
+    const OVERSIZE: u16 = Self::TIMED - 1;
+
+    /// No timed class sorts before this, and no plain one after it.
+    pub(super) const FIRST_TIMED: Self = Self(Self::TIMED);
+
+    /// The class for a record of `bytes`, which is not 0.
+    #[inline]
+    pub(super) fn of(group: Group, bytes: usize) -> Self {
+        let size = match bytes {
+            ..=512 => bytes.next_multiple_of(4) as u16,
+            513..=MAX_SHARED => bytes.next_multiple_of(1 << ((bytes - 1).ilog2() - 6)) as u16,
+            _ => Self::OVERSIZE,
+        };
+        Self(if group == Group::Timed { size | Self::TIMED } else { size })
+    }
+
+    #[inline(always)]
+    pub(super) fn group(self) -> Group {
+        if self.0 & Self::TIMED == 0 { Group::Plain } else { Group::Timed }
+    }
+
+    /// The distance between the records of a page. An oversize record is always the first.
+    #[inline(always)]
+    pub(super) fn size(self) -> usize {
+        usize::from(self.0 & !Self::TIMED)
+    }
+
+    #[inline]
+    pub(super) fn is_oversize(self) -> bool {
+        self.0 & !Self::TIMED == Self::OVERSIZE
+    }
+
+    /// The room to add, in records, when all the pages of a class of `len` records are full.
+    ///
+    /// Small steps waste less room, and large ones fewer pages. The sum of the two costs is least
+    /// near the square root of the class's bytes.
+    pub(super) fn growth(self, len: usize) -> usize {
+        let bytes = len.saturating_mul(self.size());
+        let step = (bytes / 8).min(16 * bytes.isqrt()).min(MAX_PAGE);
+        (step / self.size()).max(MIN_PAGE.div_ceil(self.size())).min(1 << SLOT_BITS)
+    }
+}

@@ -1,0 +1,388 @@
+//! A map from byte strings to payloads, each with an optional deadline.
+//!
+//! ```text
+//! | deadline i64, if timed | key length | key | payload | rounding |
+//!
+//!                            03           66 6f 6f  ...               the key "foo"
+//! ```
+//!
+//! A payload's length is not stored. It is fixed, or the payload starts with it.
+
+use super::class::Group;
+use super::index::{Index, Vacant};
+use super::records::{Id, Ids, Position, Records};
+use super::release::Keystone;
+use super::{Deadline, length};
+use crate::HasherKind;
+
+/// Lookups that are started together, so that their cache misses overlap.
+const BATCH: usize = 32;
+
+/// One record, borrowed.
+#[derive(Clone, Copy)]
+pub(crate) struct Entry<'a> {
+    pub(crate) key: &'a [u8],
+    pub(crate) deadline: Option<Deadline>,
+    /// The payload, followed by the rest of its page.
+    pub(crate) payload: &'a [u8],
+}
+
+#[inline(always)]
+fn key_offset(group: Group) -> usize {
+    if group == Group::Timed { size_of::<Deadline>() } else { 0 }
+}
+
+#[inline]
+fn group_of(deadline: Option<Deadline>) -> Group {
+    if deadline.is_some() { Group::Timed } else { Group::Plain }
+}
+
+impl Records {
+    #[inline(always)]
+    pub(super) fn key(&self, id: Id) -> &[u8] {
+        let (group, record) = self.get(id);
+        length::read(&record[key_offset(group)..]).0
+    }
+
+    #[inline(always)]
+    fn entry(&self, id: Id) -> Entry<'_> {
+        let (group, record) = self.get(id);
+        let (deadline, rest) = record.split_at(key_offset(group));
+        let (key, payload) = length::read(rest);
+        Entry { key, deadline: deadline.try_into().ok().map(Deadline::from_ne_bytes), payload }
+    }
+
+    /// Adds a record, and returns room for at least `len` bytes of payload.
+    #[inline]
+    pub(super) fn add(
+        &mut self,
+        key: &[u8],
+        deadline: Option<Deadline>,
+        len: usize,
+    ) -> (Id, &mut [u8]) {
+        let group = group_of(deadline);
+        let id = self.push(group, key_offset(group) + length::size(key.len()) + len);
+        (id, length::write(self.write_deadline(id, deadline), key))
+    }
+
+    /// Sets the deadline of a record of the right group, and returns what follows it.
+    #[inline]
+    fn write_deadline(&mut self, id: Id, deadline: Option<Deadline>) -> &mut [u8] {
+        let (group, record) = self.get_mut(id);
+        let (field, rest) = record.split_at_mut(key_offset(group));
+        if let Some(deadline) = deadline {
+            field.copy_from_slice(&deadline.to_ne_bytes());
+        }
+        rest
+    }
+
+    #[inline]
+    fn payload_mut(&mut self, id: Id) -> &mut [u8] {
+        let (group, record) = self.get_mut(id);
+        let rest = &mut record[key_offset(group)..];
+        let start = length::size(length::read(rest).0.len());
+        &mut rest[start..]
+    }
+}
+
+/// An [`Id`] is valid until the next [`remove`](Self::remove) or [`reshape`](Self::reshape), each of
+/// which may give it, or that of its [heir](Self::heir_of), to another record.
+///
+/// Unsafe code relies on a record's payload staying as it was written, wherever the record moves.
+#[derive(Clone)]
+pub(crate) struct Table {
+    pub(super) records: Records,
+    pub(super) index: Index,
+}
+
+impl Table {
+    /// A table for about `expected` entries.
+    pub(crate) fn new(expected: usize, hasher: HasherKind) -> Self {
+        Self { records: Records::new(0), index: Index::new(expected, hasher) }
+    }
+
+    #[inline]
+    pub(crate) fn len(&self) -> usize {
+        self.records.len()
+    }
+
+    /// The entries that have a deadline.
+    pub(crate) fn timed_len(&self) -> usize {
+        self.records.timed_len()
+    }
+
+    pub(crate) fn has_timed(&self) -> bool {
+        self.records.has_timed()
+    }
+
+    pub(crate) fn heap_bytes(&self) -> usize {
+        self.records.heap_bytes() + self.index.heap_bytes()
+    }
+
+    #[inline(always)]
+    pub(crate) fn at(&self, id: Id) -> Entry<'_> {
+        self.records.entry(id)
+    }
+
+    #[inline(always)]
+    pub(crate) fn key(&self, id: Id) -> &[u8] {
+        self.records.key(id)
+    }
+
+    /// The payload, and the rounding after it.
+    #[inline]
+    pub(crate) fn payload_mut(&mut self, id: Id) -> &mut [u8] {
+        self.records.payload_mut(id)
+    }
+
+    #[inline]
+    pub(crate) fn find(&self, key: &[u8]) -> Result<Id, Vacant> {
+        self.index.find(self.index.main.hash(key), key, |id| self.records.key(id))
+    }
+
+    #[inline]
+    pub(crate) fn get(&self, key: &[u8]) -> Option<Entry<'_>> {
+        self.find(key).ok().map(|id| self.at(id))
+    }
+
+    /// The entry numbered `index` by some fixed numbering, which does not depend on the hash seed.
+    pub(crate) fn nth(&self, index: usize) -> Option<Id> {
+        self.records.nth(index)
+    }
+
+    /// The next entry that has a deadline, or `None` and a fresh start after the last. The caller
+    /// may remove each entry that it is given.
+    pub(crate) fn next_timed(&self, position: &mut Position) -> Option<Id> {
+        self.records.next_timed(position)
+    }
+
+    pub(crate) fn iter(&self) -> Entries<'_> {
+        Entries { records: &self.records, ids: self.records.ids() }
+    }
+
+    /// The first step of a lookup that does not wait for memory: starts loading the index for `key`.
+    #[inline]
+    pub(crate) fn prefetch_index(&self, key: &[u8]) -> u64 {
+        let hash = self.index.main.hash(key);
+        self.index.main.ids.prefetch(hash);
+        hash
+    }
+
+    /// The second step: starts loading the record that probably has that key.
+    #[inline]
+    pub(crate) fn prefetch_likely(&self, hash: u64) -> Option<Id> {
+        let (_, &id) = self.index.main.ids.find(hash, |_| true)?;
+        self.prefetch(id);
+        Some(id)
+    }
+
+    #[inline]
+    pub(crate) fn prefetch(&self, id: Id) {
+        self.records.prefetch(id);
+    }
+
+    /// Adds `key`, and returns room for at least `len` bytes of payload.
+    #[inline]
+    pub(crate) fn insert(
+        &mut self,
+        vacant: Vacant,
+        key: &[u8],
+        deadline: Option<Deadline>,
+        len: usize,
+    ) -> (Id, &mut [u8]) {
+        self.rehash_step();
+        let (id, payload) = self.records.add(key, deadline, len);
+        self.index.insert(vacant, key, id);
+        (id, payload)
+    }
+
+    /// Gives an entry `deadline` and room for `len` bytes of payload, of which the first `kept` stay
+    /// as they are. Returns its new id, and that room.
+    #[inline]
+    pub(crate) fn reshape(
+        &mut self,
+        mut id: Id,
+        deadline: Option<Deadline>,
+        len: usize,
+        kept: usize,
+    ) -> (Id, &mut [u8]) {
+        let (group, key_size) = (group_of(deadline), length::size(self.key(id).len()));
+        let size = key_offset(group) + key_size + len;
+        if !self.records.suits(id, group, size) {
+            id = self.relocate(id, group, size, key_size + kept);
+        }
+        (id, &mut self.records.write_deadline(id, deadline)[key_size..])
+    }
+
+    /// Moves a record to a slot of `size`, with the first `kept` bytes after its deadline.
+    fn relocate(&mut self, old: Id, group: Group, size: usize, kept: usize) -> Id {
+        let (new, offset) = (self.records.push(group, size), key_offset(self.records.get(old).0));
+        self.records.copy(old, offset, new, key_offset(group), kept);
+        self.index.replace(self.records.key(old), old, new);
+        if self.vacate(old) == new { old } else { new }
+    }
+
+    /// The entry that takes over `id` when that is removed. It may be `id` itself.
+    #[inline]
+    pub(crate) fn heir_of(&self, id: Id) -> Id {
+        self.records.heir_of(id)
+    }
+
+    #[inline]
+    pub(crate) fn remove(&mut self, id: Id) {
+        self.rehash_step();
+        self.index.remove(self.records.key(id), id);
+        self.vacate(id);
+    }
+
+    /// Removes `key`, and tells whether it was present.
+    #[inline]
+    pub(crate) fn remove_key(&mut self, key: &[u8]) -> bool {
+        let Ok(id) = self.find(key) else { return false };
+        self.remove(id);
+        true
+    }
+
+    /// Keeps the entries for which `keep` is true. If that panics, nothing has changed.
+    pub(crate) fn retain(&mut self, mut keep: impl FnMut(Entry<'_>) -> bool) {
+        let doomed =
+            Vec::from_iter(self.iter().filter(|&(_, entry)| !keep(entry)).map(|(id, _)| id));
+        // From the last down, so that no heir is itself about to go.
+        for id in doomed.into_iter().rev() {
+            self.remove(id);
+        }
+    }
+
+    /// Frees a record that is no longer in the index, and returns the id that its heir had.
+    #[inline]
+    fn vacate(&mut self, id: Id) -> Id {
+        let heir = self.heir_of(id);
+        if heir != id {
+            self.index.replace(self.records.key(heir), heir, id);
+        }
+        self.records.swap_remove(id);
+        heir
+    }
+
+    #[inline]
+    pub(crate) fn is_rehashing(&self) -> bool {
+        self.index.is_rehashing()
+    }
+
+    /// Moves a little of any rehash, and tells whether more remains. Ids stay as they are.
+    #[inline]
+    pub(crate) fn rehash_step(&mut self) -> bool {
+        self.is_rehashing() && self.index.rehash_step(|id| self.records.key(id))
+    }
+
+    /// Frees a part of a table that is being thrown away. Returns its size, or 0 if none is left.
+    pub(crate) fn release_some(&mut self) -> usize {
+        match self.index.release_some() {
+            0 => self.records.release_page(),
+            freed => freed,
+        }
+    }
+
+    /// What should outlive this table, so that dropping it causes no pause.
+    pub(crate) fn take_keystone(&mut self) -> Keystone {
+        self.records.take_keystone()
+    }
+
+    pub(crate) fn check_invariants(&self) {
+        self.records.check_invariants();
+        self.index.check_invariants(self.len(), |id| self.key(id));
+        for (id, entry) in self.iter() {
+            assert_eq!(self.find(entry.key).ok(), Some(id), "every key is found, and only once");
+        }
+    }
+}
+
+/// Entries that are being loaded, and have no index yet.
+///
+/// Indexing them together is faster than as they arrive, since the cache misses of a tight loop
+/// overlap. It also sizes the index by what came rather than by what a file claimed.
+pub(crate) struct Unindexed(pub(super) Records);
+
+/// Two entries with one key.
+pub(crate) struct Repeated {
+    pub(crate) ids: [Id; 2],
+    pub(crate) key: Vec<u8>,
+}
+
+impl Unindexed {
+    pub(crate) fn new() -> Self {
+        Self(Records::new(0))
+    }
+
+    /// Adds `key`, and returns room for at least `len` bytes of payload.
+    #[inline]
+    pub(crate) fn push(
+        &mut self,
+        key: &[u8],
+        deadline: Option<Deadline>,
+        len: usize,
+    ) -> (Id, &mut [u8]) {
+        self.0.add(key, deadline, len)
+    }
+
+    #[inline]
+    pub(crate) fn payload_mut(&mut self, id: Id) -> &mut [u8] {
+        self.0.payload_mut(id)
+    }
+
+    pub(crate) fn index(self, hasher: HasherKind) -> Result<Table, Repeated> {
+        let mut table = Table { records: self.0, index: Index::new(0, hasher) };
+        table.build_index(hasher).map(|()| table)
+    }
+}
+
+impl Table {
+    /// Replaces the index with one of every record.
+    pub(super) fn build_index(&mut self, hasher: HasherKind) -> Result<(), Repeated> {
+        let Self { records, index } = self;
+        *index = Index::new(records.len(), hasher);
+        if records.len() > 0 {
+            index.main.ids.allocate_all();
+        }
+        let (mut ids, mut batch) = (records.ids(), Vec::with_capacity(BATCH));
+        loop {
+            for id in ids.by_ref().take(BATCH) {
+                let hash = index.main.hash(records.key(id));
+                index.main.ids.prefetch(hash);
+                batch.push((id, hash));
+            }
+            if batch.is_empty() {
+                return Ok(());
+            }
+            for (id, hash) in batch.drain(..) {
+                let key = records.key(id);
+                match index.find(hash, key, |id| records.key(id)) {
+                    Ok(other) => return Err(Repeated { ids: [other, id], key: key.to_vec() }),
+                    Err(vacant) => index.insert(vacant, key, id),
+                }
+            }
+        }
+    }
+}
+
+/// Entries in the order in which they lie in memory.
+#[derive(Clone)]
+pub(crate) struct Entries<'a> {
+    records: &'a Records,
+    ids: Ids<'a>,
+}
+
+impl<'a> Iterator for Entries<'a> {
+    type Item = (Id, Entry<'a>);
+
+    #[inline]
+    fn next(&mut self) -> Option<Self::Item> {
+        self.ids.next().map(|id| (id, self.records.entry(id)))
+    }
+
+    fn size_hint(&self) -> (usize, Option<usize>) {
+        self.ids.size_hint()
+    }
+}
+
+impl ExactSizeIterator for Entries<'_> {}
