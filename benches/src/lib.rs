@@ -7,6 +7,7 @@
 
 pub mod affinity;
 pub mod alone;
+pub mod costs;
 pub mod data;
 pub mod datasets;
 pub mod figures;
@@ -16,6 +17,7 @@ pub mod grid;
 pub mod latency;
 pub mod output;
 pub mod pauses;
+pub mod pipeline;
 pub mod plots;
 pub mod process;
 pub mod redis;

@@ -43,6 +43,9 @@ fn target(row: &Row) -> String {
 #[rustfmt::skip]
 const SECTIONS: &[(Section, &str, &str)] = &[
     (Section::Applications, "Memory of applications' data", "The ratio is our resident bytes over the leaner server's: 0.9 means a tenth less."),
+    (Section::Pipeline, "Commands, from RESP to RESP", "CPU time for each command of a pipelined stream. The ratio is the faster server's over ours: 2 means half the time. The servers read a socket, and we read a pipe."),
+    (Section::Calls, "Commands, one call at a time", "The same work in the caller's process, with no input or output, beside the faster server's pipelined time."),
+    (Section::Costs, "The cost of each command", "The ratio is our time over the server's. Each case shows its worst size and limits, and any others that miss."),
     (Section::Pauses, "Pauses", "The slowest single call. Ours is thread CPU time; the server's is from its slow log, which counts elapsed time."),
     (Section::Speed, "Speed of structures and files", "The ratio is the peer's time over ours: 2 means half the time."),
     (Section::Memory, "Other memory", "The ratio is our bytes over the peer's: 0.9 means a tenth less."),

@@ -63,6 +63,12 @@ fn draw_curves<'a, 'b: 'a, C: CoordTranslate<From = (f64, f64)>>(
 /// The sections that have a bar chart, with its file, its title and the name of its axis.
 const BARS: &[(Section, &str, &str, &str)] = &[
     (Section::Applications, "applications.svg", "Memory", "our bytes over the leaner server's"),
+    (
+        Section::Pipeline,
+        "commands.svg",
+        "Pipelined commands",
+        "the faster server's CPU time over ours",
+    ),
     (Section::Speed, "ratios.svg", "Speed against each peer", "the peer's time over ours"),
 ];
 

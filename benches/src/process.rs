@@ -2,6 +2,7 @@
 
 use std::process::Command;
 use std::sync::Mutex;
+use std::time::Duration;
 use std::{env, fs, thread};
 
 use anyhow::{Context, Result};
@@ -20,6 +21,18 @@ pub fn resident(pid: u32) -> Result<f64> {
 pub fn thread_nanos() -> f64 {
     let time = clock_gettime(ClockId::ThreadCPUTime);
     time.tv_sec as f64 * 1e9 + time.tv_nsec as f64
+}
+
+/// The nanoseconds that all threads of a process have run for, in the kernel too. The kernel counts
+/// a thread's time when it stops running, so this first gives the process a moment to fall idle.
+pub fn idle_process_nanos(pid: u32) -> Result<f64> {
+    thread::sleep(Duration::from_millis(2));
+    let mut nanos = 0.0;
+    for task in fs::read_dir(format!("/proc/{pid}/task")).context("CPU time needs Linux's /proc")? {
+        let counts = fs::read_to_string(task?.path().join("schedstat"))?;
+        nanos += counts.split(' ').next().unwrap_or_default().parse::<f64>()?;
+    }
+    Ok(nanos)
 }
 
 /// What a child printed: a label, a tab and a number on each line.

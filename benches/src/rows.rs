@@ -1,7 +1,7 @@
 //! The table's rows: a figure of ours, what it is compared with, and its target.
 
 use crate::figures::Figures;
-use crate::{files, footprint, grid, pauses, structures};
+use crate::{files, footprint, grid, pauses, pipeline, structures};
 
 /// What a figure counts.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -17,6 +17,12 @@ pub enum Unit {
 pub enum Section {
     /// The resident memory of application-shaped data. The ratio is ours over the peer's.
     Applications,
+    /// The CPU time of a pipelined stream. The ratio is the peer's over ours.
+    Pipeline,
+    /// The same commands as calls in this process. The ratio is the peer's over ours.
+    Calls,
+    /// The time of each command on large inputs. The ratio is ours over the peer's.
+    Costs,
     /// The slowest single command. The ratio is the peer's over ours.
     Pauses,
     /// The time of structures and files. The ratio is the peer's over ours.
@@ -32,7 +38,12 @@ impl Section {
     pub fn unit(self) -> Unit {
         match self {
             Self::Applications | Self::Memory => Unit::Bytes,
-            Self::Pauses | Self::Speed | Self::Tenfold => Unit::Nanos,
+            Self::Pipeline
+            | Self::Calls
+            | Self::Costs
+            | Self::Pauses
+            | Self::Speed
+            | Self::Tenfold => Unit::Nanos,
         }
     }
 }
@@ -105,8 +116,12 @@ impl Row {
     /// The ratio, as its [`Section`] defines it. With no peer it is NaN, which meets no target.
     pub fn ratio(&self) -> f64 {
         match self.section {
-            Section::Pauses | Section::Speed => self.theirs() / self.ours,
-            Section::Applications | Section::Memory | Section::Tenfold => self.ours / self.theirs(),
+            Section::Pipeline | Section::Calls | Section::Pauses | Section::Speed => {
+                self.theirs() / self.ours
+            }
+            Section::Applications | Section::Costs | Section::Memory | Section::Tenfold => {
+                self.ours / self.theirs()
+            }
         }
     }
 
@@ -123,7 +138,7 @@ impl Row {
 
 /// Every row that there are figures for.
 pub fn rows(figures: &Figures) -> Vec<Row> {
-    [structures::rows, files::rows, footprint::rows, grid::rows, pauses::rows]
+    [structures::rows, files::rows, footprint::rows, grid::rows, pauses::rows, pipeline::rows]
         .into_iter()
         .flat_map(|rows| rows(figures))
         .collect()

@@ -16,6 +16,7 @@ pub(crate) fn run(mut args: lexopt::Parser) -> Result<()> {
         );
     }
     oracle::run(&mut cargo("build --release --package benches --bins"))?;
+    oracle::run(&mut cargo("build --release --package robj --example shell"))?;
     // Replacing this process leaves the report's last line and exit status as the task's.
     Err(cargo("run --quiet --release --package benches --").args(args).exec().into())
 }

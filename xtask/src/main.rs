@@ -27,6 +27,7 @@ bench [FILTER]        time and measure everything against its peers
     --quick             fewer and shorter runs
     --check             fail if a target is missed
     --publish           also rewrite the figures and plots in docs/
+    --costs             instead, time every command on large inputs against Redis
     --alone WORDS...    run only our side of one measurement; with no words, list them
     --criterion         run the same work under criterion instead
 compat                compare random commands, files and payloads with the four real servers

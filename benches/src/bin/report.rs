@@ -11,7 +11,8 @@ use benches::figures::Figures;
 use benches::redis::Redis;
 use benches::suites::Pace;
 use benches::{
-    alone, datasets, files, footprint, grid, latency, output, pauses, plots, rows, servers, suites,
+    alone, costs, datasets, files, footprint, grid, latency, output, pauses, pipeline, plots, rows,
+    servers, suites,
 };
 use lexopt::prelude::*;
 use oracle::Binary;
@@ -23,6 +24,7 @@ struct Options {
     quick: bool,
     check: bool,
     publish: bool,
+    costs: bool,
 }
 
 impl Options {
@@ -45,6 +47,7 @@ fn main() -> Result<ExitCode> {
             Long("quick") => options.quick = true,
             Long("check") => options.check = true,
             Long("publish") => options.publish = true,
+            Long("costs") => options.costs = true,
             Long("alone") => {
                 let words = args.raw_args()?.map(|word| word.string());
                 let words = words.collect::<Result<Vec<_>, _>>()?;
@@ -56,7 +59,7 @@ fn main() -> Result<ExitCode> {
         }
     }
     ensure!(
-        !options.publish || (!options.quick && options.filter.is_empty()),
+        !options.publish || (!options.quick && !options.costs && options.filter.is_empty()),
         "only a whole, full run can be published"
     );
 
@@ -70,7 +73,7 @@ fn main() -> Result<ExitCode> {
     let binaries: Vec<Binary> =
         [Profile::Redis82, Profile::Valkey91].into_iter().filter_map(fetch).collect();
     let redis_binary = binaries.iter().find(|binary| binary.profile == Profile::Redis82);
-    let redis = redis_binary.and_then(|binary| {
+    let redis = redis_binary.filter(|_| !options.costs).and_then(|binary| {
         Redis::start(binary).map_err(|error| note_missing("Redis's C", error)).ok()
     });
     let describe = |binary: &Binary| {
@@ -83,12 +86,20 @@ fn main() -> Result<ExitCode> {
     };
     setup.extend(binaries.iter().map(describe).chain(missing.clone()));
 
-    let figures = measure(&options, &binaries, redis_binary, redis.as_ref())?;
-    let rows = rows::rows(&figures);
+    let (figures, rows) = if options.costs {
+        let (redis, mut figures) =
+            (redis_binary.context("--costs needs Redis")?, Figures::default());
+        let rows = costs::measure(redis, &options.filter, &mut figures)?;
+        (figures, rows)
+    } else {
+        let figures = measure(&options, &binaries, redis_binary, redis.as_ref())?;
+        let rows = rows::rows(&figures);
+        (figures, rows)
+    };
     let setup_list: String = setup.iter().map(|line| format!("- {line}\n")).collect();
     let (table, summary) = (setup_list + &output::markdown(&rows), output::summary(&rows));
 
-    let folder = oracle::target().join("bench");
+    let folder = oracle::target().join(if options.costs { "costs" } else { "bench" });
     _ = fs::remove_dir_all(&folder);
     fs::create_dir_all(&folder)?;
     fs::write(folder.join("results.json"), output::json(&setup, &rows, &figures).to_string())?;
@@ -100,7 +111,7 @@ fn main() -> Result<ExitCode> {
         let images: String = plots::write(&docs, &rows, &figures)?.into_iter().map(image).collect();
         fs::write(docs.join("results.txt"), format!("{summary}.\n{images}\n{table}"))?;
     }
-    println!("\n{table}\nJSON and plots are in {}\n{summary}", folder.display());
+    println!("\n{table}\nEvery figure is in {}\n{summary}", folder.display());
     let failed = rows.iter().any(|row| row.meets_target() == Some(false));
     Ok(if options.check && failed { ExitCode::FAILURE } else { ExitCode::SUCCESS })
 }
@@ -205,8 +216,15 @@ fn application_tasks<'a>(
             Box::new(move |figures| large.measure_drops(size, runs, figures)),
         ));
     }
+    let (rounds, shrink) = (pick(3, 5), pick(5, 1));
+    for group in pipeline::GROUPS {
+        tasks.push((
+            group.name(),
+            Box::new(move |figures| group.measure(binaries, rounds, shrink, figures)),
+        ));
+    }
     if let Some(redis) = redis {
-        let rounds = pick(1, 5);
+        let rounds = pick(1, 3);
         tasks.push((
             "load and save".into(),
             Box::new(move |figures| files::measure(redis, rounds, figures)),

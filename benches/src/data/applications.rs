@@ -53,43 +53,91 @@ const fn data(
     Data { id, name, elements, steps }
 }
 
-/// Every kind. No two share a key, so they fit in one file.
 #[rustfmt::skip]
+pub(crate) const COUNTERS: Data = data("counters", "counters with an expiry", 1, &[
+    ("set rate:api:v2:client:{id:10} {int:1-50000} ex {int:3600-86400}", InTurn, 1.0),
+]);
+
+#[rustfmt::skip]
+pub(crate) const PROFILES: Data = data("profiles", "six-field hashes, one long value", 6, &[
+    ("hset user:{uuid} name {words:8-20} email {token:6-12}@example.com plan {one:free,team,business} \
+      created {int:1600000000-1760000000} visits {int:0-5000} bio {words:90}", InTurn, 1.0),
+]);
+
+#[rustfmt::skip]
+pub(crate) const SESSIONS: Data = data("sessions", "long strings with an expiry", 1, &[
+    ("set sess:{uuid} {json:60-260} ex {int:3600-86400}", InTurn, 1.0),
+]);
+
+#[rustfmt::skip]
+pub(crate) const PAGES: Data = data("pages", "strings of 24 to 120 bytes", 1, &[
+    ("set cache:product:page:{id:9} {words:24-120}", InTurn, 1.0),
+]);
+
+#[rustfmt::skip]
+pub(crate) const UUID_SET: Data = data("uuid-set", "one set of UUIDs", 1, &[
+    ("sadd visitors {uuid}", InTurn, 1.0),
+]);
+
+#[rustfmt::skip]
+pub(crate) const ITEMS: Data = data("items", "five-field packed hashes", 5, &[
+    ("hset item:{uuid} title {words:10-30} price {decimal:1-500} stock {int:0-2000} \
+      state {one:listed,sold,draft} updated {int:1600000000-1760000000}", InTurn, 1.0),
+]);
+
+#[rustfmt::skip]
+pub(crate) const UUID_HASH: Data = data("uuid-hash", "one hash of UUID fields", 1, &[
+    ("hset devices {uuid} {json:20-80}", InTurn, 1.0),
+]);
+
+#[rustfmt::skip]
+pub(crate) const CODES: Data = data("codes", "short strings with an expiry", 1, &[
+    ("set otp:{id:10} {token:6-20} ex {int:3600-86400}", InTurn, 1.0),
+]);
+
+#[rustfmt::skip]
+pub(crate) const CHURN: Data = data("churn", "churn of strings", 1, &[
+    ("set cache:query:{hex:16} {json:20-100}", InTurn, 1.0),
+    ("set cache:query:{hex:16} {json:100-200}", Scrambled, 1.0),
+    ("del cache:query:{hex:16}", Scrambled, 0.75),
+    ("set cache:query:{hex:16} {json:200-400}", New, 0.5),
+]);
+
+#[rustfmt::skip]
+pub(crate) const FEEDS: Data = data("feeds", "lists of 30, filled in turn", 30, &[
+    ("rpush feed:user:{id:8} {json:20-60}", InTurn, 30.0),
+]);
+
+#[rustfmt::skip]
+pub(crate) const HISTORIES: Data = data("histories", "sorted sets of ten long members", 10, &[
+    ("zadd history:user:{id:8} ({int:1600000000-1760000000} {url:50-100})*10", InTurn, 1.0),
+]);
+
+#[rustfmt::skip]
+pub(crate) const UUID_ZSET: Data = data("uuid-zset", "one sorted set of UUIDs", 1, &[
+    ("zadd ranking {decimal:0-100000} {uuid}", InTurn, 1.0),
+]);
+
+#[rustfmt::skip]
+pub(crate) const INTEGER_SET: Data = data("integer-set", "one set of integers", 1, &[
+    ("sadd followers {id:9}", InTurn, 1.0),
+]);
+
+/// Every kind. No two share a key, so they fit in one file.
 pub const ALL: [Data; 13] = [
-    data("counters", "counters with an expiry", 1, &[
-        ("set rate:api:v2:client:{id:10} {int:1-50000} ex {int:3600-86400}", InTurn, 1.0),
-    ]),
-    data("profiles", "six-field hashes, one long value", 6, &[
-        ("hset user:{uuid} name {words:8-20} email {token:6-12}@example.com plan {one:free,team,business} \
-          created {int:1600000000-1760000000} visits {int:0-5000} bio {words:90}", InTurn, 1.0),
-    ]),
-    data("sessions", "long strings with an expiry", 1, &[
-        ("set sess:{uuid} {json:60-260} ex {int:3600-86400}", InTurn, 1.0),
-    ]),
-    data("pages", "strings of 24 to 120 bytes", 1, &[
-        ("set cache:product:page:{id:9} {words:24-120}", InTurn, 1.0),
-    ]),
-    data("uuid-set", "one set of UUIDs", 1, &[("sadd visitors {uuid}", InTurn, 1.0)]),
-    data("items", "five-field packed hashes", 5, &[
-        ("hset item:{uuid} title {words:10-30} price {decimal:1-500} stock {int:0-2000} \
-          state {one:listed,sold,draft} updated {int:1600000000-1760000000}", InTurn, 1.0),
-    ]),
-    data("uuid-hash", "one hash of UUID fields", 1, &[("hset devices {uuid} {json:20-80}", InTurn, 1.0)]),
-    data("codes", "short strings with an expiry", 1, &[
-        ("set otp:{id:10} {token:6-20} ex {int:3600-86400}", InTurn, 1.0),
-    ]),
-    data("churn", "churn of strings", 1, &[
-        ("set cache:query:{hex:16} {json:20-100}", InTurn, 1.0),
-        ("set cache:query:{hex:16} {json:100-200}", Scrambled, 1.0),
-        ("del cache:query:{hex:16}", Scrambled, 0.75),
-        ("set cache:query:{hex:16} {json:200-400}", New, 0.5),
-    ]),
-    data("feeds", "lists of 30, filled in turn", 30, &[("rpush feed:user:{id:8} {json:20-60}", InTurn, 30.0)]),
-    data("histories", "sorted sets of ten long members", 10, &[
-        ("zadd history:user:{id:8} ({int:1600000000-1760000000} {url:50-100})*10", InTurn, 1.0),
-    ]),
-    data("uuid-zset", "one sorted set of UUIDs", 1, &[("zadd ranking {decimal:0-100000} {uuid}", InTurn, 1.0)]),
-    data("integer-set", "one set of integers", 1, &[("sadd followers {id:9}", InTurn, 1.0)]),
+    COUNTERS,
+    PROFILES,
+    SESSIONS,
+    PAGES,
+    UUID_SET,
+    ITEMS,
+    UUID_HASH,
+    CODES,
+    CHURN,
+    FEEDS,
+    HISTORIES,
+    UUID_ZSET,
+    INTEGER_SET,
 ];
 
 #[test]

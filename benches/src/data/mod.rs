@@ -28,7 +28,8 @@ const SEED: u64 = 0x726f_626a;
 /// | part | becomes |
 /// | --- | --- |
 /// | `{id:N}`, `{hex:N}`, `{uuid}` | the id of the next subject: `N` decimal or hexadecimal digits, or a UUID |
-/// | `{n}` | the next subject's own number |
+/// | `{n}`, `{last:N}` | the next subject's own number, or the last one's plus `N` |
+/// | `{i}` | the number of the repeat, from 0 |
 /// | `{int:A-B}`, `{decimal:A-B}` | an integer, or a number with up to three decimal places |
 /// | `{words:A-B}`, `{json:A-B}`, `{token:A-B}`, `{url:A-B}` | text of that many bytes |
 /// | `{one:a,b,c}` | one of the choices |
@@ -56,6 +57,11 @@ impl Stream {
         })
     }
 
+    /// The number of words in each command.
+    pub fn arity(&self) -> usize {
+        self.argv.len()
+    }
+
     /// The next command.
     pub fn command(&mut self) -> &[Vec<u8>] {
         self.template.fill(&mut self.argv, &mut self.subjects, &mut self.rng);
@@ -68,7 +74,7 @@ impl Stream {
     }
 }
 
-/// Something that runs commands: a `Db`, a server or the shell.
+/// Something that runs commands: a `Db` or a server.
 pub trait Store {
     /// Runs the next `count` commands of `stream`, and fails if one is refused.
     fn run(&mut self, stream: &mut Stream, count: usize) -> Result<()>;

@@ -14,7 +14,9 @@ pub enum Order {
     Scrambled,
     /// Any of them, each time.
     Random,
-    /// Further subjects, which no other order takes.
+    /// Any of them or of as many others, each time.
+    HalfAbsent,
+    /// The subjects after them, in turn.
     New,
 }
 
@@ -23,22 +25,26 @@ pub(super) struct Subjects {
     order: Order,
     count: u64,
     taken: u64,
+    /// The subject that was taken last.
+    pub(super) last: u64,
 }
 
 impl Subjects {
     pub(super) fn new(order: Order, count: u64) -> Self {
-        Self { order, count: count.max(1), taken: 0 }
+        Self { order, count: count.max(1), taken: 0, last: 0 }
     }
 
     pub(super) fn take(&mut self, rng: &mut SmallRng) -> u64 {
         let turn = self.taken;
         self.taken += 1;
-        match self.order {
+        self.last = match self.order {
             Order::InTurn => turn % self.count,
             Order::Scrambled => permute(turn % self.count, self.count),
             Order::Random => rng.random_range(0..self.count),
+            Order::HalfAbsent => rng.random_range(0..2 * self.count),
             Order::New => self.count + turn,
-        }
+        };
+        self.last
     }
 }
 

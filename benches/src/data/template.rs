@@ -14,8 +14,15 @@ use super::text::Text;
 enum Part {
     Literal(String),
     Number,
-    Id { digits: u32 },
-    Hex { digits: u32 },
+    AfterLast(u64),
+    /// The number of a repeat, counting from 0.
+    Repeat(usize),
+    Id {
+        digits: u32,
+    },
+    Hex {
+        digits: u32,
+    },
     Uuid,
     Int(RangeInclusive<u64>),
     Decimal(RangeInclusive<u64>),
@@ -38,8 +45,12 @@ impl Template {
             args.push(parts(word).with_context(|| format!("in the template {template:?}"))?);
             if let Some(repeats) = repeats {
                 let group = args.split_off(group.take().context("a group was never opened")?);
-                for _ in 0..repeats.parse::<usize>()? {
-                    args.extend_from_slice(&group);
+                for repeat in 0..repeats.parse::<usize>()? {
+                    let numbered = |part: &Part| match part {
+                        Part::Repeat(_) => Part::Repeat(repeat),
+                        part => part.clone(),
+                    };
+                    args.extend(group.iter().map(|parts| parts.iter().map(numbered).collect()));
                 }
             }
         }
@@ -91,6 +102,8 @@ impl Part {
         };
         Ok(match name {
             "n" => Self::Number,
+            "last" => Self::AfterLast(detail.parse()?),
+            "i" => Self::Repeat(0),
             "id" => Self::Id { digits: detail.parse()? },
             "hex" => Self::Hex { digits: detail.parse()? },
             "uuid" => Self::Uuid,
@@ -109,6 +122,8 @@ impl Part {
         match self {
             Self::Literal(text) => out.extend(text.as_bytes()),
             Self::Number => _ = write!(out, "{}", subjects.take(rng)),
+            Self::AfterLast(distance) => _ = write!(out, "{}", subjects.last + distance),
+            Self::Repeat(repeat) => _ = write!(out, "{repeat}"),
             Self::Id { digits } => {
                 let least = 10_u64.pow(digits - 1);
                 _ = write!(out, "{}", least + permute(subjects.take(rng), 9 * least));

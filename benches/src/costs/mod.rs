@@ -1,0 +1,162 @@
+//! The cost of every command against Redis's own time for it, on large keys and large arguments.
+//! It finds work that grows faster than the job.
+
+mod cases;
+mod trial;
+
+use anyhow::{Result, ensure};
+use oracle::{Binary, Server};
+
+use self::cases::{CASES, KEPT_VALUES, KNOWN_TRAPS, REFUSALS};
+use self::trial::Trial;
+use crate::affinity::{Cores, Role};
+use crate::figures::{Figures, OURS};
+use crate::rows::{Row, Section, Target};
+
+/// The limits of the packed encodings.
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Limits {
+    Default,
+    /// Every collection stays packed.
+    Raised,
+    /// No collection is packed, and a list has a node for each item.
+    Zero,
+}
+
+impl Limits {
+    fn name(self) -> &'static str {
+        match self {
+            Self::Default => "default limits",
+            Self::Raised => "raised limits",
+            Self::Zero => "zero limits",
+        }
+    }
+
+    /// The two sizes. Building a packed collection takes quadratic time, so those are smaller.
+    fn sizes(self) -> [usize; 2] {
+        match self {
+            Self::Default => [100, 50_000],
+            Self::Raised => [300, 3000],
+            Self::Zero => [10, 3000],
+        }
+    }
+
+    fn settings(self) -> Vec<[&'static str; 2]> {
+        let (entries, list) = match self {
+            Self::Default => return Vec::new(),
+            Self::Raised => ("1000000", "-5"),
+            Self::Zero => ("0", "0"),
+        };
+        vec![
+            ["hash-max-listpack-entries", entries],
+            ["set-max-intset-entries", entries],
+            ["set-max-listpack-entries", entries],
+            ["zset-max-listpack-entries", entries],
+            ["list-max-listpack-size", list],
+        ]
+    }
+}
+
+/// What sets a case apart.
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Sort {
+    Ordinary,
+    /// Both sides must refuse the command.
+    Refusal,
+    /// The server keeps the buffer that it read the value into, so its command clock does not see
+    /// the value being copied. Its process's CPU time is taken instead.
+    KeptValue,
+}
+
+/// One script, at one size and one setting.
+#[derive(Clone, Copy, Debug)]
+struct Case {
+    script: &'static str,
+    sort: Sort,
+    limits: Limits,
+    size: usize,
+}
+
+impl Case {
+    /// The command that is timed.
+    fn timed(&self) -> &'static str {
+        self.script.rsplit("; ").next().unwrap_or_default()
+    }
+
+    fn command_name(&self) -> &'static str {
+        self.timed().split(' ').next().unwrap_or_default()
+    }
+
+    fn work(&self) -> String {
+        format!("`{}`, N = {}, {}", self.timed(), self.size, self.limits.name())
+    }
+
+    fn figure(&self) -> String {
+        format!("costs/{}/{}/{}", self.script, self.size, self.limits.name())
+    }
+}
+
+/// Every case. Those of one script are together.
+fn all() -> Vec<Case> {
+    let mut all = Vec::new();
+    let sorts =
+        [(CASES, Sort::Ordinary), (KEPT_VALUES, Sort::KeptValue), (REFUSALS, Sort::Refusal)];
+    for (scripts, sort) in sorts {
+        for &script in scripts {
+            for limits in [Limits::Default, Limits::Raised, Limits::Zero] {
+                all.extend(limits.sizes().map(|size| Case { script, sort, limits, size }));
+            }
+        }
+    }
+    for &(script, limits, size) in KNOWN_TRAPS {
+        all.push(Case { script, sort: Sort::Ordinary, limits, size });
+    }
+    all
+}
+
+/// The commands that none of `cases` times.
+fn uncovered(cases: &[Case]) -> Vec<&'static str> {
+    let is_timed = |name: &&str| cases.iter().any(|case| case.command_name() == *name);
+    robj::command::names().filter(|name| !is_timed(name)).collect()
+}
+
+/// Measures each case whose description contains `filter`. It returns a row for each that is over
+/// the limit, and for the worst of each script that has none over it.
+///
+/// It fails if a command has no case.
+pub fn measure(redis: &Binary, filter: &str, figures: &mut Figures) -> Result<Vec<Row>> {
+    let mut cases = all();
+    let missing = uncovered(&cases).join(", ");
+    ensure!(missing.is_empty(), "benches/src/costs/cases.rs has no case for: {missing}");
+    cases.retain(|case| case.work().contains(filter));
+    ensure!(!cases.is_empty(), "the filter matches no case");
+
+    let (mut server, cores) = (Server::start(redis)?, Cores::new()?);
+    cores.assign(Some(server.pid()), Role::Measured)?;
+    let (peer, mut shown) = (redis.profile.name(), Vec::new());
+    for script in cases.chunk_by(|a, b| a.script == b.script) {
+        eprintln!("{}", script[0].timed());
+        let mut rows = Vec::new();
+        for case in script {
+            let costs = Trial::set_up(case, &mut server, &cores).and_then(Trial::costs);
+            let [ours, theirs] = costs.map_err(|error| error.context(case.work()))?;
+            figures.add(case.figure(), OURS, ours);
+            figures.add(case.figure(), peer, theirs);
+            let row = Row::alone(Section::Costs, case.work(), ours).beside(peer, theirs);
+            rows.push(row.with(Target::AtMost(3.0)));
+        }
+        rows.sort_by(|a, b| b.ratio().total_cmp(&a.ratio()));
+        let flagged = rows.iter().filter(|row| row.meets_target() == Some(false)).count();
+        shown.extend(rows.into_iter().take(flagged.max(1)));
+    }
+    shown.sort_by(|a, b| a.ratio().total_cmp(&b.ratio()));
+    Ok(shown)
+}
+
+#[test]
+fn a_command_with_no_case_is_named() {
+    let mut cases = all();
+    assert!(!uncovered(&cases).contains(&"hdel"));
+    cases.retain(|case| case.command_name() != "hdel");
+    assert!(uncovered(&cases).contains(&"hdel"));
+}
