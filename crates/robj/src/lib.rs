@@ -12,8 +12,7 @@ mod kind;
 mod number;
 #[cfg(feature = "rdb")]
 pub mod rdb;
-#[cfg(any(feature = "command", feature = "rdb"))]
-mod resp;
+pub mod resp;
 mod store;
 mod time;
 mod types;

@@ -2,6 +2,8 @@
 
 use std::io::{self, BufRead};
 
+use robj::resp::{Limits, Parser};
+
 /// The lines of UTF-8 input, without their endings or a byte-order mark.
 pub(crate) struct Lines<R> {
     input: R,
@@ -43,48 +45,10 @@ impl<R: BufRead> Lines<R> {
 }
 
 /// Splits a line into arguments, or returns `None` if its quotes are unbalanced.
-pub(crate) fn split(mut line: &[u8]) -> Option<Vec<Vec<u8>>> {
-    let mut argv = Vec::new();
-    loop {
-        line = line.trim_ascii_start();
-        if line.is_empty() {
-            return Some(argv);
-        }
-        let plain = line
-            .iter()
-            .take_while(|byte| !byte.is_ascii_whitespace() && !b"\"'".contains(byte))
-            .count();
-        let mut arg = line.split_off(..plain)?.to_vec();
-        if let [quote @ (b'"' | b'\''), rest @ ..] = line {
-            line = unquote(*quote, rest, &mut arg)
-                .filter(|after| after.first().is_none_or(u8::is_ascii_whitespace))?;
-        }
-        argv.push(arg);
-    }
-}
-
-/// Adds quoted text to `arg`, and returns what follows the closing quote.
-fn unquote<'a>(quote: u8, mut text: &'a [u8], arg: &mut Vec<u8>) -> Option<&'a [u8]> {
-    let digit = |byte: &u8| char::from(*byte).to_digit(16).unwrap_or(0) as u8;
-    loop {
-        let (byte, rest) = match (quote, text) {
-            (_, []) => return None,
-            (_, [byte, rest @ ..]) if *byte == quote => return Some(rest),
-            (b'"', [b'\\', b'x', high, low, rest @ ..])
-                if high.is_ascii_hexdigit() && low.is_ascii_hexdigit() =>
-            {
-                (digit(high) << 4 | digit(low), rest)
-            }
-            (b'"', [b'\\', letter, rest @ ..]) => (
-                crate::print::ESCAPES
-                    .iter()
-                    .find(|(_, name)| name == letter)
-                    .map_or(*letter, |(byte, _)| *byte),
-                rest,
-            ),
-            (b'\'', [b'\\', byte @ b'\'', rest @ ..]) | (_, [byte, rest @ ..]) => (*byte, rest),
-        };
-        arg.push(byte);
-        text = rest;
-    }
+pub(crate) fn split(line: &[u8]) -> Option<Vec<Vec<u8>>> {
+    let mut limits = Limits::default();
+    (limits.inline_bytes, limits.arg_bytes) = (usize::MAX, usize::MAX);
+    // The space makes it an inline request, even if it starts with `*`.
+    let (mut parser, request) = (Parser::with_limits(limits), [b" ", line, b"\n"].concat());
+    Some(parser.parse(&request).ok()??.args().map(Vec::from).collect())
 }

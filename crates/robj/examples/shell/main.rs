@@ -4,10 +4,10 @@
 
 mod lines;
 mod print;
-mod requests;
+mod resp;
 
 use std::error::Error;
-use std::io::{self, BufReader, BufWriter, IsTerminal, Read, Write};
+use std::io::{self, BufWriter, IsTerminal, Write};
 use std::path::PathBuf;
 use std::process::ExitCode;
 
@@ -28,10 +28,10 @@ Reads commands from standard input: typed at a prompt, or a script with one on e
 --export              read no commands; print the keyspace as RESTORE commands for redis-cli --pipe
 --replace             have those commands overwrite existing keys
 --databases N         how many databases their server has (16; a cluster has 1)
---resp                read RESP arrays and write RESP2 replies
+--resp                read RESP requests and write RESP2 replies
 ";
 
-/// Keys with an expiry that are looked at after each command.
+/// Keys with an expiry that are looked at after each line, or each batch of RESP requests.
 const SWEEP: usize = 20;
 
 type Result<T = ()> = std::result::Result<T, Box<dyn Error>>;
@@ -39,8 +39,14 @@ type Result<T = ()> = std::result::Result<T, Box<dyn Error>>;
 #[derive(Default)]
 struct Shell {
     db: Db,
-    save_path: Option<PathBuf>,
-    save_options: SaveOptions,
+    saver: Saver,
+}
+
+/// Where and how `SAVE`, the shell's own command, writes.
+#[derive(Default)]
+struct Saver {
+    path: Option<PathBuf>,
+    options: SaveOptions,
 }
 
 enum Mode {
@@ -67,11 +73,13 @@ fn run() -> Result {
             Long("profile") => shell.db.config_mut().profile = args.value()?.parse()?,
             Long("load") => load = Some(PathBuf::from(args.value()?)),
             Long("newer") => newer = true,
-            Long("save") => shell.save_path = Some(args.value()?.into()),
-            Long("drop-unsupported") => shell.save_options = shell.save_options.drop_unsupported(),
-            Long("replace") => shell.save_options = shell.save_options.replace_existing(),
+            Long("save") => shell.saver.path = Some(args.value()?.into()),
+            Long("drop-unsupported") => {
+                shell.saver.options = shell.saver.options.drop_unsupported()
+            }
+            Long("replace") => shell.saver.options = shell.saver.options.replace_existing(),
             Long("databases") => {
-                shell.save_options = shell.save_options.databases(args.value()?.parse()?)
+                shell.saver.options = shell.saver.options.databases(args.value()?.parse()?)
             }
             Long("export") => mode = Mode::Export,
             Long("resp") => mode = Mode::Resp,
@@ -92,32 +100,43 @@ fn run() -> Result {
         Mode::Lines => shell.serve_lines(input, output, io::stdin().is_terminal()),
         Mode::Resp => shell.serve_resp(input, output),
         Mode::Export => {
-            let saved = shell.db.write_commands(output, shell.save_options)?;
+            let saved = shell.db.write_commands(output, shell.saver.options)?;
             saved.dropped.iter().for_each(|what| eprintln!("dropped: {what}"));
             Ok(())
         }
     }
 }
 
+fn is_save(argv: &[impl AsRef<[u8]>]) -> bool {
+    argv[0].as_ref().eq_ignore_ascii_case(b"save")
+}
+
+impl Saver {
+    /// Runs `SAVE`. A failure is the text of an error reply.
+    fn save(&self, db: &Db, argv: &[impl AsRef<[u8]>]) -> std::result::Result<(), String> {
+        if argv.len() > 1 {
+            return Err("ERR wrong number of arguments for 'save' command".into());
+        }
+        let path = self.path.as_ref().ok_or("ERR start the shell with --save FILE to use SAVE")?;
+        let saved = db
+            .save(path, self.options)
+            .map_err(|error| format!("ERR cannot save {}: {error}", path.display()))?;
+        for what in &saved.dropped {
+            eprintln!("dropped: {what}");
+        }
+        Ok(())
+    }
+}
+
 impl Shell {
     fn execute(&mut self, argv: &[Vec<u8>]) -> Reply {
         self.db.sweep(SWEEP);
-        match (argv[0].eq_ignore_ascii_case(b"save"), &self.save_path) {
-            (false, _) => self.db.execute(argv),
-            (true, _) if argv.len() > 1 => {
-                Reply::Error("ERR wrong number of arguments for 'save' command".into())
-            }
-            (true, None) => Reply::Error("ERR start the shell with --save FILE to use SAVE".into()),
-            (true, Some(path)) => match self.db.save(path, self.save_options) {
-                Ok(saved) => {
-                    saved.dropped.iter().for_each(|what| eprintln!("dropped: {what}"));
-                    Reply::OK
-                }
-                Err(error) => {
-                    Reply::Error(format!("ERR cannot save {}: {error}", path.display()).into())
-                }
-            },
+        if !is_save(argv) {
+            return self.db.execute(argv);
         }
+        self.saver
+            .save(&self.db, argv)
+            .map_or_else(|error| Reply::Error(error.into()), |()| Reply::OK)
     }
 
     fn serve_lines(
@@ -144,25 +163,6 @@ impl Shell {
                     return Ok(());
                 }
                 Some(argv) => output.write_all(print::reply(&self.execute(argv)).as_bytes())?,
-            }
-        }
-    }
-
-    fn serve_resp(&mut self, input: impl Read, output: impl Write) -> Result {
-        let mut stream =
-            BufReader::with_capacity(1 << 16, requests::FlushBeforeRead { input, output });
-        loop {
-            match requests::read(&mut stream) {
-                Ok(Some(argv)) if argv.is_empty() => {}
-                Ok(Some(argv)) => self.execute(&argv).write_resp(&mut stream.get_mut().output)?,
-                Ok(None) => return Ok(()),
-                Err(error) => {
-                    let output = &mut stream.get_mut().output;
-                    Reply::Error(format!("ERR Protocol error: {error}").into())
-                        .write_resp(output)?;
-                    output.flush()?;
-                    return Err(error.into());
-                }
             }
         }
     }

@@ -3,7 +3,7 @@
 use robj::Reply;
 
 /// The bytes that have a short escape, and the character that follows its backslash.
-pub(crate) const ESCAPES: [(u8, u8); 7] = [
+const ESCAPES: [(u8, u8); 7] = [
     (b'\n', b'n'),
     (b'\r', b'r'),
     (b'\t', b't'),

@@ -1,6 +1,6 @@
 use std::io::{self, BufRead, BufReader, BufWriter, Write};
 
-use super::{Shell, lines};
+use super::{Saver, Shell, lines};
 
 fn script(input: &[u8]) -> Result<String, String> {
     let mut output = Vec::new();
@@ -52,7 +52,8 @@ fn other_encodings_are_named() {
 fn save_writes_the_file_that_was_named() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("dump.rdb");
-    let mut shell = Shell { save_path: Some(path.clone()), ..Shell::default() };
+    let saver = Saver { path: Some(path.clone()), ..Saver::default() };
+    let mut shell = Shell { saver, ..Shell::default() };
     shell.serve_lines(&b"set k v\nsave"[..], io::sink(), false).unwrap();
     let mut db = robj::Db::new();
     db.load(path).unwrap();
@@ -69,6 +70,35 @@ fn a_resp_reply_is_flushed_even_when_half_of_the_next_request_has_come() {
     assert_eq!(replies.next().unwrap(), "+PONG");
     send.write_all(b"\r\n$1\r\nk\r\n*1\r\n$4000000000\r\n").unwrap();
     assert_eq!(replies.next().unwrap(), ":1");
-    assert!(replies.next().unwrap().starts_with("-ERR Protocol error: expected '$' and a length"));
+    assert!(replies.next().unwrap().starts_with("-ERR Protocol error: an argument is longer"));
     assert!(!server.join().unwrap());
+}
+
+#[test]
+fn save_in_a_pipeline_holds_the_writes_before_it_and_none_after() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("dump.rdb");
+    let saver = Saver { path: Some(path.clone()), ..Saver::default() };
+    let (mut shell, mut output) = (Shell { saver, ..Shell::default() }, Vec::new());
+    shell.serve_resp(&b"set a 1\r\n*1\r\n$4\r\nSAVE\r\nincr b\r\n"[..], &mut output).unwrap();
+    assert_eq!(output, b"+OK\r\n+OK\r\n:1\r\n");
+    let mut db = robj::Db::new();
+    db.load(path).unwrap();
+    assert!(db.contains_key("a") && !db.contains_key("b"));
+}
+
+#[test]
+fn requests_and_replies_larger_than_the_buffers_pass_whole() {
+    let value = format!("$300000\r\n{}\r\n", "x".repeat(300_000));
+    let input = format!("*3\r\n$3\r\nset\r\n$1\r\nk\r\n{value}get k\nget k\nping\n");
+    let mut output = Vec::new();
+    Shell::default().serve_resp(input.as_bytes(), &mut output).unwrap();
+    assert!(output == format!("+OK\r\n{value}{value}+PONG\r\n").as_bytes());
+}
+
+#[test]
+fn input_that_ends_inside_a_request_is_a_failure() {
+    let mut output = Vec::new();
+    assert!(Shell::default().serve_resp(&b"ping\n*1\r\n$4\r\npi"[..], &mut output).is_err());
+    assert_eq!(output, b"+PONG\r\n-ERR Protocol error: the input ends 10 bytes into a request\r\n");
 }

@@ -1,31 +1,34 @@
 //! Reading arguments.
 
-use std::ops::{Deref, Range};
+use std::ops::Range;
 
-use sds::{AsValue, Value};
+use sds::Value;
 
 use super::refusal::{NOT_AN_INTEGER, Outcome, Refusal, SYNTAX, require};
 
-/// One argument of a command.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) struct Arg<'a>(pub(super) &'a [u8]);
+/// One argument of a command, borrowed from the request.
+pub(super) type Arg<'a> = &'a [u8];
 
-impl Arg<'_> {
+/// The ways in which commands read an argument.
+pub(super) trait Argument: AsRef<[u8]> {
     /// Whether this is `word`, in any letter case.
-    pub(super) fn is(self, word: &str) -> bool {
-        self.eq_ignore_ascii_case(word.as_bytes())
+    #[inline]
+    fn is(&self, word: &str) -> bool {
+        self.as_ref().eq_ignore_ascii_case(word.as_bytes())
     }
 
     /// The meaning of this among `words`.
-    pub(super) fn find<T: Copy>(self, words: &[(&str, T)]) -> Option<T> {
+    #[inline]
+    fn find<T: Copy>(&self, words: &[(&str, T)]) -> Option<T> {
         words.iter().find(|(word, _)| self.is(word)).map(|&(_, meaning)| meaning)
     }
 
-    pub(super) fn int(self) -> Outcome<i64> {
-        Value::Bytes(self.0).to_int().ok_or(NOT_AN_INTEGER)
+    #[inline]
+    fn int(&self) -> Outcome<i64> {
+        Value::Bytes(self.as_ref()).to_int().ok_or(NOT_AN_INTEGER)
     }
 
-    pub(super) fn int_between(self, min: i64, max: i64) -> Outcome<i64> {
+    fn int_between(&self, min: i64, max: i64) -> Outcome<i64> {
         match self.int()? {
             int if (min..=max).contains(&int) => Ok(int),
             _ => Err(Refusal::err(format_args!(
@@ -35,50 +38,62 @@ impl Arg<'_> {
     }
 
     /// An integer whose negation is one too.
-    pub(super) fn negatable(self) -> Outcome<i64> {
+    fn negatable(&self) -> Outcome<i64> {
         self.int_between(-i64::MAX, i64::MAX)
     }
 
     /// A count of at least `min`. Anything else, integer or not, gets `message`.
-    pub(super) fn at_least(self, min: i64, message: &str) -> Outcome<usize> {
+    fn at_least(&self, min: i64, message: &str) -> Outcome<usize> {
         let int = self.int().ok().filter(|&int| int >= min);
         int.map(magnitude).ok_or_else(|| Refusal::err(message))
     }
 
     /// How many elements to pop.
-    pub(super) fn count(self) -> Outcome<usize> {
+    fn count(&self) -> Outcome<usize> {
         self.at_least(0, "value is out of range, must be positive")
     }
 
     /// How many keys follow.
-    pub(super) fn numkeys(self) -> Outcome<usize> {
+    fn numkeys(&self) -> Outcome<usize> {
         self.at_least(1, "numkeys should be greater than 0")
     }
 
     /// The `LIMIT` of a cardinality, where 0 means none.
-    pub(super) fn limit(self) -> Outcome<usize> {
+    fn limit(&self) -> Outcome<usize> {
         self.at_least(0, "LIMIT can't be negative").map(zero_is_unlimited)
     }
 }
 
-impl Deref for Arg<'_> {
-    type Target = [u8];
+impl Argument for [u8] {}
 
-    fn deref(&self) -> &[u8] {
-        self.0
+/// Lends `work` the items as a slice, which is on the stack unless there are very many.
+#[inline]
+pub(super) fn gather<T: Copy + Default, R>(
+    items: impl ExactSizeIterator<Item = T>,
+    work: impl FnOnce(&[T]) -> R,
+) -> R {
+    // Room has to be cleared before it is used, so a short command gets little.
+    const FEW: usize = 8;
+    const SOME: usize = 128;
+    let (mut few, mut some, mut many);
+    let slots = match items.len() {
+        len @ ..=FEW => {
+            few = [T::default(); FEW];
+            &mut few[..len]
+        }
+        len @ ..=SOME => {
+            some = [T::default(); SOME];
+            &mut some[..len]
+        }
+        len => {
+            many = vec![T::default(); len];
+            &mut many[..]
+        }
+    };
+    for (slot, item) in slots.iter_mut().zip(items) {
+        *slot = item;
     }
-}
-
-impl AsRef<[u8]> for Arg<'_> {
-    fn as_ref(&self) -> &[u8] {
-        self.0
-    }
-}
-
-impl AsValue for Arg<'_> {
-    fn as_value(&self) -> Value<'_> {
-        Value::Bytes(self.0)
-    }
+    work(slots)
 }
 
 /// The options that end a command.

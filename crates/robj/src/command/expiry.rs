@@ -1,7 +1,8 @@
 //! The `EXPIRE` and `TTL` families, and the times that other commands take.
 
-use super::args::Arg;
-use super::refusal::{Outcome, Refusal, quote, reply, require};
+use super::args::{Arg, Argument};
+use super::out::Out;
+use super::refusal::{Outcome, Refusal, quote, require};
 use crate::{Db, UnixMillis};
 
 /// How a command counts time.
@@ -44,7 +45,17 @@ impl Time {
     }
 }
 
-pub(super) fn expire(db: &mut Db, args: &[Arg<'_>], time: Time, command: &str) -> Outcome {
+pub(super) fn expire(
+    db: &mut Db,
+    args: &[Arg<'_>],
+    out: &mut Out<'_>,
+    time: Time,
+    command: &str,
+) -> Outcome {
+    if let [key, amount] = args {
+        let new = time.read(db, amount, i64::MIN, command)?;
+        return out.reply(db.expire_at(key, new));
+    }
     const OPTIONS: [&str; 4] = ["nx", "xx", "gt", "lt"];
     if let Some(other) = args[2..].iter().find(|arg| !OPTIONS.iter().any(|option| arg.is(option))) {
         return Err(Refusal::err(format_args!("Unsupported option {}", quote(other, usize::MAX))));
@@ -64,17 +75,17 @@ pub(super) fn expire(db: &mut Db, args: &[Arg<'_>], time: Time, command: &str) -
         Some(old) => nx || (gt && new <= old) || (lt && new >= old),
         None => xx || gt,
     };
-    reply(!ruled_out && db.expire_at(args[0], new))
+    out.reply(!ruled_out && db.expire_at(args[0], new))
 }
 
-pub(super) fn ttl(db: &mut Db, key: Arg<'_>, time: Time) -> Outcome {
-    reply(match db.expiry(key) {
+pub(super) fn ttl(db: &mut Db, args: &[Arg<'_>], out: &mut Out<'_>, time: Time) -> Outcome {
+    out.reply(match db.expiry(args[0]) {
         Some(expiry) => {
             let millis = expiry.0.saturating_sub(time.origin(db)).max(0);
             millis / time.unit_millis
                 + i64::from(2 * (millis % time.unit_millis) >= time.unit_millis)
         }
-        None if db.contains_key(key) => -1,
+        None if db.contains_key(args[0]) => -1,
         None => -2_i64,
     })
 }

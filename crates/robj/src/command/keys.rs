@@ -2,19 +2,25 @@
 
 use std::borrow::Cow;
 
-use super::Reply;
-use super::args::{Arg, Options};
+use super::args::{Arg, Argument, Options};
 use super::expiry::Time;
-use super::refusal::{NO_SUCH_DATABASE, NO_SUCH_KEY, Outcome, Refusal, SYNTAX, reply, require};
+use super::out::Out;
+use super::overlap::count_keys;
+use super::refusal::{NO_SUCH_DATABASE, NO_SUCH_KEY, Outcome, Refusal, SYNTAX, require};
+use super::shapes::Status;
 use crate::dump::Cause;
 use crate::{Db, Object};
 
-pub(super) fn del(db: &mut Db, keys: &[Arg<'_>]) -> Outcome {
-    reply(keys.iter().filter_map(|key| db.remove(key)).count())
+pub(super) fn del(db: &mut Db, keys: &[Arg<'_>], out: &mut Out<'_>) -> Outcome {
+    out.reply(count_keys(db, keys, |db, key| db.delete(key)))
 }
 
-pub(super) fn exists(db: &mut Db, keys: &[Arg<'_>]) -> Outcome {
-    reply(keys.iter().filter(|key| db.contains_key(key)).count())
+pub(super) fn unlink(db: &mut Db, keys: &[Arg<'_>], out: &mut Out<'_>) -> Outcome {
+    out.reply(count_keys(db, keys, |db, key| db.unlink(key)))
+}
+
+pub(super) fn exists(db: &mut Db, keys: &[Arg<'_>], out: &mut Out<'_>) -> Outcome {
+    out.reply(count_keys(db, keys, |db, key| db.contains_key(key)))
 }
 
 pub(super) fn type_name(object: &Object) -> Cow<'static, str> {
@@ -22,30 +28,30 @@ pub(super) fn type_name(object: &Object) -> Cow<'static, str> {
     module.map_or(object.type_of().name().into(), Cow::Owned)
 }
 
-pub(super) fn type_of(db: &mut Db, args: &[Arg<'_>]) -> Outcome {
-    Ok(Reply::Status(db.get(args[0]).map_or("none".into(), type_name)))
+pub(super) fn type_of(db: &mut Db, args: &[Arg<'_>], out: &mut Out<'_>) -> Outcome {
+    out.reply(Status(db.get(args[0]).map_or("none".into(), type_name)))
 }
 
-pub(super) fn rename(db: &mut Db, args: &[Arg<'_>]) -> Outcome {
-    reply(require(db.rename(args[0], args[1]), NO_SUCH_KEY)?)
+pub(super) fn rename(db: &mut Db, args: &[Arg<'_>], out: &mut Out<'_>) -> Outcome {
+    out.reply(require(db.rename(args[0], args[1]), NO_SUCH_KEY)?)
 }
 
-pub(super) fn renamenx(db: &mut Db, args: &[Arg<'_>]) -> Outcome {
+pub(super) fn renamenx(db: &mut Db, args: &[Arg<'_>], out: &mut Out<'_>) -> Outcome {
     require(db.contains_key(args[0]), NO_SUCH_KEY)?;
-    reply(!db.contains_key(args[1]) && db.rename(args[0], args[1]))
+    out.reply(!db.contains_key(args[1]) && db.rename(args[0], args[1]))
 }
 
 pub(super) fn database_number(arg: Arg<'_>) -> Outcome<u32> {
     arg.int_between(i32::MIN.into(), i32::MAX.into())?.try_into().map_err(|_| NO_SUCH_DATABASE)
 }
 
-pub(super) fn copy(db: &mut Db, args: &[Arg<'_>]) -> Outcome {
+pub(super) fn copy(db: &mut Db, args: &[Arg<'_>], out: &mut Out<'_>) -> Outcome {
     let (here, mut there, mut replace) = (db.selected(), db.selected(), false);
     let mut options = Options(&args[2..]);
     while let Some(option) = options.next() {
         if option.is("db") {
             there = database_number(options.value()?)?;
-            db.select(there).and_then(|()| db.select(here))?;
+            in_database(db, there, |_| ())?;
         } else {
             require(option.is("replace"), SYNTAX)?;
             replace = true;
@@ -55,27 +61,28 @@ pub(super) fn copy(db: &mut Db, args: &[Arg<'_>]) -> Outcome {
         (here, args[0]) != (there, args[1]),
         Refusal::new("ERR source and destination objects are the same"),
     )?;
-    let (expiry, Some(object)) = (db.expiry(args[0]), db.get(args[0]).cloned()) else {
-        return reply(false);
-    };
-    db.select(there)?;
-    let allowed = replace || !db.contains_key(args[1]);
-    if allowed {
-        db.store(&args[1], None, object, expiry);
+    if !replace && in_database(db, there, |db| db.contains_key(args[1]))? {
+        return out.reply(false);
     }
-    db.select(here)?;
-    reply(allowed)
+    let Some(object) = db.get(args[0]).cloned() else { return out.reply(false) };
+    let expiry = db.expiry(args[0]);
+    in_database(db, there, |db| db.store(args[1], None, object, expiry))?;
+    out.reply(true)
 }
 
-pub(super) fn dump(db: &mut Db, args: &[Arg<'_>]) -> Outcome {
+/// Runs `work` with database `number` selected.
+fn in_database<R>(db: &mut Db, number: u32, work: impl FnOnce(&mut Db) -> R) -> Outcome<R> {
+    let here = db.selected();
+    db.select(number)?;
+    let result = work(db);
+    db.select(here)?;
+    Ok(result)
+}
+
+pub(super) fn dump(db: &mut Db, args: &[Arg<'_>], out: &mut Out<'_>) -> Outcome {
     let config = db.config().clone();
-    reply(
-        db.get(args[0])
-            .map(|object| object.dump(&config))
-            .transpose()
-            .map_err(Refusal::err)?
-            .as_deref(),
-    )
+    let payload = db.get(args[0]).map(|object| object.dump(&config)).transpose();
+    out.reply(payload.map_err(Refusal::err)?.as_deref())
 }
 
 bitflags::bitflags! {
@@ -106,13 +113,13 @@ fn restore_flags(args: &[Arg<'_>]) -> Outcome<RestoreFlags> {
     Ok(flags)
 }
 
-pub(super) fn restore(db: &mut Db, args: &[Arg<'_>]) -> Outcome {
+pub(super) fn restore(db: &mut Db, args: &[Arg<'_>], out: &mut Out<'_>) -> Outcome {
     let (key, payload, flags) = (args[0], args[2], restore_flags(&args[3..])?);
     let is_free = flags.contains(RestoreFlags::REPLACE) || !db.contains_key(key);
     require(is_free, Refusal::new("BUSYKEY Target key name already exists."))?;
     let ttl = args[1].int()?;
     require(ttl >= 0, Refusal::new("ERR Invalid TTL value, must be >= 0"))?;
-    let object = Object::restore(&payload, db.config()).map_err(|error| match error.cause() {
+    let object = Object::restore(payload, db.config()).map_err(|error| match error.cause() {
         Cause::OverLimit { .. } => Refusal::err(error),
         cause
             if payload.len() < 10
@@ -128,5 +135,5 @@ pub(super) fn restore(db: &mut Db, args: &[Arg<'_>]) -> Outcome {
     if let Some(time) = expiry {
         db.expire_at(key, time);
     }
-    reply(())
+    out.reply(())
 }

@@ -1,12 +1,15 @@
 //! The list commands.
 
-use super::Reply;
-use super::args::{Arg, Options, index_in, magnitude, multi_pop, range_in, zero_is_unlimited};
+use super::args::{
+    Arg, Argument, Options, index_in, magnitude, multi_pop, range_in, zero_is_unlimited,
+};
+use super::out::{Out, Replied};
 use super::quirks::Quirk;
-use super::refusal::{NO_SUCH_KEY, Outcome, Refusal, SYNTAX, reply, require};
-use super::reply::array;
+use super::refusal::{NO_SUCH_KEY, Outcome, Refusal, SYNTAX, require};
+use super::shapes::{Array, NullArray, or_empty};
 use crate::list::End;
-use crate::{Config, Db, List};
+use crate::types::either::Either;
+use crate::{Config, Db, Item, List};
 
 const ENDS: &[(&str, End)] = &[("left", End::Front), ("right", End::Back)];
 
@@ -24,79 +27,104 @@ fn push_all(list: &mut List, end: End, values: &[Arg<'_>], config: &Config) -> u
     list.len()
 }
 
-pub(super) fn push(db: &mut Db, args: &[Arg<'_>], end: End) -> Outcome {
-    reply(
+pub(super) fn push(db: &mut Db, args: &[Arg<'_>], out: &mut Out<'_>, end: End) -> Outcome {
+    out.reply(
         db.upsert(args[0], List::new, |list, config| Ok(push_all(list, end, &args[1..], config)))?,
     )
 }
 
-pub(super) fn pushx(db: &mut Db, args: &[Arg<'_>], end: End) -> Outcome {
-    reply(
+pub(super) fn pushx(db: &mut Db, args: &[Arg<'_>], out: &mut Out<'_>, end: End) -> Outcome {
+    out.reply(
         db.update(args[0], |list, config| Ok(push_all(list, end, &args[1..], config)))?
             .unwrap_or(0),
     )
 }
 
-fn pop_many(db: &mut Db, key: Arg<'_>, end: End, count: usize) -> Outcome<Option<Reply>> {
-    Ok(db.update(key, |list: &mut List, config| Ok(array(list.pop_many(end, count, config))))?)
-}
-
-pub(super) fn pop(db: &mut Db, args: &[Arg<'_>], end: End) -> Outcome {
-    match args.get(1) {
-        Some(count) => Ok(pop_many(db, args[0], end, count.count()?)?.unwrap_or(Reply::NilArray)),
-        None => reply(db.update(args[0], |list: &mut List, config| Ok(list.pop(end, config)))?),
+/// The items that popping `count` from `end` would give, in that order.
+fn leaving(list: &List, end: End, count: usize) -> impl Iterator<Item = Item<'_>> {
+    match end {
+        End::Front => Either::Left(list.range(..count.min(list.len()))),
+        End::Back => Either::Right(list.range(list.len().saturating_sub(count)..).rev()),
     }
 }
 
-pub(super) fn lmpop(db: &mut Db, args: &[Arg<'_>]) -> Outcome {
+/// If `key` is present, lets `reply` read its list, and then removes `count` items from `end`.
+fn pop_many(
+    db: &mut Db,
+    key: Arg<'_>,
+    (end, count): (End, usize),
+    reply: impl FnOnce(&List) -> Replied,
+) -> Outcome<Option<Replied>> {
+    Ok(db.update(key, |list: &mut List, config| {
+        let (replied, kept) = (reply(list), list.len().saturating_sub(count));
+        match end {
+            _ if count == 0 => {}
+            End::Front => list.retain_range(list.len() - kept.., config),
+            End::Back => list.retain_range(..kept, config),
+        }
+        Ok(replied)
+    })?)
+}
+
+pub(super) fn pop(db: &mut Db, args: &[Arg<'_>], out: &mut Out<'_>, end: End) -> Outcome {
+    let Some(count) = args.get(1).map(|count| count.count()).transpose()? else {
+        return out.reply(db.update(args[0], |list: &mut List, config| Ok(list.pop(end, config)))?);
+    };
+    match pop_many(db, args[0], (end, count), |list| out.put(Array(leaving(list, end, count))))? {
+        Some(replied) => Ok(replied),
+        None => out.reply(NullArray),
+    }
+}
+
+pub(super) fn lmpop(db: &mut Db, args: &[Arg<'_>], out: &mut Out<'_>) -> Outcome {
     let (keys, end, count) = multi_pop(args, ENDS)?;
     for &key in keys {
-        if let Some(items) = pop_many(db, key, end, count)? {
-            return reply((key.0, items));
+        let reply = |list: &List| out.put((key, Array(leaving(list, end, count))));
+        if let Some(replied) = pop_many(db, key, (end, count), reply)? {
+            return Ok(replied);
         }
     }
-    Ok(Reply::NilArray)
+    out.reply(NullArray)
 }
 
-pub(super) fn llen(db: &mut Db, args: &[Arg<'_>]) -> Outcome {
-    reply(db.get_as::<List>(args[0])?.map_or(0, List::len))
+pub(super) fn llen(db: &mut Db, args: &[Arg<'_>], out: &mut Out<'_>) -> Outcome {
+    out.reply(db.get_as::<List>(args[0])?.map_or(0, List::len))
 }
 
-pub(super) fn lindex(db: &mut Db, args: &[Arg<'_>]) -> Outcome {
-    let Some(list) = db.get_as::<List>(args[0])? else { return Ok(Reply::Nil) };
-    reply(index_in(args[1].int()?, list.len()).and_then(|index| list.get(index)))
+pub(super) fn lindex(db: &mut Db, args: &[Arg<'_>], out: &mut Out<'_>) -> Outcome {
+    let Some(list) = db.get_as::<List>(args[0])? else { return out.reply(None::<Item<'_>>) };
+    out.reply(index_in(args[1].int()?, list.len()).and_then(|index| list.get(index)))
 }
 
-pub(super) fn lrange(db: &mut Db, args: &[Arg<'_>]) -> Outcome {
+pub(super) fn lrange(db: &mut Db, args: &[Arg<'_>], out: &mut Out<'_>) -> Outcome {
     let ends = (args[1].int()?, args[2].int()?);
-    Ok(array(
-        db.get_as::<List>(args[0])?
-            .into_iter()
-            .flat_map(|list| list.range(range_in(ends, list.len()))),
-    ))
+    let list = db.get_as::<List>(args[0])?;
+    out.reply(Array(or_empty(list.map(|list| list.range(range_in(ends, list.len()))))))
 }
 
-pub(super) fn ltrim(db: &mut Db, args: &[Arg<'_>]) -> Outcome {
+pub(super) fn ltrim(db: &mut Db, args: &[Arg<'_>], out: &mut Out<'_>) -> Outcome {
     let ends = (args[1].int()?, args[2].int()?);
     db.update(args[0], |list: &mut List, config| {
         list.retain_range(range_in(ends, list.len()), config);
         Ok(())
     })?;
-    reply(())
+    out.reply(())
 }
 
-pub(super) fn lset(db: &mut Db, args: &[Arg<'_>]) -> Outcome {
-    let len = db.get_as::<List>(args[0])?.ok_or(NO_SUCH_KEY)?.len();
-    let index = args[1].int()?;
-    let index = if Quirk::NarrowListIndex.applies_to(db) { (index as i32).into() } else { index };
-    let index = index_in(index, len).unwrap_or(usize::MAX);
-    reply(
-        db.update(args[0], |list: &mut List, config| list.replace(index, args[2], config))?
-            .ok_or(NO_SUCH_KEY)?,
-    )
+pub(super) fn lset(db: &mut Db, args: &[Arg<'_>], out: &mut Out<'_>) -> Outcome {
+    let index = args[1].int();
+    if index.is_err() {
+        // A server finds fault with the key first.
+        db.get_as::<List>(args[0])?.ok_or(NO_SUCH_KEY)?;
+    }
+    let index = if Quirk::NarrowListIndex.applies_to(db) { (index? as i32).into() } else { index? };
+    let replace = |list: &mut List, config: &_| {
+        list.replace(index_in(index, list.len()).unwrap_or(usize::MAX), args[2], config)
+    };
+    out.reply(db.update(args[0], replace)?.ok_or(NO_SUCH_KEY)?)
 }
 
-pub(super) fn linsert(db: &mut Db, args: &[Arg<'_>]) -> Outcome {
+pub(super) fn linsert(db: &mut Db, args: &[Arg<'_>], out: &mut Out<'_>) -> Outcome {
     let past_pivot = args[1].find(&[("before", 0), ("after", 1)]).ok_or(SYNTAX)?;
     let insert = |list: &mut List, config: &_| {
         let pivot = list.positions(args[2], End::Front, usize::MAX).next();
@@ -105,13 +133,13 @@ pub(super) fn linsert(db: &mut Db, args: &[Arg<'_>]) -> Outcome {
             list.insert(pivot.map_or(usize::MAX, |pivot| pivot + past_pivot), args[3], config);
         Ok(inserted.map_or(-1, |()| list.len() as i64))
     };
-    reply(db.update(args[0], insert)?.unwrap_or(0))
+    out.reply(db.update(args[0], insert)?.unwrap_or(0))
 }
 
-pub(super) fn lrem(db: &mut Db, args: &[Arg<'_>]) -> Outcome {
+pub(super) fn lrem(db: &mut Db, args: &[Arg<'_>], out: &mut Out<'_>) -> Outcome {
     let count = signed_count(db, args[1])?;
     let (from, count) = (end_of(count), zero_is_unlimited(magnitude(count)));
-    reply(
+    out.reply(
         db.update(args[0], |list: &mut List, config| {
             Ok(list.remove_equal(args[2], from, count, config))
         })?
@@ -119,7 +147,7 @@ pub(super) fn lrem(db: &mut Db, args: &[Arg<'_>]) -> Outcome {
     )
 }
 
-pub(super) fn lpos(db: &mut Db, args: &[Arg<'_>]) -> Outcome {
+pub(super) fn lpos(db: &mut Db, args: &[Arg<'_>], out: &mut Out<'_>) -> Outcome {
     const ZERO_RANK: Refusal = Refusal::new(
         "ERR RANK can't be zero: use 1 to start from the first match, 2 from the second ... or use \
          negative to start from the end of the list",
@@ -144,27 +172,33 @@ pub(super) fn lpos(db: &mut Db, args: &[Arg<'_>]) -> Outcome {
         list.flat_map(|list| list.positions(args[1], end_of(rank), zero_is_unlimited(within)));
     let mut matches = matches.skip(magnitude(rank) - 1);
     match count {
-        Some(count) => Ok(array(matches.take(zero_is_unlimited(count)))),
-        None => reply(matches.next()),
+        Some(count) => out.reply(Array(matches.take(zero_is_unlimited(count)))),
+        None => out.reply(matches.next()),
     }
 }
 
-pub(super) fn lmove(db: &mut Db, args: &[Arg<'_>]) -> Outcome {
-    transfer(db, args, args[2].find(ENDS).ok_or(SYNTAX)?, args[3].find(ENDS).ok_or(SYNTAX)?)
+pub(super) fn lmove(db: &mut Db, args: &[Arg<'_>], out: &mut Out<'_>) -> Outcome {
+    transfer(db, args, out, args[2].find(ENDS).ok_or(SYNTAX)?, args[3].find(ENDS).ok_or(SYNTAX)?)
 }
 
-pub(super) fn transfer(db: &mut Db, keys: &[Arg<'_>], from: End, to: End) -> Outcome {
+pub(super) fn transfer(
+    db: &mut Db,
+    keys: &[Arg<'_>],
+    out: &mut Out<'_>,
+    from: End,
+    to: End,
+) -> Outcome {
     if keys[0] == keys[1] {
-        return reply(
+        return out.reply(
             db.update(keys[0], |list: &mut List, config| Ok(list.rotate(from, to, config)))?,
         );
     }
-    if db.get_as::<List>(keys[0])?.is_some() {
-        db.get_as::<List>(keys[1])?;
-    }
-    let item = db.update(keys[0], |list: &mut List, config| Ok(list.pop(from, config)))?.flatten();
+    // The destination's type matters only if there is a source.
+    let destination = db.get_as::<List>(keys[1]).map(drop);
+    let pop = |list: &mut List, config: &_| destination.map(|()| list.pop(from, config));
+    let item = db.update(keys[0], pop)?.flatten();
     if let Some(item) = &item {
-        push(db, &[keys[1], Arg(item)], to)?;
+        db.upsert(keys[1], List::new, |list, config| Ok(push_all(list, to, &[item], config)))?;
     }
-    reply(item)
+    out.reply(item)
 }

@@ -1,15 +1,16 @@
 //! The commands that pick at random.
 
-use std::convert::identity;
-
 use rand::SeedableRng;
 use rand::rngs::SmallRng;
 use rand::seq::IndexedRandom;
 
-use super::args::{Arg, magnitude};
-use super::refusal::{Outcome, Refusal, SYNTAX, reply, require};
-use super::reply::{Show, array, pairs};
-use crate::{Db, Hash, Set, Value, ZSet};
+use super::args::{Arg, Argument, magnitude};
+use super::hashes;
+use super::out::Out;
+use super::refusal::{Outcome, Refusal, SYNTAX, require};
+use super::scores::scored;
+use super::shapes::{Array, Members, Pairs, Show};
+use crate::{Db, Encoding, Set, Value, ZSet};
 
 /// The most elements that a negative count may ask of `SRANDMEMBER`, `HRANDFIELD` or `ZRANDMEMBER`.
 /// Those may repeat elements, so the size of the key does not bound the reply.
@@ -32,10 +33,11 @@ fn read_count(args: &[Arg<'_>], option: &str) -> Outcome<Option<(i64, Show)>> {
 }
 
 /// Makes `count` picks among `all` that may repeat, within the limits. Gathering them once is faster
-/// when there are more picks than items; otherwise `pick` is asked each time.
+/// when there are more picks than items, or when `pick` has to walk a packed list. Otherwise `pick`
+/// is asked each time.
 fn repeat<T: Copy>(
     count: i64,
-    all: impl ExactSizeIterator<Item = T>,
+    (all, encoding): (impl ExactSizeIterator<Item = T>, Encoding),
     rng: &mut SmallRng,
     pick: impl Fn(&mut SmallRng) -> Option<T>,
     size: impl Fn(&T) -> usize,
@@ -48,7 +50,10 @@ fn repeat<T: Copy>(
     };
     let count =
         Some(magnitude(count)).filter(|&count| count <= MAX_RANDOM_COUNT).ok_or_else(too_many)?;
-    let gathered = (count > all.len()).then(|| Vec::from_iter(all));
+    // A pick walks half of a packed list on average, so two cost as much as gathering.
+    let most_picks =
+        if matches!(encoding, Encoding::Listpack | Encoding::Ziplist) { 2 } else { all.len() };
+    let gathered = (count > most_picks).then(|| Vec::from_iter(all));
     let next = || match &gathered {
         Some(all) => all.choose(rng).copied(),
         None => pick(rng),
@@ -63,11 +68,11 @@ fn fork(db: &mut Db) -> SmallRng {
     SmallRng::from_rng(&mut db.rng)
 }
 
-pub(super) fn hrandfield(db: &mut Db, args: &[Arg<'_>]) -> Outcome {
+pub(super) fn hrandfield(db: &mut Db, args: &[Arg<'_>], out: &mut Out<'_>) -> Outcome {
     let (count, rng) = (read_count(&args[1..], "withvalues")?, &mut fork(db));
-    let (picks, show) = match (db.get_as::<Hash>(args[0])?, count) {
+    let (picks, show) = match (hashes::read(db, args[0])?, count) {
         (hash, None) => {
-            return reply(hash.and_then(|hash| hash.random(rng)).map(|(field, _)| field));
+            return out.reply(hash.and_then(|hash| hash.random(rng)).map(|(field, _)| field));
         }
         (None, Some((_, show))) => (Vec::new(), show),
         (Some(hash), Some((count @ 0.., show))) => (hash.sample(magnitude(count), rng), show),
@@ -75,48 +80,55 @@ pub(super) fn hrandfield(db: &mut Db, args: &[Arg<'_>]) -> Outcome {
             let size = |(field, value): &(Value<'_>, Value<'_>)| {
                 field.len() + if show == Show::Both { value.len() } else { 0 }
             };
-            (repeat(count, hash.iter(), rng, |rng| hash.random(rng), size)?, show)
+            (
+                repeat(count, (hash.iter(), hash.encoding()), rng, |rng| hash.random(rng), size)?,
+                show,
+            )
         }
     };
-    Ok(pairs(picks, show, identity))
+    out.reply(Pairs(picks, show))
 }
 
-pub(super) fn zrandmember(db: &mut Db, args: &[Arg<'_>]) -> Outcome {
-    let (count, rng, profile) =
-        (read_count(&args[1..], "withscores")?, &mut fork(db), db.config().profile);
+pub(super) fn zrandmember(db: &mut Db, args: &[Arg<'_>], out: &mut Out<'_>) -> Outcome {
+    let (count, rng) = (read_count(&args[1..], "withscores")?, &mut fork(db));
     let (picks, show) = match (db.get_as::<ZSet>(args[0])?, count) {
         (zset, None) => {
-            return reply(zset.and_then(|zset| zset.random(rng)).map(|(member, _)| member));
+            return out.reply(zset.and_then(|zset| zset.random(rng)).map(|(member, _)| member));
         }
         (None, Some((_, show))) => (Vec::new(), show),
         (Some(zset), Some((count @ 0.., show))) => (zset.sample(magnitude(count), rng), show),
-        (Some(zset), Some((count, show))) => (
-            repeat(count, zset.iter(), rng, |rng| zset.random(rng), |(member, _)| member.len())?,
-            show,
-        ),
+        (Some(zset), Some((count, show))) => {
+            let all = (zset.iter(), zset.encoding());
+            (repeat(count, all, rng, |rng| zset.random(rng), |(member, _)| member.len())?, show)
+        }
     };
-    Ok(pairs(picks, show, |score| profile.format_score(score)))
+    out.reply(Pairs(scored(picks), show))
 }
 
-pub(super) fn srandmember(db: &mut Db, args: &[Arg<'_>]) -> Outcome {
+pub(super) fn srandmember(db: &mut Db, args: &[Arg<'_>], out: &mut Out<'_>) -> Outcome {
     require(args.len() <= 2, SYNTAX)?;
     let (count, rng) = (args.get(1).map(|count| count.negatable()).transpose()?, &mut fork(db));
-    Ok(array(match (db.get_as::<Set>(args[0])?, count) {
-        (set, None) => return reply(set.and_then(|set| set.random(rng))),
+    let picks = match (db.get_as::<Set>(args[0])?, count) {
+        (set, None) => return out.reply(set.and_then(|set| set.random(rng))),
         (None, Some(_)) => Vec::new(),
         (Some(set), Some(count @ 0..)) => set.sample(magnitude(count), rng),
-        (Some(set), Some(count)) => {
-            repeat(count, set.iter(), rng, |rng| set.random(rng), |member| member.len())?
-        }
-    }))
+        (Some(set), Some(count)) => repeat(
+            count,
+            (set.iter(), set.encoding()),
+            rng,
+            |rng| set.random(rng),
+            |member| member.len(),
+        )?,
+    };
+    out.reply(Array(picks))
 }
 
-pub(super) fn spop(db: &mut Db, args: &[Arg<'_>]) -> Outcome {
+pub(super) fn spop(db: &mut Db, args: &[Arg<'_>], out: &mut Out<'_>) -> Outcome {
     require(args.len() <= 2, SYNTAX)?;
     let (count, rng) = (args.get(1).map(|count| count.count()).transpose()?, &mut fork(db));
     let popped = db.update(args[0], |set: &mut Set, config| {
         Ok(set.pop_random(count.unwrap_or(1), rng, config))
     })?;
     let mut popped = popped.unwrap_or_default();
-    if count.is_some() { Ok(array(popped)) } else { reply(popped.pop()) }
+    if count.is_some() { out.reply(Members(popped)) } else { out.reply(popped.pop()) }
 }

@@ -2,14 +2,14 @@
 
 use std::borrow::Cow;
 
-use super::Reply;
-use super::reply::IntoReply;
+use super::out::Replied;
 use crate::Error;
 
-/// The text of an error reply.
+/// The text of an error reply. A fixed text costs no allocation.
 pub(super) struct Refusal(pub(super) Cow<'static, str>);
 
-pub(super) type Outcome<T = Reply> = Result<T, Refusal>;
+/// What a handler returns. On a refusal, whatever it has written is thrown away.
+pub(super) type Outcome<T = Replied> = Result<T, Refusal>;
 
 pub(super) const SYNTAX: Refusal = Refusal::new("ERR syntax error");
 pub(super) const NOT_AN_INTEGER: Refusal =
@@ -24,10 +24,12 @@ impl Refusal {
         Self(Cow::Borrowed(text))
     }
 
+    #[cold]
     pub(super) fn err(text: impl std::fmt::Display) -> Self {
         Self(format!("ERR {text}").into())
     }
 
+    #[cold]
     pub(super) fn arity(command: &str) -> Self {
         Self::err(format_args!("wrong number of arguments for '{command}' command"))
     }
@@ -39,23 +41,19 @@ pub(super) fn quote(bytes: &[u8], limit: usize) -> String {
     String::from_utf8_lossy(&shown).replace(['\r', '\n'], " ")
 }
 
-#[allow(clippy::unnecessary_wraps, reason = "it ends the handlers, which can fail")]
-pub(super) fn reply(value: impl IntoReply) -> Outcome {
-    Ok(value.into_reply())
-}
-
 /// Fails with `refusal` unless `allowed`.
+#[inline]
 pub(super) fn require(allowed: bool, refusal: Refusal) -> Outcome<()> {
     if allowed { Ok(()) } else { Err(refusal) }
 }
 
 impl From<Error> for Refusal {
+    #[cold]
     fn from(error: Error) -> Self {
         match error {
-            Error::WrongType { .. } => {
+            Error::WrongType { .. } | Error::Opaque { .. } => {
                 Self::new("WRONGTYPE Operation against a key holding the wrong kind of value")
             }
-            Error::Opaque { .. } => Self::err(error),
             Error::NotAnInteger => NOT_AN_INTEGER,
             Error::NotAFloat => NOT_A_FLOAT,
             Error::Overflow => Self::new("ERR increment or decrement would overflow"),

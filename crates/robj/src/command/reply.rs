@@ -3,9 +3,9 @@
 use std::borrow::Cow;
 use std::io::{self, Write};
 
-use sds::{Sds, Value};
+use sds::Sds;
 
-use crate::{Item, resp};
+use crate::resp;
 
 /// A command's answer, in the shapes of RESP2.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -52,68 +52,4 @@ impl Reply {
             Self::NilArray => out.write_all(b"*-1\r\n"),
         }
     }
-}
-
-/// How the results of typed operations become replies.
-pub(super) trait IntoReply {
-    fn into_reply(self) -> Reply;
-}
-
-macro_rules! into_reply {
-    ($($from:ty => $convert:expr;)+) => {$(
-        impl IntoReply for $from {
-            fn into_reply(self) -> Reply {
-                let convert: fn(Self) -> Reply = $convert;
-                convert(self)
-            }
-        }
-    )+};
-}
-
-into_reply! {
-    Reply => |reply| reply;
-    () => |()| Reply::OK;
-    bool => |yes| Reply::Int(yes.into());
-    i64 => Reply::Int;
-    usize => |count| Reply::Int(count as i64);
-    Sds => Reply::Bulk;
-    String => |text| Reply::Bulk(text.into());
-    &[u8] => |bytes| Reply::Bulk(bytes.into());
-    Value<'_> => |value| Reply::Bulk(value.into());
-    Item<'_> => |item| Reply::Bulk(item.into());
-}
-
-impl<T: IntoReply> IntoReply for Option<T> {
-    fn into_reply(self) -> Reply {
-        self.map_or(Reply::Nil, T::into_reply)
-    }
-}
-
-impl<A: IntoReply, B: IntoReply> IntoReply for (A, B) {
-    fn into_reply(self) -> Reply {
-        Reply::Array(vec![self.0.into_reply(), self.1.into_reply()])
-    }
-}
-
-pub(super) fn array(items: impl IntoIterator<Item: IntoReply>) -> Reply {
-    Reply::Array(items.into_iter().map(IntoReply::into_reply).collect())
-}
-
-/// Whether a list of pairs is answered with the values or scores, or only the fields or members.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Show {
-    Firsts,
-    Both,
-}
-
-/// Pairs as one flat array. `second` is called only if the second halves are shown.
-pub(super) fn pairs<A: IntoReply, B, C: IntoReply>(
-    pairs: impl IntoIterator<Item = (A, B)>,
-    show: Show,
-    second: impl Fn(B) -> C,
-) -> Reply {
-    let halves = |(a, b): (A, B)| {
-        [Some(a.into_reply()), (show == Show::Both).then(|| second(b).into_reply())]
-    };
-    Reply::Array(pairs.into_iter().flat_map(halves).flatten().collect())
 }

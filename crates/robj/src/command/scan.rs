@@ -1,14 +1,14 @@
 //! `KEYS` and the `SCAN` family.
 
-use std::convert::identity;
-
-use super::Reply;
-use super::args::{Arg, Options, magnitude};
+use super::args::{Arg, Argument, Options, magnitude};
+use super::hashes;
 use super::keys::type_name;
+use super::out::Out;
 use super::quirks::Quirk;
-use super::refusal::{Outcome, Refusal, SYNTAX, quote, reply, require};
-use super::reply::{Show, array, pairs};
-use crate::{Config, Cursor, Db, Glob, Hash, Set, Type, Typed, ZSet};
+use super::refusal::{Outcome, Refusal, SYNTAX, quote, require};
+use super::scores::ScannedScore;
+use super::shapes::{Array, EMPTY, FlatPairs, Shape, Show};
+use crate::{Cursor, Db, Glob, Set, Type, Typed, ZSet};
 
 struct Scan<'a> {
     cursor: Cursor,
@@ -45,7 +45,7 @@ fn read_options<'a>(cursor: Cursor, args: &[Arg<'a>], of: Option<Type>) -> Outco
                 .map(magnitude)
                 .ok_or(SYNTAX)?;
         } else if option.is("match") {
-            scan.pattern = Glob::new(options.value()?.0);
+            scan.pattern = Glob::new(options.value()?);
         } else if option.is("type") && of.is_none() {
             scan.type_name = Some(options.value()?);
         } else {
@@ -60,61 +60,64 @@ fn read_options<'a>(cursor: Cursor, args: &[Arg<'a>], of: Option<Type>) -> Outco
     Ok(scan)
 }
 
-fn page(next: Cursor, items: Reply) -> Outcome {
-    reply((u64::from(next).to_string(), items))
+fn page(out: &mut Out<'_>, next: Cursor, items: impl Shape) -> Outcome {
+    out.reply((itoa::Buffer::new().format(u64::from(next)).as_bytes(), items))
 }
 
-pub(super) fn keys(db: &mut Db, args: &[Arg<'_>]) -> Outcome {
-    Ok(array(db.iter().map(|(key, _)| key).filter(|key| Glob::new(&args[0]).matches(key))))
+pub(super) fn keys(db: &mut Db, args: &[Arg<'_>], out: &mut Out<'_>) -> Outcome {
+    let pattern = Glob::new(args[0]);
+    out.reply(Array(db.iter().map(|(key, _)| key).filter(|key| pattern.matches(key))))
 }
 
-pub(super) fn scan(db: &mut Db, args: &[Arg<'_>]) -> Outcome {
+pub(super) fn scan(db: &mut Db, args: &[Arg<'_>], out: &mut Out<'_>) -> Outcome {
     let scan = read_options(read_cursor(db, args[0])?, &args[1..], None)?;
     const TYPES: [Type; 6] =
         [Type::Str, Type::List, Type::Set, Type::ZSet, Type::Hash, Type::Stream];
     let unknown = scan.type_name.filter(|name| !TYPES.iter().any(|known| name.is(known.name())));
     if let Some(name) = unknown.filter(|_| Quirk::KnownTypesOnly.applies_to(db)) {
-        return Err(Refusal::err(format_args!("unknown type name '{}'", quote(&name, usize::MAX))));
+        return Err(Refusal::err(format_args!("unknown type name '{}'", quote(name, usize::MAX))));
     }
     let (next, entries) = db.scan(scan.cursor, scan.count, scan.pattern);
     let wanted =
         entries.filter(|(_, object)| scan.type_name.is_none_or(|name| name.is(&type_name(object))));
-    page(next, array(wanted.map(|(key, _)| key)))
+    page(out, next, Array(wanted.map(|(key, _)| key)))
 }
 
+/// Reads the options and lets `reply` scan `object`. An absent key is empty, whatever the options.
 fn scan_object<T: Typed>(
-    db: &mut Db,
-    args: &[Arg<'_>],
-    read: fn(&T, &Scan<'_>, &Config) -> Outcome,
+    object: Option<&T>,
+    (cursor, options): (Cursor, &[Arg<'_>]),
+    out: &mut Out<'_>,
+    reply: fn(&T, &Scan<'_>, &mut Out<'_>) -> Outcome,
 ) -> Outcome {
-    let (cursor, config) = (read_cursor(db, args[1])?, db.config().clone());
-    match db.get_as::<T>(args[0])? {
-        Some(object) => read(object, &read_options(cursor, &args[2..], Some(T::TYPE))?, &config),
-        None => page(Cursor::START, Reply::Array(Vec::new())),
+    match object {
+        Some(object) => reply(object, &read_options(cursor, options, Some(T::TYPE))?, out),
+        None => page(out, Cursor::START, EMPTY),
     }
 }
 
-pub(super) fn hscan(db: &mut Db, args: &[Arg<'_>]) -> Outcome {
-    scan_object(db, args, |hash: &Hash, scan, _| {
+pub(super) fn hscan(db: &mut Db, args: &[Arg<'_>], out: &mut Out<'_>) -> Outcome {
+    let query = (read_cursor(db, args[1])?, &args[2..]);
+    scan_object(hashes::read(db, args[0])?, query, out, |hash, scan, out| {
         let (next, entries) = hash.scan(scan.cursor, scan.count, scan.pattern);
-        page(next, pairs(entries, scan.show, identity))
+        page(out, next, FlatPairs(entries, scan.show))
     })
 }
 
-pub(super) fn sscan(db: &mut Db, args: &[Arg<'_>]) -> Outcome {
-    scan_object(db, args, |set: &Set, scan, _| {
+pub(super) fn sscan(db: &mut Db, args: &[Arg<'_>], out: &mut Out<'_>) -> Outcome {
+    let query = (read_cursor(db, args[1])?, &args[2..]);
+    scan_object(db.get_as::<Set>(args[0])?, query, out, |set, scan, out| {
         let (next, members) = set.scan(scan.cursor, scan.count, scan.pattern);
-        page(next, array(members))
+        page(out, next, Array(members))
     })
 }
 
-pub(super) fn zscan(db: &mut Db, args: &[Arg<'_>]) -> Outcome {
-    scan_object(db, args, |zset: &ZSet, scan, config| {
+pub(super) fn zscan(db: &mut Db, args: &[Arg<'_>], out: &mut Out<'_>) -> Outcome {
+    let query = (read_cursor(db, args[1])?, &args[2..]);
+    scan_object(db.get_as::<ZSet>(args[0])?, query, out, |zset, scan, out| {
         let (next, entries) = zset.scan(scan.cursor, scan.count, scan.pattern);
-        let text = |score| match zset.as_packed() {
-            Some(_) => config.rules().packed_score_text(score),
-            None => crate::number::format_score(score, config.rules().scanned_score_text),
-        };
-        page(next, pairs(entries, scan.show, text))
+        let text =
+            if zset.as_packed().is_some() { ScannedScore::Packed } else { ScannedScore::Indexed };
+        page(out, next, FlatPairs(entries.map(|(member, score)| (member, text(score))), scan.show))
     })
 }

@@ -1,84 +1,59 @@
 //! The commands on the keyspace as a whole, and those with subcommands.
 
 use std::collections::{BTreeMap, HashSet};
-use std::convert::identity;
 
-use super::Reply;
-use super::args::{Arg, Options};
+use super::args::{Arg, Argument, Options};
 use super::keys::database_number;
-use super::refusal::{Outcome, Refusal, SYNTAX, quote, reply, require};
-use super::reply::{Show, pairs};
+use super::out::Out;
+use super::refusal::{Outcome, Refusal, SYNTAX, quote, require};
+use super::shapes::{Array, Map, Status};
 use crate::{Db, Glob};
 
-pub(super) fn ping(_: &mut Db, args: &[Arg<'_>]) -> Outcome {
-    args.first().map_or(Ok(Reply::Status("PONG".into())), |message| reply(message.0))
-}
-
-pub(super) fn select(db: &mut Db, args: &[Arg<'_>]) -> Outcome {
-    reply(db.select(database_number(args[0])?)?)
-}
-
-pub(super) fn flush(db: &mut Db, args: &[Arg<'_>], clear: fn(&mut Db)) -> Outcome {
-    require(
-        args.len() <= 1 && args.iter().all(|mode| mode.is("sync") || mode.is("async")),
-        SYNTAX,
-    )?;
-    clear(db);
-    reply(())
-}
-
-fn unknown_subcommand(name: Arg<'_>, command: &str) -> Outcome {
-    Err(Refusal::err(format_args!(
-        "unknown subcommand '{}'. Try {command} HELP.",
-        quote(&name, 128)
-    )))
-}
-
-fn help(lines: &[&'static str]) -> Outcome {
-    Ok(Reply::Array(lines.iter().map(|&line| Reply::Status(line.into())).collect()))
-}
-
-pub(super) fn object(db: &mut Db, args: &[Arg<'_>]) -> Outcome {
-    match *args {
-        [sub, key] if sub.is("encoding") => {
-            reply(db.get(key).map(|object| object.encoding().name().as_bytes()))
-        }
-        [sub, ..] if sub.is("encoding") => Err(Refusal::arity("object|encoding")),
-        [sub] if sub.is("help") => help(&["OBJECT ENCODING <key>"]),
-        _ => unknown_subcommand(args[0], "OBJECT"),
+pub(super) fn ping(_: &mut Db, args: &[Arg<'_>], out: &mut Out<'_>) -> Outcome {
+    match args.first() {
+        Some(&message) => out.reply(message),
+        None => out.reply(Status("PONG".into())),
     }
 }
 
-pub(super) fn memory(db: &mut Db, args: &[Arg<'_>]) -> Outcome {
+pub(super) fn select(db: &mut Db, args: &[Arg<'_>], out: &mut Out<'_>) -> Outcome {
+    out.reply(db.select(database_number(args[0])?)?)
+}
+
+pub(super) fn flush(
+    db: &mut Db,
+    args: &[Arg<'_>],
+    out: &mut Out<'_>,
+    clear: fn(&mut Db),
+    unlink: fn(&mut Db),
+) -> Outcome {
     match args {
-        [sub, key, rest @ ..] if sub.is("usage") => {
-            // The answer is exact, so a sample size is checked and then unused.
-            let mut options = Options(rest);
-            while let Some(option) = options.next() {
-                require(option.is("samples") && options.value()?.int()? >= 0, SYNTAX)?;
-            }
-            reply(db.memory_usage(key))
-        }
-        [sub] if sub.is("usage") => Err(Refusal::arity("memory|usage")),
-        [sub] if sub.is("help") => help(&["MEMORY USAGE <key> [SAMPLES <count>]"]),
-        _ => unknown_subcommand(args[0], "MEMORY"),
+        [] => clear(db),
+        [mode] if mode.is("sync") => clear(db),
+        [mode] if mode.is("async") => unlink(db),
+        _ => return Err(SYNTAX),
     }
+    out.reply(())
 }
 
-pub(super) fn config(db: &mut Db, args: &[Arg<'_>]) -> Outcome {
-    match args {
-        [sub] if sub.is("get") => Err(Refusal::arity("config|get")),
-        [sub, patterns @ ..] if sub.is("get") => Ok(config_get(db, patterns)),
-        [sub] | [sub, _] if sub.is("set") => Err(Refusal::arity("config|set")),
-        [sub, settings @ ..] if sub.is("set") => config_set(db, settings),
-        [sub] if sub.is("help") => {
-            help(&["CONFIG GET <pattern> ...", "CONFIG SET <name> <value> ..."])
-        }
-        _ => unknown_subcommand(args[0], "CONFIG"),
-    }
+pub(super) fn help(out: &mut Out<'_>, lines: &[&'static str]) -> Outcome {
+    out.reply(Array(lines.iter().map(|&line| Status(line.into()))))
 }
 
-fn config_get(db: &Db, patterns: &[Arg<'_>]) -> Reply {
+pub(super) fn object_encoding(db: &mut Db, args: &[Arg<'_>], out: &mut Out<'_>) -> Outcome {
+    out.reply(db.get(args[0]).map(|object| object.encoding().name().as_bytes()))
+}
+
+pub(super) fn memory_usage(db: &mut Db, args: &[Arg<'_>], out: &mut Out<'_>) -> Outcome {
+    // The answer is exact, so a sample size is checked and then unused.
+    let mut options = Options(&args[1..]);
+    while let Some(option) = options.next() {
+        require(option.is("samples") && options.value()?.int()? >= 0, SYNTAX)?;
+    }
+    out.reply(db.memory_usage(args[0]))
+}
+
+pub(super) fn config_get(db: &mut Db, patterns: &[Arg<'_>], out: &mut Out<'_>) -> Outcome {
     let mut found = BTreeMap::new();
     for pattern in patterns {
         // An exact name is answered as it was typed, even if a glob would not list it.
@@ -93,12 +68,12 @@ fn config_get(db: &Db, patterns: &[Arg<'_>]) -> Reply {
             }
         }
     }
-    pairs(found.into_values(), Show::Both, identity)
+    out.reply(Map(found.into_values()))
 }
 
-fn config_set(db: &mut Db, settings: &[Arg<'_>]) -> Outcome {
+pub(super) fn config_set(db: &mut Db, settings: &[Arg<'_>], out: &mut Out<'_>) -> Outcome {
     let (settings, []) = settings.as_chunks::<2>() else { return Err(SYNTAX) };
-    let settings = settings.iter().map(|pair| pair.map(|arg| String::from_utf8_lossy(arg.0)));
+    let settings = settings.iter().map(|pair| pair.map(String::from_utf8_lossy));
     let failed = |name: &str, why: &dyn std::fmt::Display| {
         Refusal::err(format_args!(
             "CONFIG SET failed (possibly related to argument '{name}') - {why}"
@@ -112,11 +87,13 @@ fn config_set(db: &mut Db, settings: &[Arg<'_>]) -> Outcome {
                 "Unknown option or number of arguments for CONFIG SET - '{name}'"
             )));
         }
-        require(seen.insert(name.to_ascii_lowercase()), failed(&name, &"duplicate parameter"))?;
+        if !seen.insert(name.to_ascii_lowercase()) {
+            return Err(failed(&name, &"duplicate parameter"));
+        }
     }
     for [name, value] in settings {
         config.set(&name, &value).map_err(|error| failed(&name.to_ascii_lowercase(), &error))?;
     }
     *db.config_mut() = config;
-    reply(())
+    out.reply(())
 }

@@ -1,60 +1,90 @@
 //! The set commands.
 
-use super::args::{Arg, Options};
-use super::refusal::{Outcome, Refusal, SYNTAX, reply, require};
-use super::reply::array;
+use super::args::{Arg, Argument, Options};
+use super::out::Out;
+use super::overlap::{count_members, member_runs, prefetch_keys};
+use super::refusal::{Outcome, Refusal, SYNTAX, require};
+use super::shapes::{Members, or_empty};
+use crate::resp::Aggregate;
 use crate::{Config, Db, Set};
 
-pub(super) fn sadd(db: &mut Db, args: &[Arg<'_>]) -> Outcome {
-    reply(db.upsert(args[0], Set::new, |set, config| {
-        Ok(set.insert_all(args[1..].iter().copied(), config))
-    })?)
+type Operation = fn(&[&Set], &Config) -> Set;
+
+pub(super) fn sadd(db: &mut Db, args: &[Arg<'_>], out: &mut Out<'_>) -> Outcome {
+    let insert = |db: &mut Db, run: &[Arg<'_>]| {
+        let members = run.iter().copied();
+        Ok(db.upsert(args[0], Set::new, |set, config| Ok(set.insert_all(members, config)))?)
+    };
+    out.reply(count_members(db, args[0], &args[1..], |member| member, insert)?)
 }
 
-pub(super) fn srem(db: &mut Db, args: &[Arg<'_>]) -> Outcome {
-    let remove =
-        |set: &mut Set, _: &_| Ok(args[1..].iter().filter(|&&member| set.remove(member)).count());
-    reply(db.update(args[0], remove)?.unwrap_or(0))
+/// Removes `members`, and returns how many were present.
+fn remove_all(db: &mut Db, key: Arg<'_>, members: &[Arg<'_>]) -> Outcome<usize> {
+    let edit =
+        |set: &mut Set, _: &_| Ok(members.iter().filter(|&&member| set.remove(member)).count());
+    Ok(db.update(key, edit)?.unwrap_or(0))
 }
 
-pub(super) fn scard(db: &mut Db, args: &[Arg<'_>]) -> Outcome {
-    reply(db.get_as::<Set>(args[0])?.map_or(0, Set::len))
+pub(super) fn srem(db: &mut Db, args: &[Arg<'_>], out: &mut Out<'_>) -> Outcome {
+    let remove = |db: &mut Db, run: &[Arg<'_>]| remove_all(db, args[0], run);
+    out.reply(count_members(db, args[0], &args[1..], |member| member, remove)?)
 }
 
-pub(super) fn sismember(db: &mut Db, args: &[Arg<'_>]) -> Outcome {
-    reply(db.get_as::<Set>(args[0])?.is_some_and(|set| set.contains(args[1])))
+pub(super) fn scard(db: &mut Db, args: &[Arg<'_>], out: &mut Out<'_>) -> Outcome {
+    out.reply(db.get_as::<Set>(args[0])?.map_or(0, Set::len))
 }
 
-pub(super) fn smismember(db: &mut Db, args: &[Arg<'_>]) -> Outcome {
-    let set = db.get_as::<Set>(args[0])?;
-    Ok(array(args[1..].iter().map(|&member| set.is_some_and(|set| set.contains(member)))))
+pub(super) fn smembers(db: &mut Db, args: &[Arg<'_>], out: &mut Out<'_>) -> Outcome {
+    out.reply(Members(or_empty(db.get_as::<Set>(args[0])?)))
 }
 
-pub(super) fn smove(db: &mut Db, args: &[Arg<'_>]) -> Outcome {
+pub(super) fn sismember(db: &mut Db, args: &[Arg<'_>], out: &mut Out<'_>) -> Outcome {
+    out.reply(db.get_as::<Set>(args[0])?.is_some_and(|set| set.contains(args[1])))
+}
+
+pub(super) fn smismember(db: &mut Db, args: &[Arg<'_>], out: &mut Out<'_>) -> Outcome {
+    let (key, members) = (args[0], &args[1..]);
+    out.try_nest(Aggregate::Array, members.len(), |out| {
+        let answer = |db: &mut Db, run: &[Arg<'_>]| {
+            let set = db.get_as::<Set>(key)?;
+            for &member in run {
+                out.put(set.is_some_and(|set| set.contains(member)));
+            }
+            Ok(())
+        };
+        member_runs(db, key, members, |member| member, answer)
+    })
+}
+
+pub(super) fn smove(db: &mut Db, args: &[Arg<'_>], out: &mut Out<'_>) -> Outcome {
     let (from, to, member) = (args[0], args[1], args[2]);
     let Some(present) = db.get_as::<Set>(from)?.map(|set| set.contains(member)) else {
-        return reply(false);
+        return out.reply(false);
     };
-    db.get_as::<Set>(to)?;
-    if present && from != to {
-        srem(db, &[from, member])?;
+    if !present {
+        db.get_as::<Set>(to)?;
+    } else if from != to {
+        // Only the insertion can be refused, so it goes first.
         db.upsert(to, Set::new, |set, config| Ok(set.insert(member, config)))?;
+        remove_all(db, from, &[member])?;
     }
-    reply(present)
+    out.reply(present)
 }
 
 /// Lends `work` the sets of `keys`. An absent key is an empty set.
-fn with_sets<T>(
-    db: &mut Db,
-    keys: &[Arg<'_>],
-    work: impl FnOnce(&[&Set], &Config) -> T,
-) -> Outcome<T> {
-    let (empty, config) = (Set::new(), db.config().clone());
+fn with_sets<T>(db: &mut Db, keys: &[Arg<'_>], work: impl FnOnce(&[&Set]) -> T) -> Outcome<T> {
+    prefetch_keys(db, keys);
+    let empty = Set::new();
     let sets = db
         .get_many(keys)
         .into_iter()
         .map(|object| object.map_or(Ok(&empty), |object| object.downcast_ref()));
-    Ok(work(&sets.collect::<Result<Vec<_>, _>>()?, &config))
+    Ok(work(&sets.collect::<Result<Vec<_>, _>>()?))
+}
+
+fn apply(db: &mut Db, keys: &[Arg<'_>], operation: Operation) -> Outcome<Set> {
+    let config = db.config().clone();
+    with_sets(db, keys, |sets| operation(sets, &config))
 }
 
 pub(super) fn difference(sets: &[&Set], config: &Config) -> Set {
@@ -64,27 +94,29 @@ pub(super) fn difference(sets: &[&Set], config: &Config) -> Set {
 pub(super) fn combine(
     db: &mut Db,
     keys: &[Arg<'_>],
-    operation: fn(&[&Set], &Config) -> Set,
+    out: &mut Out<'_>,
+    operation: Operation,
 ) -> Outcome {
-    Ok(array(&with_sets(db, keys, operation)?))
+    out.reply(Members(&apply(db, keys, operation)?))
 }
 
 pub(super) fn store(
     db: &mut Db,
     args: &[Arg<'_>],
-    operation: fn(&[&Set], &Config) -> Set,
+    out: &mut Out<'_>,
+    operation: Operation,
 ) -> Outcome {
-    let result = with_sets(db, &args[1..], operation)?;
+    let result = apply(db, &args[1..], operation)?;
     let len = result.len();
     db.insert(args[0], result);
-    reply(len)
+    out.reply(len)
 }
 
-pub(super) fn sinter(db: &mut Db, keys: &[Arg<'_>]) -> Outcome {
-    with_sets(db, keys, |sets, _| array(Set::common(sets)))
+pub(super) fn sinter(db: &mut Db, keys: &[Arg<'_>], out: &mut Out<'_>) -> Outcome {
+    with_sets(db, keys, |sets| out.put(Members(Set::common(sets))))
 }
 
-pub(super) fn sintercard(db: &mut Db, args: &[Arg<'_>]) -> Outcome {
+pub(super) fn sintercard(db: &mut Db, args: &[Arg<'_>], out: &mut Out<'_>) -> Outcome {
     const TOO_FEW: Refusal =
         Refusal::new("ERR Number of keys can't be greater than number of args");
     let (keys, rest) = args[1..].split_at_checked(args[0].numkeys()?).ok_or(TOO_FEW)?;
@@ -93,5 +125,5 @@ pub(super) fn sintercard(db: &mut Db, args: &[Arg<'_>]) -> Outcome {
         require(option.is("limit"), SYNTAX)?;
         limit = options.value()?.limit()?;
     }
-    reply(with_sets(db, keys, |sets, _| Set::common(sets).take(limit).count())?)
+    out.reply(with_sets(db, keys, |sets| Set::common(sets).take(limit).count())?)
 }

@@ -1,16 +1,28 @@
 //! The string commands.
 
-use super::Reply;
-use super::args::{Arg, Options, index_in, magnitude};
+use super::args::{Arg, Argument, Options, index_in, magnitude};
 use super::expiry::Time;
+use super::out::{Out, Replied};
+use super::overlap::each_key;
 use super::quirks::Quirk;
-use super::refusal::{Outcome, Refusal, SYNTAX, reply, require};
-use super::reply::{IntoReply, array};
+use super::refusal::{Outcome, Refusal, SYNTAX, require};
 use crate::db::SetFlags;
-use crate::{Db, LongDouble, Str};
+use crate::resp::Aggregate;
+use crate::{Db, LongDouble, Str, UnixMillis, Value};
 
-pub(super) fn get(db: &mut Db, key: Arg<'_>) -> Outcome {
-    reply(db.get_as::<Str>(key)?.map(Str::value))
+pub(super) fn get(db: &mut Db, args: &[Arg<'_>], out: &mut Out<'_>) -> Outcome {
+    out.reply(read(db, args[0])?)
+}
+
+#[inline]
+fn read<'a>(db: &'a mut Db, key: Arg<'_>) -> Outcome<Option<Value<'a>>> {
+    Ok(db.get_as::<Str>(key)?.map(Str::value))
+}
+
+/// Replies with the value of `key`, and tells whether there is one.
+fn reply_with_old(db: &mut Db, key: Arg<'_>, out: &mut Out<'_>) -> Outcome<(Replied, bool)> {
+    let value = read(db, key)?;
+    Ok((out.put(value), value.is_some()))
 }
 
 /// What `SET` or `GETEX` is to do about the key's expiry.
@@ -48,7 +60,7 @@ impl<'a> Expiry<'a> {
         Ok(())
     }
 
-    fn time(self, db: &Db, command: &str) -> Outcome<Option<crate::UnixMillis>> {
+    fn time(self, db: &Db, command: &str) -> Outcome<Option<UnixMillis>> {
         if let Self::At(time, arg) = self {
             time.read(db, arg, 1, command).map(Some)
         } else {
@@ -57,7 +69,7 @@ impl<'a> Expiry<'a> {
     }
 }
 
-pub(super) fn set(db: &mut Db, args: &[Arg<'_>]) -> Outcome {
+pub(super) fn set(db: &mut Db, args: &[Arg<'_>], out: &mut Out<'_>) -> Outcome {
     let (mut flags, mut expiry, mut wants_old) = (SetFlags::empty(), Expiry::default(), false);
     let mut options = Options(&args[2..]);
     while let Some(option) = options.next() {
@@ -68,36 +80,59 @@ pub(super) fn set(db: &mut Db, args: &[Arg<'_>]) -> Outcome {
         }
     }
     require(!flags.contains(SetFlags::NX | SetFlags::XX), SYNTAX)?;
-    flags.set(SetFlags::KEEPTTL, matches!(expiry, Expiry::Keyword));
-    let time = expiry.time(db, "set")?;
-    let old = wants_old.then(|| get(db, args[0])).transpose()?;
-    let stored = db.set(args[0], Str::from(args[1]), flags);
-    if let Some(time) = time.filter(|_| stored) {
-        db.expire_at(args[0], time);
+    let (key, value, time) = (args[0], args[1], expiry.time(db, "set")?);
+    let old = wants_old.then(|| reply_with_old(db, key, out)).transpose()?;
+    // The condition is tested first, so that a value is not copied only to be dropped.
+    let allowed = flags.is_empty() || {
+        let present = old.as_ref().map_or_else(|| db.contains_key(key), |&(_, present)| present);
+        present == flags.contains(SetFlags::XX)
+    };
+    match expiry {
+        _ if !allowed => {}
+        Expiry::Keyword => _ = db.set(key, Str::from(value), SetFlags::KEEPTTL),
+        _ => db.set_value(key, value.into(), time),
     }
-    Ok(old.unwrap_or(if stored { Reply::OK } else { Reply::Nil }))
+    match old {
+        Some((replied, _)) => Ok(replied),
+        None => out.reply(allowed.then_some(())),
+    }
 }
 
-pub(super) fn setnx(db: &mut Db, args: &[Arg<'_>]) -> Outcome {
-    reply(db.set(args[0], Str::from(args[1]), SetFlags::NX))
+pub(super) fn setnx(db: &mut Db, args: &[Arg<'_>], out: &mut Out<'_>) -> Outcome {
+    let absent = !db.contains_key(args[0]);
+    if absent {
+        db.set_value(args[0], args[1].into(), None);
+    }
+    out.reply(absent)
 }
 
-pub(super) fn setex(db: &mut Db, args: &[Arg<'_>], time: Time, command: &str) -> Outcome {
+pub(super) fn setex(
+    db: &mut Db,
+    args: &[Arg<'_>],
+    out: &mut Out<'_>,
+    time: Time,
+    command: &str,
+) -> Outcome {
     let time = time.read(db, args[1], 1, command)?;
-    db.insert(args[0], Str::from(args[2]));
-    db.expire_at(args[0], time);
-    reply(())
+    db.set_value(args[0], args[2].into(), Some(time));
+    out.reply(())
 }
 
-pub(super) fn getset(db: &mut Db, args: &[Arg<'_>]) -> Outcome {
-    get(db, args[0]).inspect(|_| _ = db.insert(args[0], Str::from(args[1])))
+pub(super) fn getset(db: &mut Db, args: &[Arg<'_>], out: &mut Out<'_>) -> Outcome {
+    let replied = get(db, args, out)?;
+    db.set_value(args[0], args[1].into(), None);
+    Ok(replied)
 }
 
-pub(super) fn getdel(db: &mut Db, args: &[Arg<'_>]) -> Outcome {
-    get(db, args[0]).inspect(|_| _ = db.remove(args[0]))
+pub(super) fn getdel(db: &mut Db, args: &[Arg<'_>], out: &mut Out<'_>) -> Outcome {
+    let (replied, present) = reply_with_old(db, args[0], out)?;
+    if present {
+        db.delete(args[0]);
+    }
+    Ok(replied)
 }
 
-pub(super) fn getex(db: &mut Db, args: &[Arg<'_>]) -> Outcome {
+pub(super) fn getex(db: &mut Db, args: &[Arg<'_>], out: &mut Out<'_>) -> Outcome {
     let (mut expiry, mut options) = (Expiry::default(), Options(&args[1..]));
     while let Some(option) = options.next() {
         expiry.read(option, "persist", &mut options)?;
@@ -105,47 +140,58 @@ pub(super) fn getex(db: &mut Db, args: &[Arg<'_>]) -> Outcome {
     if Quirk::EarlyTimeCheck.applies_to(db) {
         expiry.time(db, "getex")?;
     }
-    let value = get(db, args[0])?;
-    if value != Reply::Nil {
+    let (replied, present) = reply_with_old(db, args[0], out)?;
+    if present {
         match expiry.time(db, "getex")? {
             Some(time) => _ = db.expire_at(args[0], time),
             None if matches!(expiry, Expiry::Keyword) => _ = db.persist(args[0]),
             None => {}
         }
     }
-    Ok(value)
+    Ok(replied)
 }
 
-pub(super) fn mget(db: &mut Db, keys: &[Arg<'_>]) -> Outcome {
-    Ok(array(
-        keys.iter().map(|key| db.get_as::<Str>(key).ok().flatten().map(Str::value).into_reply()),
-    ))
+pub(super) fn mget(db: &mut Db, keys: &[Arg<'_>], out: &mut Out<'_>) -> Outcome {
+    Ok(out.nest(Aggregate::Array, keys.len(), |out| {
+        let answer = |db: &mut Db, key: &Arg<'_>| {
+            out.put(db.get_as::<Str>(key).ok().flatten().map(Str::value));
+        };
+        each_key(db, keys, |key| key, answer);
+    }))
 }
 
-pub(super) fn mset(db: &mut Db, args: &[Arg<'_>]) -> Outcome {
+fn write_all(db: &mut Db, pairs: &[[Arg<'_>; 2]]) {
+    each_key(db, pairs, |&[key, _]| key, |db, &[key, value]| db.set_value(key, value.into(), None));
+}
+
+pub(super) fn mset(db: &mut Db, args: &[Arg<'_>], out: &mut Out<'_>) -> Outcome {
     let (pairs, []) = args.as_chunks() else { return Err(Refusal::arity("mset")) };
-    pairs.iter().for_each(|&[key, value]| _ = db.insert(key, Str::from(value)));
-    reply(())
+    write_all(db, pairs);
+    out.reply(())
 }
 
-pub(super) fn msetnx(db: &mut Db, args: &[Arg<'_>]) -> Outcome {
+pub(super) fn msetnx(db: &mut Db, args: &[Arg<'_>], out: &mut Out<'_>) -> Outcome {
     let (pairs, []) = args.as_chunks() else { return Err(Refusal::arity("msetnx")) };
-    reply(!pairs.iter().any(|[key, _]| db.contains_key(key)) && mset(db, args).is_ok())
+    let all_absent = !pairs.iter().any(|[key, _]| db.contains_key(key));
+    if all_absent {
+        write_all(db, pairs);
+    }
+    out.reply(all_absent)
 }
 
-pub(super) fn append(db: &mut Db, args: &[Arg<'_>]) -> Outcome {
+pub(super) fn append(db: &mut Db, args: &[Arg<'_>], out: &mut Out<'_>) -> Outcome {
     let appended = db.update(args[0], |string: &mut Str, _| string.append(args[1]))?;
     if appended.is_none() {
-        db.insert(args[0], Str::from(args[1]));
+        db.set_value(args[0], args[1].into(), None);
     }
-    reply(appended.unwrap_or(args[1].len()))
+    out.reply(appended.unwrap_or(args[1].len()))
 }
 
-pub(super) fn strlen(db: &mut Db, args: &[Arg<'_>]) -> Outcome {
-    reply(db.get_as::<Str>(args[0])?.map_or(0, Str::len))
+pub(super) fn strlen(db: &mut Db, args: &[Arg<'_>], out: &mut Out<'_>) -> Outcome {
+    out.reply(db.get_as::<Str>(args[0])?.map_or(0, Str::len))
 }
 
-pub(super) fn getrange(db: &mut Db, args: &[Arg<'_>]) -> Outcome {
+pub(super) fn getrange(db: &mut Db, args: &[Arg<'_>], out: &mut Out<'_>) -> Outcome {
     let (start, stop) = (args[1].int()?, args[2].int()?);
     let text = db.get_as::<Str>(args[0])?.map_or("".into(), Str::value).to_text();
     // Unlike `LRANGE`, a stop before the beginning means the first byte.
@@ -153,32 +199,38 @@ pub(super) fn getrange(db: &mut Db, args: &[Arg<'_>]) -> Outcome {
     let bytes = text
         .get(from..text.len().min(to.saturating_add(1)))
         .filter(|_| !(stop < start && start < 0));
-    reply(bytes.unwrap_or_default())
+    out.reply(bytes.unwrap_or_default())
 }
 
-pub(super) fn setrange(db: &mut Db, args: &[Arg<'_>]) -> Outcome {
+pub(super) fn setrange(db: &mut Db, args: &[Arg<'_>], out: &mut Out<'_>) -> Outcome {
     let offset = args[1].int()?;
     require(offset >= 0, Refusal::new("ERR offset is out of range"))?;
     if args[2].is_empty() {
-        return strlen(db, args);
+        return strlen(db, args, out);
     }
-    reply(db.upsert(args[0], Str::new, |string, _| string.write_at(magnitude(offset), args[2]))?)
+    out.reply(
+        db.upsert(args[0], Str::new, |string, _| string.write_at(magnitude(offset), args[2]))?,
+    )
 }
 
-pub(super) fn incr_by(db: &mut Db, key: Arg<'_>, delta: i64) -> Outcome {
-    reply(db.upsert(key, || Str::from(0), |string, _| string.incr_by(delta))?)
+pub(super) fn incr_by(db: &mut Db, key: Arg<'_>, delta: i64) -> Outcome<i64> {
+    Ok(db.upsert(key, || Str::from(0), |string, _| string.incr_by(delta))?)
 }
 
-pub(super) fn decrby(db: &mut Db, args: &[Arg<'_>]) -> Outcome {
+pub(super) fn decrby(db: &mut Db, args: &[Arg<'_>], out: &mut Out<'_>) -> Outcome {
     let (delta, overflows) = args[1].int()?.overflowing_neg();
     require(
         !overflows || Quirk::WrappingDecrement.applies_to(db),
         Refusal::new("ERR decrement would overflow"),
     )?;
-    incr_by(db, args[0], delta)
+    out.reply(incr_by(db, args[0], delta)?)
 }
 
-pub(super) fn incrbyfloat(db: &mut Db, args: &[Arg<'_>]) -> Outcome {
-    let add = |string: &mut Str, _: &_| string.incr_by_float(LongDouble::parse(&args[1])?);
-    reply(db.upsert(args[0], || Str::from(0), add)?.to_string())
+pub(super) fn incrbyfloat(db: &mut Db, args: &[Arg<'_>], out: &mut Out<'_>) -> Outcome {
+    let add = |string: &mut Str, _: &_| {
+        string.incr_by_float(LongDouble::parse(args[1])?)?;
+        // The sum is stored as it prints, which saves printing it again.
+        Ok(out.put(string.value()))
+    };
+    Ok(db.upsert(args[0], || Str::from(0), add)?)
 }

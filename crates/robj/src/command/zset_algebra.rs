@@ -1,8 +1,11 @@
 //! The sorted-set commands on several keys.
 
-use super::args::{Arg, Options, magnitude};
-use super::refusal::{Outcome, Refusal, SYNTAX, reply, require};
-use super::reply::{Show, pairs};
+use super::args::{Arg, Argument, Options, magnitude};
+use super::out::Out;
+use super::overlap::prefetch_keys;
+use super::refusal::{Outcome, Refusal, SYNTAX, require};
+use super::scores::scored;
+use super::shapes::{Pairs, Show};
 use crate::zset::{Aggregate, Input};
 use crate::{Db, Object, Set, Value, ZSet};
 
@@ -46,6 +49,7 @@ impl<'a> Query<'a> {
             )));
         }
         let (keys, rest) = args[1..].split_at_checked(magnitude(numkeys)).ok_or(SYNTAX)?;
+        prefetch_keys(db, keys);
         let inputs = db.get_many(keys).into_iter().map(|object| match object {
             None => Ok(empty.into()),
             Some(Object::Set(set)) => Ok(set.into()),
@@ -85,13 +89,25 @@ impl<'a> Query<'a> {
     }
 }
 
-pub(super) fn combine(db: &mut Db, args: &[Arg<'_>], op: Op, command: &str) -> Outcome {
-    let (empty, profile) = (Set::new(), db.config().profile);
+pub(super) fn combine(
+    db: &mut Db,
+    args: &[Arg<'_>],
+    out: &mut Out<'_>,
+    op: Op,
+    command: &str,
+) -> Outcome {
+    let empty = Set::new();
     let query = Query::read(db, &empty, args, (op, Form::Reply), command)?;
-    Ok(pairs(query.run(op), query.show, |score| profile.format_score(score)))
+    out.reply(Pairs(scored(query.run(op)), query.show))
 }
 
-pub(super) fn store(db: &mut Db, args: &[Arg<'_>], op: Op, command: &str) -> Outcome {
+pub(super) fn store(
+    db: &mut Db,
+    args: &[Arg<'_>],
+    out: &mut Out<'_>,
+    op: Op,
+    command: &str,
+) -> Outcome {
     let (empty, config) = (Set::new(), db.config().clone());
     let result = ZSet::from_entries(
         Query::read(db, &empty, &args[1..], (op, Form::Store), command)?.run(op),
@@ -99,11 +115,11 @@ pub(super) fn store(db: &mut Db, args: &[Arg<'_>], op: Op, command: &str) -> Out
     )?;
     let len = result.len();
     db.insert(args[0], result);
-    reply(len)
+    out.reply(len)
 }
 
-pub(super) fn zintercard(db: &mut Db, args: &[Arg<'_>]) -> Outcome {
+pub(super) fn zintercard(db: &mut Db, args: &[Arg<'_>], out: &mut Out<'_>) -> Outcome {
     let empty = Set::new();
     let query = Query::read(db, &empty, args, (Op::Intersection, Form::Count), "zintercard")?;
-    reply(ZSet::common(&query.inputs, query.aggregate).take(query.limit).count())
+    out.reply(ZSet::common(&query.inputs, query.aggregate).take(query.limit).count())
 }

@@ -2,10 +2,12 @@
 
 use std::ops::{Bound, Range};
 
-use super::args::{Arg, Options, index_in, magnitude, range_in};
+use super::args::{Arg, Argument, Options, index_in, magnitude, range_in};
+use super::out::Out;
 use super::quirks::Quirk;
-use super::refusal::{Outcome, Refusal, SYNTAX, reply, require};
-use super::reply::{Show, pairs};
+use super::refusal::{Outcome, Refusal, SYNTAX, require};
+use super::scores::scored;
+use super::shapes::{Pairs, Show, or_empty};
 use super::zsets::Order;
 use crate::number::parse_bound;
 use crate::types::either::Either;
@@ -32,12 +34,12 @@ impl<'a> Span<'a> {
         let score = |arg: Arg<'_>| {
             let parse = |text| parse_bound(text, db.config().rules().bound_syntax);
             let bound = arg.strip_prefix(b"(").map_or_else(
-                || parse(arg.0).map(Bound::Included),
+                || parse(arg).map(Bound::Included),
                 |text| parse(text).map(Bound::Excluded),
             );
             bound.ok_or(Refusal::new("ERR min or max is not a float"))
         };
-        let member = |arg: Arg<'a>, open: u8| match arg.0 {
+        let member = |arg: Arg<'a>, open: u8| match arg {
             [b'[', member @ ..] => Ok(Some(Bound::Included(member))),
             [b'(', member @ ..] => Ok(Some(Bound::Excluded(member))),
             [end @ (b'-' | b'+')] => Ok((*end == open).then_some(Bound::Unbounded)),
@@ -62,14 +64,14 @@ impl<'a> Span<'a> {
     }
 }
 
-pub(super) fn count(db: &mut Db, args: &[Arg<'_>], by: By) -> Outcome {
+pub(super) fn count(db: &mut Db, args: &[Arg<'_>], out: &mut Out<'_>, by: By) -> Outcome {
     let span = Span::read(db, by, args[1], args[2])?;
-    reply(db.get_as::<ZSet>(args[0])?.map_or(0, |zset| span.ranks(zset).len()))
+    out.reply(db.get_as::<ZSet>(args[0])?.map_or(0, |zset| span.ranks(zset).len()))
 }
 
-pub(super) fn remove(db: &mut Db, args: &[Arg<'_>], by: By) -> Outcome {
+pub(super) fn remove(db: &mut Db, args: &[Arg<'_>], out: &mut Out<'_>, by: By) -> Outcome {
     let span = Span::read(db, by, args[1], args[2])?;
-    reply(
+    out.reply(
         db.update(args[0], |zset: &mut ZSet, _| Ok(zset.remove_range_by_rank(span.ranks(zset))))?
             .unwrap_or(0),
     )
@@ -160,23 +162,27 @@ impl<'a> Query<'a> {
     }
 }
 
-pub(super) fn range(db: &mut Db, args: &[Arg<'_>], fixed: Option<(By, Order)>) -> Outcome {
-    let (query, profile) = (Query::read(db, &args[1..], fixed, Show::Both)?, db.config().profile);
-    let entries = db.get_as::<ZSet>(args[0])?.into_iter().flat_map(|zset| query.run(zset));
-    Ok(pairs(entries, query.show, |score| profile.format_score(score)))
+pub(super) fn range(
+    db: &mut Db,
+    args: &[Arg<'_>],
+    out: &mut Out<'_>,
+    fixed: Option<(By, Order)>,
+) -> Outcome {
+    let query = Query::read(db, &args[1..], fixed, Show::Both)?;
+    let entries = or_empty(db.get_as::<ZSet>(args[0])?.map(|zset| query.run(zset)));
+    out.reply(Pairs(scored(entries), query.show))
 }
 
-pub(super) fn zrangestore(db: &mut Db, args: &[Arg<'_>]) -> Outcome {
+pub(super) fn zrangestore(db: &mut Db, args: &[Arg<'_>], out: &mut Out<'_>) -> Outcome {
     let (query, config) = (Query::read(db, &args[2..], None, Show::Firsts)?, db.config().clone());
-    let entries: Vec<_> =
-        db.get_as::<ZSet>(args[1])?.into_iter().flat_map(|zset| query.run(zset)).collect();
+    let entries = or_empty(db.get_as::<ZSet>(args[1])?.map(|zset| query.run(zset)));
     // A server knows the size of a range of ranks beforehand, and of no other.
-    let known = if matches!(query.span, Span::Ranks(..)) { entries.len() } else { 0 };
+    let known = if matches!(query.span, Span::Ranks(..)) { entries.size_hint().0 } else { 0 };
     let mut result = ZSet::for_count(known, &config);
     for (member, score) in entries {
         result.insert(member, score, &config)?;
     }
     let len = result.len();
     db.insert(args[0], result);
-    reply(len)
+    out.reply(len)
 }

@@ -1,12 +1,16 @@
 //! The sorted-set commands on single members and on the two ends.
 
-use super::Reply;
-use super::args::{Arg, multi_pop};
+use super::args::{Arg, Argument, gather, multi_pop};
+use super::out::{Out, Replied};
+use super::overlap::{count_members, member_runs};
 use super::quirks::Quirk;
-use super::refusal::{NOT_A_FLOAT, Outcome, Refusal, SYNTAX, reply, require};
-use super::reply::{Show, array, pairs};
+use super::refusal::{NOT_A_FLOAT, Outcome, Refusal, SYNTAX, require};
+use super::scores::{Score, scored};
+use super::shapes::{Array, EMPTY, FlatPairs, NullArray, Pairs, Show};
+use crate::resp::Aggregate;
+use crate::types::either::Either;
 use crate::zset::{AddFlags, Added};
-use crate::{Db, Sds, ZSet};
+use crate::{Config, Db, Encoding, Error, Value, ZSet};
 
 /// The end of a sorted set that a command starts from.
 #[derive(Clone, Copy, PartialEq)]
@@ -15,18 +19,31 @@ pub(super) enum Order {
     Descending,
 }
 
-pub(super) fn zadd(db: &mut Db, args: &[Arg<'_>], mut flags: AddFlags) -> Outcome {
+const ADD_FLAGS: &[(&str, AddFlags)] = &[
+    ("nx", AddFlags::NX),
+    ("xx", AddFlags::XX),
+    ("gt", AddFlags::GT),
+    ("lt", AddFlags::LT),
+    ("incr", AddFlags::INCR),
+];
+
+pub(super) fn zadd(
+    db: &mut Db,
+    args: &[Arg<'_>],
+    out: &mut Out<'_>,
+    mut flags: AddFlags,
+) -> Outcome {
     let (mut rest, mut counts_updates, profile) = (&args[1..], false, db.config().profile);
     while let [option, later @ ..] = rest {
-        match AddFlags::all().iter_names().find(|(name, _)| option.is(name)) {
-            Some((_, flag)) => flags |= flag,
+        match option.find(ADD_FLAGS) {
+            Some(flag) => flags |= flag,
             None if option.is("ch") => counts_updates = true,
             None => break,
         }
         rest = later;
     }
     let (entries @ [_, ..], []) = rest.as_chunks() else { return Err(SYNTAX) };
-    let conditions = (flags & (AddFlags::NX | AddFlags::GT | AddFlags::LT)).iter().count();
+    let conditions = (flags & (AddFlags::NX | AddFlags::GT | AddFlags::LT)).bits().count_ones();
     let increments = flags.contains(AddFlags::INCR);
     require(
         !flags.contains(AddFlags::NX | AddFlags::XX),
@@ -41,93 +58,151 @@ pub(super) fn zadd(db: &mut Db, args: &[Arg<'_>], mut flags: AddFlags) -> Outcom
         Refusal::new("ERR INCR option supports a single increment-element pair"),
     )?;
 
-    let entries =
-        entries.iter().map(|&[score, member]| Some((member, profile.parse_score(score)?)));
-    let entries: Vec<_> = entries.collect::<Option<_>>().ok_or(NOT_A_FLOAT)?;
-    let added =
-        db.upsert(args[0], ZSet::new, |zset, config| zset.add_all(entries, flags, config))?;
-    let counts = |added: &&Added| {
-        matches!(added, Added::Inserted(_))
-            || (counts_updates && matches!(added, Added::Updated(_)))
+    // No score is NaN, so that can stand for one that does not parse.
+    let parse = |score| profile.parse_score(score).unwrap_or(f64::NAN);
+    let entries = entries.iter().map(|&[score, member]| (member, parse(score)));
+    let (mut count, mut last_score) = (0_usize, None);
+    let mut note = |added| {
+        let updated = matches!(added, Added::Updated(_));
+        count += usize::from(matches!(added, Added::Inserted(_)) || (updated && counts_updates));
+        last_score = match added {
+            Added::Inserted(score) | Added::Updated(score) | Added::Unchanged(score) => Some(score),
+            Added::Skipped => None,
+        };
     };
-    match added[0] {
-        _ if !increments => reply(added.iter().filter(counts).count()),
-        Added::Inserted(score) | Added::Updated(score) | Added::Unchanged(score) => {
-            reply(profile.format_score(score))
+    gather(entries, |entries| {
+        require(!entries.iter().any(|(_, score)| score.is_nan()), NOT_A_FLOAT)?;
+        let add = |db: &mut Db, run: &[(Arg<'_>, f64)]| {
+            let edit = |zset: &mut ZSet, config: &_| add_all(zset, run, flags, config, &mut note);
+            Ok(db.upsert(args[0], ZSet::new, edit)?)
+        };
+        member_runs(db, args[0], entries, |&(member, _)| member, add)
+    })?;
+    if increments { out.reply(last_score.map(Score)) } else { out.reply(count) }
+}
+
+/// Adds `entries`, and tells `note` what became of each.
+///
+/// [`ZSet::add_all`] allocates its answer. It differs from adding one by one only when a batch is
+/// itself past the limits of a packed set, so it is kept for that case.
+fn add_all(
+    zset: &mut ZSet,
+    entries: &[(Arg<'_>, f64)],
+    flags: AddFlags,
+    config: &Config,
+    note: &mut impl FnMut(Added),
+) -> Result<(), Error> {
+    let past_limits = entries.len() > config.zset_max_listpack_entries
+        || entries.iter().any(|(member, _)| member.len() > config.zset_max_listpack_value);
+    if past_limits && zset.encoding() != Encoding::Skiplist {
+        for added in zset.add_all(entries.iter().copied(), flags, config)? {
+            note(added);
         }
-        Added::Skipped => Ok(Reply::Nil),
+    } else {
+        for &(member, score) in entries {
+            note(zset.add(member, score, flags, config)?);
+        }
     }
+    Ok(())
 }
 
-pub(super) fn zrem(db: &mut Db, args: &[Arg<'_>]) -> Outcome {
-    let remove = |zset: &mut ZSet, _: &_| {
-        Ok(args[1..].iter().filter(|&&member| zset.remove(member)).count())
+pub(super) fn zrem(db: &mut Db, args: &[Arg<'_>], out: &mut Out<'_>) -> Outcome {
+    let remove = |db: &mut Db, run: &[Arg<'_>]| {
+        let edit =
+            |zset: &mut ZSet, _: &_| Ok(run.iter().filter(|&&member| zset.remove(member)).count());
+        Ok(db.update(args[0], edit)?.unwrap_or(0))
     };
-    reply(db.update(args[0], remove)?.unwrap_or(0))
+    out.reply(count_members(db, args[0], &args[1..], |member| member, remove)?)
 }
 
-pub(super) fn zcard(db: &mut Db, args: &[Arg<'_>]) -> Outcome {
-    reply(db.get_as::<ZSet>(args[0])?.map_or(0, ZSet::len))
+pub(super) fn zcard(db: &mut Db, args: &[Arg<'_>], out: &mut Out<'_>) -> Outcome {
+    out.reply(db.get_as::<ZSet>(args[0])?.map_or(0, ZSet::len))
 }
 
-fn scores(db: &mut Db, args: &[Arg<'_>]) -> Outcome<impl Iterator<Item = Option<String>>> {
-    let (profile, zset) = (db.config().profile, db.get_as::<ZSet>(args[0])?);
-    Ok(args[1..]
-        .iter()
-        .map(move |&member| zset?.score(member).map(|score| profile.format_score(score))))
+pub(super) fn zscore(db: &mut Db, args: &[Arg<'_>], out: &mut Out<'_>) -> Outcome {
+    out.reply(db.get_as::<ZSet>(args[0])?.and_then(|zset| zset.score(args[1])).map(Score))
 }
 
-pub(super) fn zscore(db: &mut Db, args: &[Arg<'_>]) -> Outcome {
-    reply(scores(db, args)?.next())
+pub(super) fn zmscore(db: &mut Db, args: &[Arg<'_>], out: &mut Out<'_>) -> Outcome {
+    let (key, members) = (args[0], &args[1..]);
+    out.try_nest(Aggregate::Array, members.len(), |out| {
+        let answer = |db: &mut Db, run: &[Arg<'_>]| {
+            let zset = db.get_as::<ZSet>(key)?;
+            for &member in run {
+                out.put(zset.and_then(|zset| zset.score(member)).map(Score));
+            }
+            Ok(())
+        };
+        member_runs(db, key, members, |member| member, answer)
+    })
 }
 
-pub(super) fn zmscore(db: &mut Db, args: &[Arg<'_>]) -> Outcome {
-    Ok(array(scores(db, args)?))
-}
-
-pub(super) fn zrank(db: &mut Db, args: &[Arg<'_>], order: Order) -> Outcome {
+pub(super) fn zrank(db: &mut Db, args: &[Arg<'_>], out: &mut Out<'_>, order: Order) -> Outcome {
     require(args.get(2).is_none_or(|option| option.is("withscore")), SYNTAX)?;
-    let rank = db.get_as::<ZSet>(args[0])?.and_then(|zset| {
+    let zset = db.get_as::<ZSet>(args[0])?;
+    let rank = zset.and_then(|zset| {
         zset.rank(args[1])
             .map(|rank| if order == Order::Ascending { rank } else { zset.len() - 1 - rank })
     });
     match (rank, args.get(2)) {
-        (rank, None) => reply(rank),
-        (Some(rank), Some(_)) => reply((rank, zscore(db, &args[..2])?)),
-        (None, Some(_)) => Ok(Reply::NilArray),
+        (rank, None) => out.reply(rank),
+        (Some(rank), Some(_)) => {
+            out.reply((rank, zset.and_then(|zset| zset.score(args[1])).map(Score)))
+        }
+        (None, Some(_)) => out.reply(NullArray),
     }
 }
 
-fn pop(db: &mut Db, key: Arg<'_>, order: Order, count: usize) -> Outcome<Option<Vec<(Sds, f64)>>> {
-    let pop = if order == Order::Ascending { ZSet::pop_first } else { ZSet::pop_last };
+/// The entries that a pop takes, in the order in which it takes them.
+type Popped<'a> = dyn Iterator<Item = (Value<'a>, f64)> + 'a;
+
+/// If `key` is present, lets `reply` read up to `count` entries from one end, and then removes them
+/// all at once.
+fn pop(
+    db: &mut Db,
+    key: Arg<'_>,
+    (order, count): (Order, usize),
+    reply: impl FnOnce(&mut Popped<'_>) -> Replied,
+) -> Outcome<Option<Replied>> {
     Ok(db.update(key, |zset: &mut ZSet, _| {
-        Ok(std::iter::from_fn(|| pop(zset)).take(count).collect())
+        let count = count.min(zset.len());
+        let first = if order == Order::Ascending { 0 } else { zset.len() - count };
+        let entries = zset.range_by_rank(first..first + count);
+        let replied = reply(&mut match order {
+            Order::Ascending => Either::Left(entries),
+            Order::Descending => Either::Right(entries.rev()),
+        });
+        zset.remove_range_by_rank(first..first + count);
+        Ok(replied)
     })?)
 }
 
-pub(super) fn zpop(db: &mut Db, args: &[Arg<'_>], order: Order) -> Outcome {
+pub(super) fn zpop(db: &mut Db, args: &[Arg<'_>], out: &mut Out<'_>, order: Order) -> Outcome {
     require(args.len() <= 2, SYNTAX)?;
     if Quirk::LaxPopCount.applies_to(db)
         && args.get(1).is_some_and(|count| count.int().is_ok_and(|count| count <= 0))
     {
-        return Ok(Reply::Array(Vec::new()));
+        return out.reply(EMPTY);
     }
-    let popped = pop(db, args[0], order, args.get(1).map_or(Ok(1), |count| count.count())?)?;
-    Ok(pairs(popped.unwrap_or_default(), Show::Both, |score| {
-        db.config().profile.format_score(score)
-    }))
+    let count = args.get(1).map(|count| count.count()).transpose()?;
+    let replied = pop(db, args[0], (order, count.unwrap_or(1)), |popped| match count {
+        Some(_) => out.put(Pairs(scored(popped), Show::Both)),
+        None => out.put(FlatPairs(scored(popped), Show::Both)),
+    })?;
+    match replied {
+        Some(replied) => Ok(replied),
+        None => out.reply(EMPTY),
+    }
 }
 
-pub(super) fn zmpop(db: &mut Db, args: &[Arg<'_>]) -> Outcome {
+pub(super) fn zmpop(db: &mut Db, args: &[Arg<'_>], out: &mut Out<'_>) -> Outcome {
     let (keys, order, count) =
         multi_pop(args, &[("min", Order::Ascending), ("max", Order::Descending)])?;
     for &key in keys {
-        if let Some(popped) = pop(db, key, order, count)? {
-            let entries = popped
-                .into_iter()
-                .map(|(member, score)| (member, db.config().profile.format_score(score)));
-            return reply((key.0, array(entries)));
+        let reply = |popped: &mut Popped<'_>| out.put((key, Array(scored(popped))));
+        if let Some(replied) = pop(db, key, (order, count), reply)? {
+            return Ok(replied);
         }
     }
-    Ok(Reply::NilArray)
+    out.reply(NullArray)
 }

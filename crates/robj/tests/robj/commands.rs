@@ -6,10 +6,10 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use robj::Profile::*;
 use robj::{Db, Glob, Reply, UnixMillis};
-use testkit::Draw;
 use testkit::heap::measure;
+use testkit::{Draw, specimens};
 
-use crate::{db_of, run};
+use crate::{db_of, run, with_checksum};
 
 #[test]
 fn a_hash_converts_as_the_textbooks_show() {
@@ -220,4 +220,49 @@ fn an_argument_past_512_mib_is_refused() {
         );
     }
     assert!(db.is_empty());
+}
+
+#[test]
+fn a_write_that_its_condition_rules_out_copies_nothing() {
+    let mut db = Db::new();
+    run(&mut db, "rpush large i0..20000\nset taken 1");
+    for command in [
+        "copy large taken",
+        "setnx taken x*100000",
+        "set taken x*100000 nx",
+        "set free x*100000 xx",
+    ] {
+        let argv = testkit::script::parse(command);
+        let (reply, usage) = measure(|| db.execute(&argv));
+        assert!(matches!(reply, Reply::Int(0) | Reply::Nil) && usage.calls == 0, "{command}");
+    }
+}
+
+#[test]
+fn repeated_picks_from_a_packed_object_are_uniform() {
+    let mut db = Db::new();
+    db.set_seed(1);
+    run(&mut db, &format!("hset h{}", String::from_iter((0..20).map(|n| format!(" {n} v")))));
+    let mut counts = [0; 20];
+    for _ in 0..200 {
+        for field in run(&mut db, "hrandfield h -10").split(' ') {
+            counts[field.parse::<usize>().unwrap()] += 1;
+        }
+    }
+    testkit::assert_uniform(&counts);
+}
+
+#[test]
+fn a_value_that_is_not_modelled_still_has_a_type() {
+    let mut db = Db::new();
+    db.set_clock(|| UnixMillis(0));
+    let [.., (_, hash), _] = specimens::expiring_hashes();
+    for (key, record) in [("stream", specimens::stream()), ("hash", hash)] {
+        let payload = with_checksum([&record[..1], &record[3..], &[12, 0]].concat());
+        assert_eq!(db.execute(&[b"restore", key.as_bytes(), b"0", &payload]), Reply::OK);
+        for command in ["get $", "incr $", "lpush $ a", "sinter $", "zunion 1 $", "set $ v get"] {
+            assert!(run(&mut db, &command.replace('$', key)).starts_with("WRONGTYPE"), "{command}");
+        }
+    }
+    assert!(run(&mut db, "hget stream a").starts_with("WRONGTYPE"));
 }

@@ -9,7 +9,9 @@ mod keyspace;
 mod model;
 mod numbers;
 mod payloads;
+mod pipeline;
 mod rdb;
+mod resp;
 mod storage;
 mod storage_model;
 

@@ -1,0 +1,108 @@
+//! Overlapping the lookups of one command.
+//!
+//! A lookup in a large table mostly waits for memory. A command with many keys or members therefore
+//! works in runs: it starts the loads for a whole run, and then does the run's lookups.
+
+use super::args::Arg;
+use super::refusal::Outcome;
+use crate::db::Lookup;
+use crate::{Db, Encoding};
+
+/// How many lookups are started together.
+const RUN: usize = 32;
+
+/// Fewer lookups than this gain less than it costs to hash them twice.
+const FEWEST: usize = 3;
+
+/// Starts the loads of the first `N` of `lookups`.
+#[inline]
+pub(super) fn prefetch<'a, const N: usize>(db: &Db, lookups: impl Iterator<Item = Lookup<'a>>) {
+    let (mut run, mut len) = ([Lookup::default(); N], 0);
+    for (slot, lookup) in run.iter_mut().zip(lookups) {
+        *slot = lookup;
+        len += 1;
+    }
+    db.prefetch(&run[..len]);
+}
+
+/// Starts the loads of keys that are about to be borrowed together.
+pub(super) fn prefetch_keys(db: &Db, keys: &[Arg<'_>]) {
+    if keys.len() >= FEWEST {
+        prefetch::<RUN>(db, keys.iter().map(|&key| Lookup { key, member: None }));
+    }
+}
+
+/// Calls `visit` on each of `items`, which will look up the key that `key` gives for it.
+#[inline]
+pub(super) fn each_key<'a, T>(
+    db: &mut Db,
+    items: &[T],
+    key: impl Fn(&T) -> Arg<'a>,
+    mut visit: impl FnMut(&mut Db, &T),
+) {
+    for run in items.chunks(RUN) {
+        if run.len() >= FEWEST {
+            prefetch::<RUN>(db, run.iter().map(|item| Lookup { key: key(item), member: None }));
+        }
+        for item in run {
+            visit(db, item);
+        }
+    }
+}
+
+/// Counts the `keys` for which `test` is true.
+#[inline]
+pub(super) fn count_keys(
+    db: &mut Db,
+    keys: &[Arg<'_>],
+    test: impl Fn(&mut Db, &[u8]) -> bool,
+) -> usize {
+    let mut count = 0;
+    each_key(db, keys, |key| key, |db, key| count += usize::from(test(db, key)));
+    count
+}
+
+/// Gives `items` to `work`, which will look up the `member` of each in the collection of `key`.
+///
+/// Only a table gets them in several runs. Any other collection gets them all at once, since a
+/// server chooses its encoding from the size of the whole batch.
+#[inline]
+pub(super) fn member_runs<'a, T>(
+    db: &mut Db,
+    key: Arg<'a>,
+    items: &[T],
+    member: impl Fn(&T) -> Arg<'a>,
+    mut work: impl FnMut(&mut Db, &[T]) -> Outcome<()>,
+) -> Outcome<()> {
+    let overlaps = items.len() >= FEWEST && holds_a_table(db, key);
+    if !overlaps {
+        return work(db, items);
+    }
+    for run in items.chunks(RUN) {
+        prefetch::<RUN>(db, run.iter().map(|item| Lookup { key, member: Some(member(item)) }));
+        work(db, run)?;
+    }
+    Ok(())
+}
+
+/// As [`member_runs`], adding up what `work` counts.
+#[inline]
+pub(super) fn count_members<'a, T>(
+    db: &mut Db,
+    key: Arg<'a>,
+    items: &[T],
+    member: impl Fn(&T) -> Arg<'a>,
+    mut work: impl FnMut(&mut Db, &[T]) -> Outcome<usize>,
+) -> Outcome<usize> {
+    let mut count = 0;
+    member_runs(db, key, items, member, |db, run| {
+        count += work(db, run)?;
+        Ok(())
+    })?;
+    Ok(count)
+}
+
+fn holds_a_table(db: &mut Db, key: Arg<'_>) -> bool {
+    db.get(key)
+        .is_some_and(|held| matches!(held.encoding(), Encoding::Hashtable | Encoding::Skiplist))
+}

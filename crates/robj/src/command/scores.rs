@@ -1,0 +1,40 @@
+//! Scores in replies. No other part of this layer turns a score into text.
+
+use super::out::Out;
+use super::shapes::Shape;
+use crate::number::format_score;
+
+/// A score as a double, in the digits of the profile's server.
+pub(super) struct Score(pub(super) f64);
+
+impl Shape for Score {
+    #[inline]
+    fn write(self, out: &mut Out<'_>) {
+        out.double(format_score(self.0, out.profile().rules().score_text).as_bytes());
+    }
+}
+
+/// A score as `ZSCAN` gives it: a string in every protocol, whose digits depend on the encoding.
+pub(super) enum ScannedScore {
+    Packed(f64),
+    Indexed(f64),
+}
+
+impl Shape for ScannedScore {
+    fn write(self, out: &mut Out<'_>) {
+        let rules = out.profile().rules();
+        match self {
+            Self::Packed(score) => out.put(rules.packed_score_text(score).as_bytes()),
+            Self::Indexed(score) => {
+                out.put(format_score(score, rules.scanned_score_text).as_bytes())
+            }
+        };
+    }
+}
+
+/// Members and their scores, ready for a reply.
+pub(super) fn scored<M>(
+    entries: impl IntoIterator<Item = (M, f64)>,
+) -> impl Iterator<Item = (M, Score)> {
+    entries.into_iter().map(|(member, score)| (member, Score(score)))
+}
