@@ -11,10 +11,11 @@ use lexopt::prelude::*;
 use crate::{report, seeds, tools};
 
 /// Each target, and the longest input that it gets.
-const TARGETS: [(&str, usize); 11] = [
+const TARGETS: [(&str, usize); 12] = [
     ("payload", 2048),
     ("rdb", 4096),
     ("command", 1024),
+    ("resp", 512),
     ("dict-ops", 400),
     ("sds-ops", 200),
     ("ziplist", 2048),

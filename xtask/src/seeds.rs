@@ -6,6 +6,7 @@ use robj::{Config, Db, Encoding, Object, Profile};
 use testkit::{Draw, hex, specimens};
 
 use crate::compat::generate::Generator;
+use crate::compat::wire;
 
 /// Small keyspaces that random commands have built under each profile, with those commands.
 fn keyspaces() -> impl Iterator<Item = (Db, Vec<u8>)> {
@@ -20,6 +21,16 @@ fn keyspaces() -> impl Iterator<Item = (Db, Vec<u8>)> {
         }
         (db, script)
     })
+}
+
+/// A byte that chooses limits and splits, and then a few requests, as arrays and as lines.
+fn requests(seed: u64) -> Vec<u8> {
+    let (mut db, mut generator, mut bytes) = (Db::new(), Generator::new(seed), vec![seed as u8]);
+    for _ in 0..2 {
+        bytes.extend(wire::as_array(&generator.command(&mut db)));
+        bytes.extend((wire::as_line(&generator.command(&mut db)) + "\r\n").bytes());
+    }
+    bytes
 }
 
 pub(crate) fn of(target: &str) -> Result<Vec<Vec<u8>>> {
@@ -78,6 +89,7 @@ pub(crate) fn of(target: &str) -> Result<Vec<Vec<u8>>> {
             files.into_iter().enumerate().map(unsealed).collect()
         }
         "command" => keyspaces().map(|(_, script)| script).collect(),
+        "resp" => (0..120).map(requests).collect(),
         "glob" => ["user:[0-9]*\nuser:42", "*a?[^b-d]\\*\nxxaye*"].map(Vec::from).into(),
         _ => (0..20).map(|seed| Draw::new(seed).bytes(160)).collect(),
     })

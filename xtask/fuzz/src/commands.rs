@@ -1,5 +1,7 @@
 //! Command arguments and glob patterns.
 
+use robj::command::Command;
+use robj::resp::{Protocol, Writer};
 use robj::{Db, Glob, Value};
 
 /// The input is a choice of configuration, then commands on lines, with arguments between spaces.
@@ -17,8 +19,16 @@ pub(crate) fn command(bytes: &[u8]) {
                 .is_some_and(|int| (2000..=1 << 29).contains(&int.unsigned_abs()))
         };
         let name = argv[0].to_ascii_lowercase();
-        if !(is_large(2) && (name == b"setrange" || name.windows(4).any(|part| part == b"rand"))) {
-            db.execute(&argv).write_resp(&mut std::io::sink()).unwrap();
+        if is_large(2) && (name == b"setrange" || name.windows(4).any(|part| part == b"rand")) {
+            continue;
+        }
+        if let Some(command) = Command::find(&argv) {
+            assert!(command.key_positions(&argv).all(|at| (1..argv.len()).contains(&at)));
+        }
+        match line.len() % 3 {
+            0 => db.execute(&argv).write_resp(&mut std::io::sink()).unwrap(),
+            1 => db.execute_into(&argv, &mut Writer::new(&mut Vec::new(), Protocol::Resp2)),
+            _ => db.execute_into(&argv, &mut Writer::new(&mut Vec::new(), Protocol::Resp3)),
         }
     }
     db.check_invariants();

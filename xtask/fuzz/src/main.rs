@@ -7,6 +7,7 @@ mod commands;
 mod dict_model;
 mod formats;
 mod objects;
+mod resp;
 #[path = "../../../crates/sds/tests/sds/model.rs"]
 mod sds_model;
 
@@ -23,6 +24,7 @@ static TARGET: LazyLock<fn(&[u8])> = LazyLock::new(|| match std::env::var("TARGE
     Ok("payload") => objects::payload,
     Ok("rdb") => objects::rdb,
     Ok("command") => commands::command,
+    Ok("resp") => resp::requests,
     Ok("glob") => commands::glob,
     Ok("sds-ops") => |bytes| sds_model::run(steps_from_bytes(bytes)),
     Ok("dict-ops") => |bytes| dict_model::run(steps_from_bytes(bytes)),

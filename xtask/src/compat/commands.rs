@@ -8,7 +8,8 @@ use robj::{Encoding, Profile, Type};
 
 use super::generate::Generator;
 use super::pair::{Mismatch, Pair};
-use super::{Command, Line, skip};
+use super::route::Route;
+use super::{Command, Line, batches, skip, wire};
 
 /// Commands between two fresh starts.
 const EPISODE: usize = 1500;
@@ -23,6 +24,7 @@ pub(super) fn run(binary: &Binary, first_seed: u64, count: usize) -> Result<Stri
     while pair.tally.commands < count && failures.len() < MOST_REPORTED {
         let mut generator = Generator::new(seed);
         let mut script = generator.settings();
+        pair.route = Route::of_episode(seed);
         let mut mismatch = replay(&mut pair, &script)?;
         while mismatch.is_none() && script.len() < EPISODE {
             script.push(generator.command(&mut pair.db));
@@ -30,15 +32,19 @@ pub(super) fn run(binary: &Binary, first_seed: u64, count: usize) -> Result<Stri
         }
         if mismatch.is_none() {
             mismatch = pair.compare_everything()?;
+            batches::check(binary.profile, &script, seed)?;
         }
         let culprit = Line::new(&script[script.len() - 1]).name;
         if let Some(mismatch) = mismatch.filter(|_| !failures.contains_key(&culprit)) {
             let (script, mismatch) = shrink(&mut pair, script, mismatch)?;
             let script: String =
-                script.iter().map(|command| format!("  {}\n", show(command))).collect();
+                script.iter().map(|command| format!("  {}\n", wire::as_line(command))).collect();
             failures.insert(
                 culprit,
-                format!("\nmismatch with --seed {seed}, after:\n{script}{mismatch}"),
+                format!(
+                    "\nmismatch with --seed {seed} by {:?}, after:\n{script}{mismatch}",
+                    pair.route
+                ),
             );
         }
         seed += 1;
@@ -47,9 +53,10 @@ pub(super) fn run(binary: &Binary, first_seed: u64, count: usize) -> Result<Stri
     check_coverage(binary.profile, &pair)?;
     let tally = &pair.tally;
     Ok(format!(
-        "{} commands of {} kinds agree; {} payloads identical; {} keys realigned after an allowed difference",
+        "{} commands of {} kinds agree, {} of them in RESP3; {} payloads identical; {} keys realigned after an allowed difference",
         tally.commands,
         tally.succeeded.len(),
+        tally.in_resp3,
         tally.identical_payloads,
         tally.realigned,
     ))
@@ -65,7 +72,6 @@ fn replay(pair: &mut Pair, script: &[Command]) -> Result<Option<Mismatch>> {
 fn shrink(
     pair: &mut Pair,
     mut script: Vec<Command>,
-
     mut mismatch: Mismatch,
 ) -> Result<(Vec<Command>, Mismatch)> {
     let mut run = script.len() / 2;
@@ -81,15 +87,6 @@ fn shrink(
         run /= 2;
     }
     Ok((script, mismatch))
-}
-
-/// A command as the shell example and `redis-cli` read it.
-fn show(command: &Command) -> String {
-    let quote = |arg: &Vec<u8>| match arg.escape_ascii().to_string() {
-        plain if !plain.is_empty() && !plain.contains([' ', '\\']) => plain,
-        escaped => format!("\"{escaped}\""),
-    };
-    command.iter().map(quote).collect::<Vec<_>>().join(" ")
 }
 
 /// Fails unless every command that the server has succeeded, and every encoding was seen.

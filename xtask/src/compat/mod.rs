@@ -1,12 +1,16 @@
 //! `cargo xtask compat`: robj against the four real servers.
 
+mod batches;
 mod commands;
+mod facts;
 mod files;
 pub(crate) mod generate;
 mod pair;
 mod replies;
+mod route;
 mod skip;
 mod templates;
+pub(crate) mod wire;
 
 use std::collections::BTreeSet;
 use std::path::PathBuf;
@@ -45,6 +49,7 @@ impl<'a> Line<'a> {
 #[derive(Default)]
 struct Tally {
     commands: usize,
+    in_resp3: usize,
     succeeded: BTreeSet<String>,
     encodings: BTreeSet<(Type, Encoding)>,
     identical_payloads: usize,
@@ -97,5 +102,6 @@ fn check(binary: &Binary, all: &[Binary], seed: u64, count: usize) -> usize {
         targets.map(|target| report(name, files::opaque_values(binary, target))).sum();
     opaque
         + report(name, files::migrations(binary, all))
+        + report(name, facts::check(binary, seed, count / 5))
         + report(name, commands::run(binary, seed, count))
 }

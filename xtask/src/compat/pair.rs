@@ -4,9 +4,12 @@ use std::collections::BTreeSet;
 
 use anyhow::{Result, bail};
 use oracle::{Binary, Server};
+use robj::resp::Protocol;
 use robj::{Config, Db, Encoding, Object, Profile, Reply};
 
 use super::generate::{DATABASES, KEYS};
+use super::route::{Route, flatten_pairs};
+use super::wire::Connection;
 use super::{Command, Line, Tally, replies, skip};
 
 /// A difference between the two sides, in words.
@@ -15,7 +18,10 @@ pub(super) type Mismatch = String;
 pub(super) struct Pair {
     pub(super) db: Db,
     pub(super) tally: Tally,
+    pub(super) route: Route,
     server: Server,
+    /// Carries the commands under test. The server's own client asks about keys.
+    connection: Connection,
     profile: Profile,
 }
 
@@ -33,10 +39,13 @@ enum Leeway {
 
 impl Pair {
     pub(super) fn start(binary: &Binary) -> Result<Self> {
+        let server = Server::start(binary)?;
         Ok(Self {
             db: Db::new(),
             tally: Tally::default(),
-            server: Server::start(binary)?,
+            route: Route::Execute,
+            connection: Connection::to(&server)?,
+            server,
             profile: binary.profile,
         })
     }
@@ -54,6 +63,9 @@ impl Pair {
         }
         self.server.client.expect(&["FLUSHALL"])?;
         self.server.client.expect(&["SELECT", "0"])?;
+        self.connection.call(b"SELECT 0\r\n")?;
+        let in_resp3 = self.route.protocol() == Protocol::Resp3;
+        self.connection.call(if in_resp3 { b"HELLO 3\r\n" } else { b"HELLO 2\r\n" })?;
         self.db = Db::with_config(config);
         self.db.set_seed(0);
         Ok(())
@@ -89,9 +101,11 @@ impl Pair {
         let keys: BTreeSet<&[u8]> = named.map(|(_, key)| &key[..]).collect();
         let leeway = self.leeway(&line, &keys);
 
-        self.server.client.send(command)?;
+        let (ours, theirs) = match self.run_on_both(command, &line)? {
+            Ok(replies) => replies,
+            Err(mismatch) => return Ok(Some(mismatch)),
+        };
         keys.iter().try_for_each(|key| self.ask_about(key))?;
-        let (ours, theirs) = (self.db.execute(command), self.server.client.receive()?);
         let states = keys.iter().map(|_| self.receive_state()).collect::<Result<Vec<_>>>()?;
         self.tally.note(&line.name, &ours);
 
@@ -111,6 +125,29 @@ impl Pair {
             }
         }
         Ok(None)
+    }
+
+    /// Returns our reply and the server's, unless their shapes on the wire differ.
+    fn run_on_both(
+        &mut self,
+        command: &Command,
+        line: &Line<'_>,
+    ) -> Result<Result<(Reply, Reply), Mismatch>> {
+        let request = self.route.request(command);
+        let theirs = self.connection.call(&request)?;
+        let ours = self.route.run(&mut self.db, command, &request)?;
+        if line.name == "select" {
+            self.server.client.call(command)?;
+        }
+        self.tally.in_resp3 += usize::from(self.route.protocol() == Protocol::Resp3);
+        if !ours.has_shape_of(&theirs) {
+            return Ok(Err(format!("robj replied   {ours:?}\nserver replied {theirs:?}")));
+        }
+        let (ours, theirs) = (ours.into_reply(), theirs.into_reply());
+        Ok(Ok(match &*line.name {
+            "hrandfield" | "zrandmember" => (flatten_pairs(ours), flatten_pairs(theirs)),
+            _ => (ours, theirs),
+        }))
     }
 
     /// Compares every key of every database that is used.
