@@ -1,13 +1,19 @@
 //! The arithmetic of `INCRBYFLOAT` and `HINCRBYFLOAT`.
 
+use std::cmp::Ordering;
 use std::fmt;
+use std::ops::Deref;
 use std::str::FromStr;
 
 use rustc_apfloat::ieee::{Double, X87DoubleExtended};
 use rustc_apfloat::{Float, FloatConvert};
 use sds::Value;
 
+use super::decimal::{Digits, TENS, shift_rounding};
+use super::extended::Extended;
 use super::parse::Literal;
+use super::plain::Plain;
+use super::text::NumberText;
 use crate::Error;
 use crate::config::FloatSyntax;
 
@@ -24,19 +30,44 @@ use crate::config::FloatSyntax;
 /// assert_eq!(total.value(), "1001.79999999999999999");
 /// # Ok::<(), robj::Error>(())
 /// ```
-#[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
-pub struct LongDouble(X87DoubleExtended);
+#[derive(Clone, Copy)]
+pub struct LongDouble(Extended);
 
 /// Digits that are printed after the point, before trailing zeros are dropped.
 const DECIMALS: usize = 17;
 
+/// The text of a [`LongDouble`]. It dereferences to `[u8]`.
+#[derive(Debug)]
+pub(crate) enum LongDoubleText {
+    /// The text of a number below 2⁶⁴.
+    Inline(NumberText),
+    Allocated(String),
+}
+
+impl LongDoubleText {
+    pub(crate) fn as_str(&self) -> &str {
+        match self {
+            Self::Inline(text) => text.as_str(),
+            Self::Allocated(text) => text,
+        }
+    }
+}
+
+impl Deref for LongDoubleText {
+    type Target = [u8];
+
+    fn deref(&self) -> &[u8] {
+        match self {
+            Self::Inline(text) => text,
+            Self::Allocated(text) => text.as_bytes(),
+        }
+    }
+}
+
 impl LongDouble {
     pub(crate) fn parse(text: &[u8]) -> Result<Self, Error> {
-        let literal = Literal::new(text, FloatSyntax::Strtod).ok_or(Error::NotAFloat)?;
-        let in_range = |value: &X87DoubleExtended| {
-            !literal.is_out_of_range(value.is_zero(), value.is_infinite())
-        };
-        literal.to_soft().filter(in_range).map(Self).ok_or(Error::NotAFloat)
+        let plain = Plain::parse(text).and_then(Extended::nearest_to);
+        plain.or_else(|| parse_soft(text).map(Extended::from)).map(Self).ok_or(Error::NotAFloat)
     }
 
     /// Whether this is neither infinite nor NaN.
@@ -46,14 +77,79 @@ impl LongDouble {
 
     /// The sum of this and the number that `stored` spells.
     pub(crate) fn add_to(self, stored: Value<'_>) -> Result<Self, Error> {
-        let sum = Self((Self::parse(&stored.to_text())?.0 + self.0).value);
+        let stored = match stored {
+            Value::Int(int) => Extended::nearest_to(Plain::of_int(int)).ok_or(Error::NotAFloat)?,
+            Value::Bytes(text) => Self::parse(text)?.0,
+        };
+        let sum = Self(stored.plus(self.0));
         if sum.is_finite() { Ok(sum) } else { Err(Error::NotFinite) }
+    }
+
+    /// The text that servers store. It allocates only from 2⁶⁴ up.
+    pub(crate) fn to_text(self) -> LongDoubleText {
+        let sign = if self.0.is_negative { "-" } else { "" };
+        match self.0.exponent() {
+            _ if !self.is_finite() => LongDoubleText::Allocated(f64::from(self).to_string()),
+            doublings @ 1.. => {
+                let digits = whole_number(self.0.significand, doublings.unsigned_abs());
+                LongDoubleText::Allocated([sign, &digits].concat())
+            }
+            exponent => LongDoubleText::Inline(self.rounded_text(exponent.unsigned_abs())),
+        }
+    }
+
+    /// The text of a number that is its significand over `2^halvings`.
+    fn rounded_text(self, halvings: u32) -> NumberText {
+        // The product below has at most 121 bits, so any longer shift rounds it to zero as 127 does.
+        let (significand, halvings) = (u128::from(self.0.significand), halvings.min(127));
+        let (whole, fraction) = (significand >> halvings, significand & ((1 << halvings) - 1));
+        let decimals =
+            shift_rounding(fraction * u128::from(TENS[DECIMALS]), halvings.max(1)) as u64;
+        let (whole, decimals) =
+            (whole as u64 + decimals / TENS[DECIMALS], decimals % TENS[DECIMALS]);
+
+        let mut text = NumberText::EMPTY;
+        if decimals > 0 {
+            let decimals = Digits { digits: decimals, place: -(DECIMALS as i32) }.trimmed();
+            text.prepend_number(decimals.digits, decimals.place.unsigned_abs());
+            text.prepend(b".");
+        }
+        text.prepend_number(whole, 1);
+        if self.0.is_negative && (whole, decimals) != (0, 0) {
+            text.prepend(b"-");
+        }
+        text
+    }
+
+    #[cfg(test)]
+    pub(super) fn to_soft(self) -> X87DoubleExtended {
+        self.0.to_soft()
     }
 }
 
-/// The significand and binary exponent of a finite 80-bit float's magnitude.
-pub(super) fn split(bits: u128) -> (u64, i32) {
-    (bits as u64, ((bits >> 64) as i32 & 0x7fff).max(1) - 16_383 - 63)
+/// Reads any text that C's `strtold` reads, if its value is in range.
+pub(super) fn parse_soft(text: &[u8]) -> Option<X87DoubleExtended> {
+    let literal = Literal::new(text, FloatSyntax::Strtod)?;
+    let value: X87DoubleExtended = literal.to_soft()?;
+    (!literal.is_out_of_range(value.is_zero(), value.is_infinite())).then_some(value)
+}
+
+impl PartialEq for LongDouble {
+    fn eq(&self, other: &Self) -> bool {
+        self.0.to_soft() == other.0.to_soft()
+    }
+}
+
+impl PartialOrd for LongDouble {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        self.0.to_soft().partial_cmp(&other.0.to_soft())
+    }
+}
+
+impl fmt::Debug for LongDouble {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("LongDouble").field(&self.0.to_soft()).finish()
+    }
 }
 
 impl FromStr for LongDouble {
@@ -66,14 +162,16 @@ impl FromStr for LongDouble {
 
 impl From<f64> for LongDouble {
     fn from(value: f64) -> Self {
-        Self(Double::from_bits(value.to_bits().into()).convert(&mut false).value)
+        let soft: X87DoubleExtended =
+            Double::from_bits(value.to_bits().into()).convert(&mut false).value;
+        Self(soft.into())
     }
 }
 
 /// Rounds to the nearest `f64`.
 impl From<LongDouble> for f64 {
     fn from(value: LongDouble) -> Self {
-        let double: Double = value.0.convert(&mut false).value;
+        let double: Double = value.0.to_soft().convert(&mut false).value;
         Self::from_bits(double.to_bits() as u64)
     }
 }
@@ -84,17 +182,12 @@ impl fmt::Display for LongDouble {
         if !self.is_finite() {
             return f64::from(*self).fmt(f);
         }
-        let (significand, exponent) = split(self.0.to_bits());
-        let magnitude = match u32::try_from(exponent) {
-            Ok(doublings) => whole_number(significand, doublings),
-            Err(_) => fraction(significand, exponent.unsigned_abs()),
-        };
-        write!(f, "{}{magnitude}", if self.0.is_negative() && magnitude != "0" { "-" } else { "" })
+        f.write_str(self.to_text().as_str())
     }
 }
 
 /// The digits of `significand × 2^doublings`, of which there can be nearly five thousand.
-fn whole_number(significand: u64, mut doublings: u32) -> String {
+pub(super) fn whole_number(significand: u64, mut doublings: u32) -> String {
     const LIMB: u128 = 10_u128.pow(18);
     let mut limbs = vec![u128::from(significand) % LIMB, u128::from(significand) / LIMB];
     while doublings > 0 {
@@ -108,15 +201,4 @@ fn whole_number(significand: u64, mut doublings: u32) -> String {
     }
     let digits: String = limbs.iter().rev().map(|limb| format!("{limb:018}")).collect();
     digits.trim_start_matches('0').into()
-}
-
-/// `significand / 2^halvings`, rounded half to even.
-fn fraction(significand: u64, halvings: u32) -> String {
-    const SCALE: u128 = 10_u128.pow(DECIMALS as u32);
-    // The product has at most 121 bits, so any longer shift rounds it to zero as this one does.
-    let (scaled, halvings) = (u128::from(significand) * SCALE, halvings.min(127));
-    let odd = scaled >> halvings & 1;
-    let rounded = (scaled + (1 << (halvings - 1)) - 1 + odd) >> halvings;
-    let text = format!("{}.{:0DECIMALS$}", rounded / SCALE, rounded % SCALE);
-    text.trim_end_matches('0').trim_end_matches('.').into()
 }

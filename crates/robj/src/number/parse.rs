@@ -3,6 +3,7 @@
 use rustc_apfloat::ieee::Double;
 use rustc_apfloat::{Float, Round};
 
+use super::plain::Plain;
 use crate::config::FloatSyntax;
 
 /// The text of a number, checked against C's grammar but not yet converted. NaN is never one.
@@ -89,13 +90,23 @@ impl<'a> Literal<'a> {
 }
 
 /// Reads a score argument, which must be in range.
+#[inline]
 pub(crate) fn parse_score(text: &[u8], syntax: FloatSyntax) -> Option<f64> {
+    Plain::parse(text).map(Plain::to_f64).or_else(|| parse_any_score(text, syntax))
+}
+
+pub(super) fn parse_any_score(text: &[u8], syntax: FloatSyntax) -> Option<f64> {
     let literal = Literal::new(text, syntax)?;
     literal.to_f64().filter(|score| !literal.is_out_of_range(*score == 0.0, score.is_infinite()))
 }
 
 /// Reads a score from a packed sorted set or a file.
+#[inline]
 pub(crate) fn parse_stored_score(text: &[u8]) -> Option<f64> {
+    Plain::parse(text).map(Plain::to_f64).or_else(|| parse_any_stored_score(text))
+}
+
+pub(super) fn parse_any_stored_score(text: &[u8]) -> Option<f64> {
     str::from_utf8(text).ok()?.parse().ok().filter(|score: &f64| !score.is_nan())
 }
 
@@ -103,6 +114,9 @@ pub(crate) fn parse_stored_score(text: &[u8]) -> Option<f64> {
 /// or out of range, and `strtod` skips white space before it.
 #[cfg(feature = "command")]
 pub(crate) fn parse_bound(text: &[u8], syntax: FloatSyntax) -> Option<f64> {
+    if let Some(plain) = Plain::parse(text) {
+        return Some(plain.to_f64());
+    }
     match text.split(|&byte| byte == 0).next() {
         None | Some([]) => Some(0.0),
         Some(text) if syntax == FloatSyntax::Strtod => {

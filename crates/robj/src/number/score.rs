@@ -1,68 +1,95 @@
 //! Printing scores.
 
+use std::io::Write;
+
+use super::decimal::{Digits, FIVES, TENS, floor_log10_of_power_of_two, shift_rounding, split};
 use super::grisu;
+use super::text::NumberText;
 use crate::config::ScoreText;
 
+/// The digits that C's `%.17g` keeps.
+const PRECISION: usize = 17;
+
 /// The integer that servers treat `score` as, if it is whole and within ±2⁶².
+#[inline]
 pub(crate) fn whole_score(score: f64) -> Option<i64> {
-    (score.abs() <= (1_i64 << 62) as f64 && score.fract() == 0.0).then_some(score as i64)
+    let whole = score as i64;
+    (whole as f64 == score && whole.unsigned_abs() <= 1 << 62).then_some(whole)
 }
 
-pub(crate) fn format_score(score: f64, style: ScoreText) -> String {
-    let (sign, magnitude) = (if score.is_sign_negative() { "-" } else { "" }, score.abs());
-    let body = match (whole_score(magnitude), style) {
-        _ if score.is_nan() => return "nan".into(),
-        _ if score.is_infinite() => "inf".into(),
+/// The text of `score`, with no allocation.
+pub(crate) fn score_text(score: f64, style: ScoreText) -> NumberText {
+    let (mut text, magnitude) = (NumberText::EMPTY, score.abs());
+    match (whole_score(magnitude), style) {
         (Some(whole), ScoreText::Short) | (Some(whole @ ..100_000_000_000_000_000), _) => {
-            whole.to_string()
+            text.prepend_number(whole as u64, 1);
         }
-        (_, ScoreText::SeventeenDigits) => seventeen_digits(magnitude),
-        (None, ScoreText::Short) => short(magnitude),
+        _ if score.is_nan() => text.prepend(b"nan"),
+        _ if score.is_infinite() => text.prepend(b"inf"),
+        (_, ScoreText::SeventeenDigits) => {
+            let number = seventeen_digits(magnitude).trimmed();
+            match number.exponent() {
+                -4..17 => text.prepend_positional(number),
+                _ => text.prepend_scientific(number, 2),
+            }
+        }
+        // Since Redis 7.2: positional if that pads with at most seven zeros, needs at most six
+        // decimals, or is a fraction within three powers of ten of 1.
+        (None, ScoreText::Short) => {
+            let number = grisu::digits(magnitude);
+            match number.place {
+                -6..=7 => text.prepend_positional(number),
+                ..0 if number.exponent().abs() <= 3 => text.prepend_positional(number),
+                _ => text.prepend_scientific(number, 1),
+            }
+        }
+    }
+    if score.is_sign_negative() && !score.is_nan() {
+        text.prepend(b"-");
+    }
+    text
+}
+
+/// A positive, finite number, rounded half to even at its seventeenth digit.
+fn seventeen_digits(magnitude: f64) -> Digits {
+    let (significand, exponent) = split(magnitude);
+    // The number times `10^decimals`, rounded. Five to that power must fit in 64 bits.
+    let scaled = |decimals: i32| {
+        let product = u128::from(significand) * u128::from(*FIVES.get(decimals as usize)?);
+        let digits = match exponent + decimals {
+            doublings @ 0.. => product << doublings,
+            doublings => shift_rounding(product, doublings.unsigned_abs()),
+        };
+        Some(Digits { digits: digits as u64, place: -decimals })
     };
-    [sign, &body].concat()
-}
-
-/// A positive number: its significant digits, and the power of ten of the first.
-struct Digits<'a> {
-    digits: &'a str,
-    exponent: i32,
-}
-
-impl Digits<'_> {
-    fn positional(&self) -> String {
-        let (digits, whole) = (self.digits, self.exponent + 1);
-        match usize::try_from(whole) {
-            Ok(whole) if whole >= digits.len() => format!("{digits:0<whole$}"),
-            Ok(whole @ 1..) => format!("{}.{}", &digits[..whole], &digits[whole..]),
-            _ => format!("0.{}{digits}", "0".repeat(whole.unsigned_abs() as usize)),
-        }
+    // The first digit's place is that of the leading bit, or the next one up.
+    let decimals = PRECISION as i32 - 1 - floor_log10_of_power_of_two(exponent + 52);
+    match scaled(decimals) {
+        Some(number) if number.digits > TENS[PRECISION] => scaled(decimals - 1),
+        number => number,
     }
+    .unwrap_or_else(|| seventeen_digits_of_extreme(magnitude))
+}
 
-    fn scientific(&self, exponent_digits: usize) -> String {
-        let (first, rest) = self.digits.split_at(1);
-        let (point, width) = (if rest.is_empty() { "" } else { "." }, exponent_digits + 1);
-        format!("{first}{point}{rest}e{:+0width$}", self.exponent)
+/// As [`seventeen_digits`], for numbers from 10¹⁷ and below about 10⁻¹¹.
+#[cold]
+fn seventeen_digits_of_extreme(magnitude: f64) -> Digits {
+    // Nanosecond timestamps are this large. Such a float is a multiple of 16, so it is never a tie.
+    if (1e17..1e19).contains(&magnitude) {
+        let place = if magnitude < 1e18 { 1 } else { 2 };
+        let digits = (magnitude as u64 + TENS[place] / 2) / TENS[place];
+        return Digits { digits, place: place as i32 };
     }
-}
-
-/// C's `%.17g`.
-fn seventeen_digits(magnitude: f64) -> String {
-    let text = format!("{magnitude:.16e}").replace('.', "");
-    let (digits, exponent) = text.split_once('e').unwrap_or_default();
-    let number =
-        Digits { digits: digits.trim_end_matches('0'), exponent: exponent.parse().unwrap_or(0) };
-    if (-4..17).contains(&number.exponent) { number.positional() } else { number.scientific(2) }
-}
-
-/// Since Redis 7.2: positional if that pads with at most seven zeros, needs at most six decimals,
-/// or is a fraction within three powers of ten of 1.
-fn short(magnitude: f64) -> String {
-    let (digits, last_place) = grisu::digits(magnitude);
-    let digits = digits.to_string();
-    let number = Digits { exponent: last_place + digits.len() as i32 - 1, digits: &digits };
-    if (-6..=7).contains(&last_place) || (last_place < 0 && number.exponent.abs() <= 3) {
-        number.positional()
-    } else {
-        number.scientific(1)
+    let mut buffer = [b' '; 24];
+    write!(&mut buffer[..], "{magnitude:.16e}").expect("the buffer has room");
+    let (mantissa, exponent) = buffer.trim_ascii_end().split_at(PRECISION + 2);
+    let value = |text: &[u8]| {
+        let digits = text.iter().filter(|byte| byte.is_ascii_digit());
+        digits.fold(0, |value, digit| value * 10 + u64::from(digit - b'0'))
+    };
+    let sign = if exponent.starts_with(b"-") { -1 } else { 1 };
+    Digits {
+        digits: value(mantissa),
+        place: sign * value(exponent) as i32 - (PRECISION as i32 - 1),
     }
 }
