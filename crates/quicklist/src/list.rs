@@ -273,7 +273,7 @@ impl<F: NodeFormat> QuickList<F> {
     #[inline(never)]
     fn unlink_at(&mut self, end: End) {
         if let Some(spent) = self.end(end) {
-            self.nodes.remove(spent);
+            self.nodes.free_spent(spent);
         }
         self.settle(&[]);
     }

@@ -2,12 +2,15 @@
 
 use core::ops::Deref;
 
-use crate::NodeFormat;
 use crate::chain::{Chain, Handle};
 use crate::list::End;
 use crate::node::{Node, Raw};
+use crate::{Fill, NodeFormat};
 
 const LIVE: &str = "the handle is live";
+
+/// The bytes from which giving a whole list back to the system at once would be a pause.
+const LARGE: usize = 1 << 20;
 
 /// Sums over some nodes.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -134,9 +137,39 @@ impl<F: NodeFormat> Nodes<F> {
         })
     }
 
-    /// As [`Chain::close_gaps`].
+    fn is_large(&self) -> bool {
+        self.inner.allocated >= LARGE
+    }
+
+    /// Gives back the chain's free slots, in O(1) time each. Handles are not valid afterwards.
+    ///
+    /// A large list keeps a single one. A queue of steady length then moves no node.
     pub(crate) fn close_gaps(&mut self) {
-        self.chain.close_gaps();
+        if self.gaps() > usize::from(self.is_large()) {
+            while self.gaps() > 0 {
+                self.chain.close_gap();
+            }
+        }
+    }
+
+    /// Frees a node that pops have emptied. Handles are not valid afterwards.
+    ///
+    /// glibc gives memory back only from the top of its heap. A queue frees its oldest nodes first, so
+    /// the last pop would give back all of it in one call.
+    /// While a large list shrinks, its newest nodes are therefore copied into the room that was freed.
+    pub(crate) fn free_spent(&mut self, handle: Handle) {
+        let freed = self.remove(handle).address();
+        if !self.is_large() || self.gaps() < 2 {
+            return;
+        }
+        while self.gaps() > 0 {
+            if let Some(moved) = self.chain.close_gap()
+                && self.node(moved).address() > freed
+                && self.node(moved).used_bytes() <= Fill::KiB64.max_bytes()
+            {
+                self.change(moved, |node| *node = node.clone());
+            }
+        }
     }
 
     pub(crate) fn check(&self) {

@@ -226,20 +226,25 @@ impl<T> Chain<T> {
         index
     }
 
-    /// Moves the last slots' elements into the free slots, and gives back the room. It takes O(1) time
-    /// for each free slot. Handles are not valid afterwards.
-    pub(crate) fn close_gaps(&mut self) {
-        while self.free != NONE {
-            let last = self.slots.len() as u32 - 1;
-            let Slot { prev, next, .. } = *self.at(last);
-            if let Some(element) = self.at(last).element.take() {
-                self.len -= 1;
-                self.link(prev, next, element);
-            } else {
-                self.claim(last);
-            }
-            self.slots.pop();
-        }
+    /// The number of free slots.
+    pub(crate) fn gaps(&self) -> usize {
+        self.slots.len() - self.len()
+    }
+
+    /// Gives back the last slot, of a chain that has a free one. An element in the last slot moves to
+    /// the free one, and its new handle is returned.
+    pub(crate) fn close_gap(&mut self) -> Option<Handle> {
+        let last = self.slots.len() as u32 - 1;
+        let Slot { prev, next, .. } = *self.at(last);
+        let moved = if let Some(element) = self.at(last).element.take() {
+            self.len -= 1;
+            Some(self.link(prev, next, element))
+        } else {
+            self.claim(last);
+            None
+        };
+        self.slots.pop();
+        moved
     }
 
     fn join(&mut self, prev: u32, next: u32) {

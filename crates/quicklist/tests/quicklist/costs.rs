@@ -92,3 +92,27 @@ fn releasing_frees_a_node_at_a_time_and_decompresses_nothing() {
     }
     assert_eq!((list.heap_bytes(), list.release_some()), (0, 0));
 }
+
+#[test]
+fn a_large_queue_copies_no_node_while_steady_and_at_most_one_for_each_that_goes() {
+    const LEN: usize = 40_000;
+    let item = |n: usize| format!("{n:>100}");
+    let mut list: QuickList = (0..LEN).map(item).collect();
+    let nodes = list.nodes().len();
+    let newest = list.nodes().nth_back(1).unwrap().to_bytes().as_ptr();
+    for n in 0..LEN / 2 {
+        list.push_back(item(LEN + n));
+        assert_eq!(list.pop_front().unwrap(), item(n));
+    }
+    assert!(list.nodes().any(|node| node.to_bytes().as_ptr() == newest));
+    let mut calls = 0;
+    for expected in (LEN / 2..LEN + LEN / 2).map(item) {
+        let (is_next, usage) = measure(|| list.pop_front_with(|value| value == &expected));
+        assert!(is_next == Some(true) && usage.calls <= 3);
+        calls += usage.calls;
+        if usage.calls > 0 {
+            list.check_invariants();
+        }
+    }
+    assert!(calls <= nodes && list.heap_bytes() == 0);
+}
