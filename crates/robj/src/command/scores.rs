@@ -2,7 +2,7 @@
 
 use super::out::Out;
 use super::shapes::Shape;
-use crate::number::format_score;
+use crate::number::score_text;
 
 /// A score as a double, in the digits of the profile's server.
 pub(super) struct Score(pub(super) f64);
@@ -10,7 +10,7 @@ pub(super) struct Score(pub(super) f64);
 impl Shape for Score {
     #[inline]
     fn write(self, out: &mut Out<'_>) {
-        out.double(format_score(self.0, out.profile().rules().score_text).as_bytes());
+        out.double(&score_text(self.0, out.profile().rules().score_text));
     }
 }
 
@@ -24,10 +24,8 @@ impl Shape for ScannedScore {
     fn write(self, out: &mut Out<'_>) {
         let rules = out.profile().rules();
         match self {
-            Self::Packed(score) => out.put(rules.packed_score_text(score).as_bytes()),
-            Self::Indexed(score) => {
-                out.put(format_score(score, rules.scanned_score_text).as_bytes())
-            }
+            Self::Packed(score) => out.put(&rules.packed_score_text(score)[..]),
+            Self::Indexed(score) => out.put(&score_text(score, rules.scanned_score_text)[..]),
         };
     }
 }

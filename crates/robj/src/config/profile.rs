@@ -6,6 +6,7 @@ use std::str::FromStr;
 use listpack::Backlen;
 
 use super::{ConfigError, Version};
+use crate::number::{NumberText, score_text, whole_score};
 
 /// A server whose encodings, number formats and file format to follow.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -77,12 +78,12 @@ pub(crate) struct Rules {
 
 impl Rules {
     /// The text as which `score` is packed.
-    pub(crate) fn packed_score_text(&self, score: f64) -> String {
-        let whole = crate::number::whole_score(score).filter(|_| self.packs_whole_scores);
-        whole.map_or_else(
-            || crate::number::format_score(score, self.score_text),
-            |int| int.to_string(),
-        )
+    pub(crate) fn packed_score_text(&self, score: f64) -> NumberText {
+        match whole_score(score) {
+            // Going through the integer drops the sign of a negative zero.
+            Some(whole) if self.packs_whole_scores => score_text(whole as f64, ScoreText::Short),
+            _ => score_text(score, self.score_text),
+        }
     }
 }
 
@@ -143,7 +144,7 @@ impl Profile {
 
     /// The text that this server replies with for `score`.
     pub fn format_score(self, score: f64) -> String {
-        crate::number::format_score(score, self.rules().score_text)
+        score_text(score, self.rules().score_text).as_str().into()
     }
 
     /// Reads a score as this server's `ZADD` does. NaN, and numbers that overflow or underflow to

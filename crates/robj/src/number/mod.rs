@@ -19,8 +19,4 @@ pub use self::long_double::LongDouble;
 pub(crate) use self::parse::parse_bound;
 pub(crate) use self::parse::{parse_score, parse_stored_score};
 pub(crate) use self::score::{score_text, whole_score};
-use crate::config::ScoreText;
-
-pub(crate) fn format_score(score: f64, style: ScoreText) -> String {
-    score_text(score, style).as_str().into()
-}
+pub(crate) use self::text::NumberText;

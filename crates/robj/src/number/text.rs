@@ -94,6 +94,13 @@ impl Deref for NumberText {
     }
 }
 
+impl AsRef<[u8]> for NumberText {
+    #[inline]
+    fn as_ref(&self) -> &[u8] {
+        self
+    }
+}
+
 impl fmt::Debug for NumberText {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.as_str().fmt(f)

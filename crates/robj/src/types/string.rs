@@ -137,7 +137,7 @@ impl Str {
     /// If it is not a number, or the sum is not finite.
     pub fn incr_by_float(&mut self, delta: LongDouble) -> Result<LongDouble, Error> {
         let sum = delta.add_to(self.value())?;
-        *self = Self::text(sum.to_string().as_bytes());
+        *self = Self::text(&sum.to_text());
         Ok(sum)
     }
 

@@ -210,7 +210,7 @@ impl Hash {
     ) -> Result<LongDouble, Error> {
         let field = field.as_value();
         let sum = delta.add_to(self.get(field).unwrap_or(Value::Int(0)))?;
-        self.store_sum(field, (&sum.to_string()).into(), config);
+        self.store_sum(field, Value::Bytes(&sum.to_text()), config);
         Ok(sum)
     }
 
