@@ -114,8 +114,12 @@ impl<T> Run<T> {
         if self.first.is_none() {
             *self = other;
         } else {
-            self.rest.reserve_exact(other.len());
-            self.rest.extend(other);
+            // A new allocation, even if this one has room. glibc sorts freed blocks when it is next
+            // asked for one, so thousands of merges that only freed would end in one long call.
+            let mut rest = Vec::with_capacity(self.rest.len() + other.len());
+            rest.append(&mut self.rest);
+            rest.extend(other);
+            self.rest = rest;
         }
     }
 
