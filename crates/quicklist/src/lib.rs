@@ -18,6 +18,7 @@ mod node;
 mod nodes;
 mod owned;
 mod pages;
+mod settle;
 mod thin;
 mod traits;
 

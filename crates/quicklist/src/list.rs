@@ -1,7 +1,6 @@
 //! The list, its reads, and the work at its ends.
 
 use alloc::borrow::Cow;
-use alloc::vec::Vec;
 use core::iter;
 
 use listpack::Listpack;
@@ -276,48 +275,6 @@ impl<F: NodeFormat> QuickList<F> {
             self.nodes.free_spent(spent);
         }
         self.settle(&[]);
-    }
-
-    /// Whether the node that is `distance` nodes from one end is to be compressed.
-    pub(crate) fn is_inner(&self, distance: usize) -> bool {
-        let depth = self.compress_depth as usize;
-        depth > 0 && distance.min(self.nodes.len() - 1 - distance) >= depth
-    }
-
-    /// Restores the compression rule after an edit that opened the nodes in `touched` and added at
-    /// most two. Handles are not valid afterwards.
-    pub(crate) fn settle(&mut self, touched: &[Option<Handle>]) {
-        let has_inner = !self.nodes.is_empty() && self.is_inner(self.nodes.len() / 2);
-        if has_inner || !self.nodes.are_all_open() {
-            self.apply_depth(touched);
-        }
-        self.nodes.close_gaps();
-    }
-
-    fn apply_depth(&mut self, touched: &[Option<Handle>]) {
-        /// How far past the depth the added nodes can have pushed an open one.
-        const MOST_ADDED: usize = 2;
-        let reach = self.nodes.len().min((self.compress_depth as usize).saturating_add(MOST_ADDED));
-        let live = touched.iter().flatten().filter(|&&handle| self.nodes.get(handle).is_some());
-        let mut inner: Vec<Handle> = live.copied().collect();
-        for from in [End::Front, End::Back] {
-            let mut next = self.end(from);
-            for distance in 0..reach {
-                let Some(handle) = next else { break };
-                next = self.step(from, handle);
-                if self.is_inner(distance) {
-                    inner.push(handle);
-                    continue;
-                }
-                inner.retain(|&other| other != handle);
-                if !self.node(handle).is_open() {
-                    self.nodes.change(handle, |node| _ = node.open());
-                }
-            }
-        }
-        for handle in inner {
-            self.nodes.change(handle, Node::compress);
-        }
     }
 
     /// Checks the representation, for tests.

@@ -12,6 +12,7 @@ mod lane;
 mod list;
 mod node;
 mod pages;
+mod raw;
 mod run;
 mod scan;
 mod search;
