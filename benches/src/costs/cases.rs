@@ -40,7 +40,7 @@ pub(super) const CASES: &[&str] = &[
     "decrby KEY:{n}:count 5",
     "get TEXT",
     "get KEY:{n}",
-    "get {token:$N0}",
+    "exists word; get {token:$N0}",
     "copy TEXT tmp; getdel tmp",
     "getex TEXT ex 1000",
     "getrange TEXT 5 20",
@@ -53,7 +53,6 @@ pub(super) const CASES: &[&str] = &[
     "mget (KEY:{i})*$N",
     "mset KEY:{n} x",
     "mset (KEY:{i} {token:8-20})*$N",
-    "msetnx KEY:{n} x (new:{i} x)*$N",
     "del (new:{i})*$N; msetnx (new:{i} x)*$N",
     "psetex KEY:{n} 1000000 x",
     "set KEY:{n} x ex 1000",
@@ -177,7 +176,7 @@ pub(super) const CASES: &[&str] = &[
     "rpoplpush l LIST; lmove LIST l left right",
     "lpush LIST x; lmpop 2 absent LIST left",
     "copy LIST tmp replace; lmpop 1 tmp right count $N",
-    "lmpop $N (absent:{i})*$N left",
+    "exists word; lmpop $N (absent:{i})*$N left",
     "lpush LIST x; lpop LIST",
     "copy LIST tmp replace; lpop tmp $N",
     "rpush tmp x; lpop tmp $N",
@@ -190,7 +189,6 @@ pub(super) const CASES: &[&str] = &[
     "del tmp; lpush tmp (item:{i})*$N",
     "del tmp; lpush tmp {words:$N0}",
     "rpop LIST; lpushx LIST item:{n}",
-    "lpushx absent (item:{i})*$N",
     "lrange LIST {n} {last:9}",
     "lrange LIST 0 -1",
     "lrange l 0 $N",
@@ -209,7 +207,6 @@ pub(super) const CASES: &[&str] = &[
     "lpop LIST; rpush LIST item:{n}",
     "del tmp; rpush tmp (item:{i})*$N",
     "lpop LIST; rpushx LIST item:{n}",
-    "rpushx absent (item:{i})*$N",
 
     // Sets.
     "srem SET member:{n}; sadd SET member:{n}",
@@ -288,7 +285,7 @@ pub(super) const CASES: &[&str] = &[
     "zlexcount LEX - [member:0",
     "zadd ZSET -1 x; zmpop 2 absent ZSET min",
     "copy ZSET tmp replace; zmpop 1 tmp max count $N",
-    "zmpop $N (absent:{i})*$N min",
+    "exists word; zmpop $N (absent:{i})*$N min",
     "zmscore ZSET member:{n} absent",
     "zmscore z (member:{i})*$N",
     "zadd ZSET 2000 x; zpopmax ZSET",
@@ -339,8 +336,12 @@ pub(super) const CASES: &[&str] = &[
     "zunionstore tmp 2 z SET weights 2 3",
 ];
 
-/// Commands whose large value the server keeps without copying it.
-pub(super) const KEPT_VALUES: &[&str] = &[
+/// Commands whose main cost is taking in their arguments: a large value that the server keeps
+/// without a copy, or many arguments that are never used.
+pub(super) const INTAKES: &[&str] = &[
+    "lpushx absent (item:{i})*$N",
+    "rpushx absent (item:{i})*$N",
+    "msetnx KEY:{n} x (new:{i} x)*$N",
     "del tmp; append tmp {words:$N0}",
     "del tmp; getset tmp {words:$N0}",
     "mset tmp {words:$N0}",
@@ -355,22 +356,26 @@ pub(super) const KEPT_VALUES: &[&str] = &[
 pub(super) const REFUSALS: &[&str] = &[
     "append h {words:$N0}",
     "hincrbyfloat HASH field:0 x",
-    "hset word (field:{i} x)*$N",
     "incr TEXT",
     "incrbyfloat TEXT 1",
     "lmove LIST word left right",
     "lset LIST $N0 x",
     "restore word 0 @HASH",
-    "rpush word (item:{i})*$N",
-    "sadd word (member:{i})*$N",
     "sdiff SET word",
     "sinter SET SET2 word",
     "smove SET word member:0",
     "sunionstore tmp SET word",
-    "zadd z x member (1 member:{i})*$N",
     "zadd word (1 member:{i})*$N",
     "zunionstore tmp 2 ZSET word",
     "zunionstore tmp 2 ZSET ZSET2 weights 1 x",
+];
+
+/// Refused commands with many arguments that are never used.
+pub(super) const REFUSED_INTAKES: &[&str] = &[
+    "hset word (field:{i} x)*$N",
+    "rpush word (item:{i})*$N",
+    "sadd word (member:{i})*$N",
+    "zadd z x member (1 member:{i})*$N",
 ];
 
 /// Inputs on which an obvious implementation is far too slow, each at the size that shows it.

@@ -7,7 +7,7 @@ mod trial;
 use anyhow::{Result, ensure};
 use oracle::{Binary, Server};
 
-use self::cases::{CASES, KEPT_VALUES, KNOWN_TRAPS, REFUSALS};
+use self::cases::{CASES, INTAKES, KNOWN_TRAPS, REFUSALS, REFUSED_INTAKES};
 use self::trial::Trial;
 use crate::affinity::{Cores, Role};
 use crate::figures::{Figures, OURS};
@@ -57,22 +57,28 @@ impl Limits {
     }
 }
 
-/// What sets a case apart.
+/// What both sides must do with the command.
 #[derive(Clone, Copy, Debug, PartialEq)]
-enum Sort {
-    Ordinary,
-    /// Both sides must refuse the command.
-    Refusal,
-    /// The server keeps the buffer that it read the value into, so its command clock does not see
-    /// the value being copied. Its process's CPU time is taken instead.
-    KeptValue,
+enum Answer {
+    Accept,
+    Refuse,
+}
+
+/// Where the server's time comes from.
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Clock {
+    /// Its own statistics, which start once it has taken in the arguments.
+    Command,
+    /// Its process's CPU time, for a command whose main cost is taking them in.
+    Process,
 }
 
 /// One script, at one size and one setting.
 #[derive(Clone, Copy, Debug)]
 struct Case {
     script: &'static str,
-    sort: Sort,
+    answer: Answer,
+    clock: Clock,
     limits: Limits,
     size: usize,
 }
@@ -99,17 +105,21 @@ impl Case {
 /// Every case. Those of one script are together.
 fn all() -> Vec<Case> {
     let mut all = Vec::new();
-    let sorts =
-        [(CASES, Sort::Ordinary), (KEPT_VALUES, Sort::KeptValue), (REFUSALS, Sort::Refusal)];
-    for (scripts, sort) in sorts {
+    let lists = [
+        (CASES, Answer::Accept, Clock::Command),
+        (INTAKES, Answer::Accept, Clock::Process),
+        (REFUSALS, Answer::Refuse, Clock::Command),
+        (REFUSED_INTAKES, Answer::Refuse, Clock::Process),
+    ];
+    for (scripts, answer, clock) in lists {
         for &script in scripts {
             for limits in [Limits::Default, Limits::Raised, Limits::Zero] {
-                all.extend(limits.sizes().map(|size| Case { script, sort, limits, size }));
+                all.extend(limits.sizes().map(|size| Case { script, answer, clock, limits, size }));
             }
         }
     }
     for &(script, limits, size) in KNOWN_TRAPS {
-        all.push(Case { script, sort: Sort::Ordinary, limits, size });
+        all.push(Case { script, answer: Answer::Accept, clock: Clock::Command, limits, size });
     }
     all
 }

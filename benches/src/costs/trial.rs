@@ -8,7 +8,7 @@ use oracle::Server;
 use robj::{Db, Reply};
 
 use super::cases::FIXTURES;
-use super::{Case, Limits, Sort};
+use super::{Answer, Case, Clock, Limits};
 use crate::affinity::{Cores, Role};
 use crate::data::{Order, Store, Stream, accepted};
 use crate::process::idle_process_nanos;
@@ -95,7 +95,7 @@ impl<'a> Trial<'a> {
             let reply = self.db.execute(&timed);
             total += start.elapsed();
             let refused = matches!(reply, Reply::Error(_));
-            ensure!(refused == (self.case.sort == Sort::Refusal), "robj answered {reply:?}");
+            ensure!(refused == (self.case.answer == Answer::Refuse), "robj answered {reply:?}");
         }
         Ok(total.as_nanos() as f64)
     }
@@ -109,18 +109,20 @@ impl<'a> Trial<'a> {
         }
         let (pid, client) = (self.server.pid(), &mut self.server.client);
         client.expect(&["CONFIG", "RESETSTAT"])?;
-        let kept = self.case.sort == Sort::KeptValue;
-        let before = if kept { idle_process_nanos(pid)? } else { 0.0 };
+        let before = match self.case.clock {
+            Clock::Command => None,
+            Clock::Process => Some(idle_process_nanos(pid)?),
+        };
         client.send_encoded(&wire)?;
         for _ in 0..repeats {
             client.discard(self.streams.len() - 1)?;
-            if self.case.sort != Sort::Refusal {
+            if self.case.answer == Answer::Accept {
                 client.discard(1)?;
             } else if !matches!(client.receive()?, Reply::Error(_)) {
                 bail!("the server did not refuse the command");
             }
         }
-        if kept {
+        if let Some(before) = before {
             return Ok(idle_process_nanos(pid)? - before);
         }
         let (calls, micros) =
