@@ -13,9 +13,6 @@ use crate::footprint::{self, BYTES_EACH};
 use crate::process::{alone, two_at_a_time};
 use crate::rows::{Row, Section, Target};
 
-/// The keys at each point. Both servers' tables are nearly full at this number, which suits them.
-pub const KEYS: usize = 110_000;
-
 /// A range of lengths, and the one in it that is always measured.
 type Band = (RangeInclusive<usize>, usize);
 
@@ -82,7 +79,13 @@ impl Point {
         let digits = (self.key - 2).min(16);
         let expiry = if self.expiry == Expiry::With { "ex {int:3600-86400}" } else { "" };
         let prefix = &PREFIX[..self.key - digits - 1];
-        format!("set {prefix}:{{hex:{digits}}} {{json:{}}} {expiry}", self.value)
+        format!("set {prefix}:{{hex:{digits}}} {{token:{}}} {expiry}", self.value)
+    }
+
+    /// The number of keys to measure. Both servers' tables are nearly full at these numbers, which
+    /// suits them. With long values, half as many give as steady a figure.
+    fn keys(self) -> usize {
+        if self.value <= 100 { 110_000 } else { 55_000 }
     }
 
     /// Builds `keys` keys of this shape in `store`.
@@ -147,18 +150,19 @@ fn points(binaries: &[Binary], step: usize) -> Result<Vec<(Point, Choice)>> {
     Ok(points)
 }
 
-/// Measures the grid, in a `Db` and in each server. A `step` of 2 takes every other band.
+/// Measures the grid, in a `Db` and in each server. A `step` of 4 takes every fourth band.
 pub fn measure(binaries: &[Binary], step: usize, figures: &mut Figures) -> Result<()> {
     figures.grid = points(binaries, step)?;
     let results = two_at_a_time(&figures.grid, |&(point, _)| {
-        let [key, value, keys] = [point.key, point.value, KEYS].map(|number| number.to_string());
+        let count = point.keys();
+        let [key, value, keys] = [point.key, point.value, count].map(|number| number.to_string());
         let ours = alone(&["grid", &key, &value, point.expiry.name(), &keys])?;
         let mut sides = vec![(OURS, ours.get(BYTES_EACH)?)];
         for binary in binaries {
             // No rehash is under way at this size, so the server needs no rest.
             let bytes =
-                footprint::of_server(binary, Duration::ZERO, |server| point.build(KEYS, server))?;
-            sides.push((binary.profile.name(), bytes / KEYS as f64));
+                footprint::of_server(binary, Duration::ZERO, |server| point.build(count, server))?;
+            sides.push((binary.profile.name(), bytes / count as f64));
         }
         Ok((point, sides))
     })?;

@@ -1,9 +1,12 @@
 //! The slowest single command while something large grows, shrinks or is dropped.
 
+use std::thread;
+
 use anyhow::{Context, Result, bail, ensure};
 use oracle::{Binary, Server};
 use robj::{Db, Reply};
 
+use crate::affinity::{Cores, Role};
 use crate::data::{Order, Store, Stream, accepted};
 use crate::figures::{Figures, OURS};
 use crate::process::{Printed, alone, thread_nanos, two_at_a_time};
@@ -148,20 +151,42 @@ impl Large {
         redis: Option<&Binary>,
         figures: &mut Figures,
     ) -> Result<()> {
-        let ours = |_: &()| alone(&["pauses", self.name, &size.to_string()]);
-        for printed in two_at_a_time(&vec![(); runs], ours)? {
+        // The server's clock runs on while it waits for a core, so it has one to itself. Ours does
+        // not, so our run takes the time that feeding the server leaves on the other core.
+        let cores = Cores::new()?;
+        cores.assign(None, Role::Feeder)?;
+        let ours = || {
+            rustix::process::nice(19)?;
+            alone(&["pauses", self.name, &size.to_string()])
+        };
+        for _ in 0..runs {
+            let printed = thread::scope(|scope| {
+                let ours = scope.spawn(ours);
+                if let Some(redis) = redis {
+                    self.run_on_server(redis, size, &cores, figures)?;
+                }
+                ours.join().expect("starting a child does not panic")
+            })?;
             for label in [GROWING, SHRINKING] {
                 figures.keep_least(self.figure(size, label), OURS, printed.get(label)?);
             }
         }
-        // The server's clock runs on while it waits for a core, so it has the machine to itself.
-        for redis in redis.iter().cycle().take(runs) {
-            let options = ["--slowlog-log-slower-than", "20", "--slowlog-max-len", "100000"];
-            let mut server = Server::start_with(redis, None, &options)?;
-            for (label, mut stream) in self.phases(size)? {
-                let nanos = slowest_logged(&mut server, &mut stream, size)?;
-                figures.keep_least(self.figure(size, label), redis.profile.name(), nanos);
-            }
+        Ok(())
+    }
+
+    fn run_on_server(
+        &self,
+        redis: &Binary,
+        size: usize,
+        cores: &Cores,
+        figures: &mut Figures,
+    ) -> Result<()> {
+        let options = ["--slowlog-log-slower-than", "20", "--slowlog-max-len", "100000"];
+        let mut server = Server::start_with(redis, None, &options)?;
+        cores.assign(Some(server.pid()), Role::Measured)?;
+        for (label, mut stream) in self.phases(size)? {
+            let nanos = slowest_logged(&mut server, &mut stream, size)?;
+            figures.keep_least(self.figure(size, label), redis.profile.name(), nanos);
         }
         Ok(())
     }

@@ -5,6 +5,7 @@ use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, bail, ensure};
 use oracle::Server;
+use robj::resp::{Protocol, Writer};
 use robj::{Db, Reply};
 
 use super::cases::FIXTURES;
@@ -21,6 +22,8 @@ pub(super) struct Trial<'a> {
     /// The commands that prepare each repeat, then the timed one.
     streams: Vec<Stream>,
     db: Db,
+    /// Our reply to the last timed command.
+    reply: Vec<u8>,
     server: &'a mut Server,
     cores: &'a Cores,
 }
@@ -58,7 +61,14 @@ impl<'a> Trial<'a> {
             server.run(&mut stream(template, Order::InTurn)?, count)?;
         }
         let streams = case.script.split("; ").map(|template| stream(template, Order::Scrambled));
-        Ok(Self { case, streams: streams.collect::<Result<_>>()?, db, server, cores })
+        Ok(Self {
+            case,
+            streams: streams.collect::<Result<_>>()?,
+            db,
+            reply: Vec::new(),
+            server,
+            cores,
+        })
     }
 
     /// The commands of `repeats` repeats, with each `@KEY` replaced by that key's payload.
@@ -91,11 +101,13 @@ impl<'a> Trial<'a> {
             }
             // The server has just read the arguments, so they are in its cache.
             let timed = black_box(timed.clone());
+            self.reply.clear();
+            let mut out = Writer::new(&mut self.reply, Protocol::Resp2);
             let start = Instant::now();
-            let reply = self.db.execute(&timed);
+            self.db.execute_into(&timed, &mut out);
             total += start.elapsed();
-            let refused = matches!(reply, Reply::Error(_));
-            ensure!(refused == (self.case.answer == Answer::Refuse), "robj answered {reply:?}");
+            let answer = if self.reply.starts_with(b"-") { Answer::Refuse } else { Answer::Accept };
+            ensure!(answer == self.case.answer, "robj answered {}", self.reply.escape_ascii());
         }
         Ok(total.as_nanos() as f64)
     }
