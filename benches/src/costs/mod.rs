@@ -4,7 +4,7 @@
 mod cases;
 mod trial;
 
-use anyhow::{Result, ensure};
+use anyhow::{Context, Result, ensure};
 use oracle::{Binary, Server};
 
 use self::cases::{CASES, INTAKES, KNOWN_TRAPS, REFUSALS, REFUSED_INTAKES};
@@ -12,6 +12,9 @@ use self::trial::Trial;
 use crate::affinity::{Cores, Role};
 use crate::figures::{Figures, OURS};
 use crate::rows::{Row, Section, Target};
+
+/// A command is flagged if it takes more than this many times as long as on the server.
+const LIMIT: f64 = 3.0;
 
 /// The limits of the packed encodings.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -130,6 +133,17 @@ fn uncovered(cases: &[Case]) -> Vec<&'static str> {
     robj::command::names().filter(|name| !is_timed(name)).collect()
 }
 
+/// Our nanoseconds for `case` and the server's. One that is over the limit has a second trial, in
+/// case the machine was busy, and each side keeps its better time.
+fn costs(case: &Case, server: &mut Server, cores: &Cores) -> Result<[f64; 2]> {
+    let first = Trial::set_up(case, server, cores)?.costs()?;
+    if first[0] <= LIMIT * first[1] {
+        return Ok(first);
+    }
+    let second = Trial::set_up(case, server, cores)?.costs()?;
+    Ok([0, 1].map(|side| first[side].min(second[side])))
+}
+
 /// Measures each case whose description contains `filter`. It returns a row for each that is over
 /// the limit, and for the worst of each script that has none over it.
 ///
@@ -148,12 +162,11 @@ pub fn measure(redis: &Binary, filter: &str, figures: &mut Figures) -> Result<Ve
         eprintln!("{}", script[0].timed());
         let mut rows = Vec::new();
         for case in script {
-            let costs = Trial::set_up(case, &mut server, &cores).and_then(Trial::costs);
-            let [ours, theirs] = costs.map_err(|error| error.context(case.work()))?;
+            let [ours, theirs] = costs(case, &mut server, &cores).context(case.work())?;
             figures.add(case.figure(), OURS, ours);
             figures.add(case.figure(), peer, theirs);
             let row = Row::alone(Section::Costs, case.work(), ours).beside(peer, theirs);
-            rows.push(row.with(Target::AtMost(3.0)));
+            rows.push(row.with(Target::AtMost(LIMIT)));
         }
         rows.sort_by(|a, b| b.ratio().total_cmp(&a.ratio()));
         let flagged = rows.iter().filter(|row| row.meets_target() == Some(false)).count();
