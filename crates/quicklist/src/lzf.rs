@@ -12,11 +12,17 @@
 //! too slow for the many short strings of a snapshot and too deep for a `no_std` stack.
 
 use alloc::vec::Vec;
+use core::ops::Range;
 
 const MAX_LITERALS: usize = 32;
 const MAX_DISTANCE: usize = 1 << 13;
-const MIN_MATCH: usize = 3;
 const MAX_MATCH: usize = 255 + 9;
+
+/// The format allows 3, but such a match saves nothing if it splits a run of literals.
+const MIN_MATCH: usize = 4;
+
+/// Short copies are made at a fixed size, which is faster, and may run over by this much.
+pub const SLACK: usize = MAX_LITERALS;
 
 /// Why a block is not valid.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -31,49 +37,79 @@ pub enum Error {
 
 /// Compresses `input`, if that takes at most `limit` bytes.
 pub fn compress(input: &[u8], limit: usize) -> Option<Vec<u8>> {
-    if input.len() < 512 {
-        compress_with::<256>(input, limit)
-    } else {
-        compress_with::<4096>(input, limit)
-    }
+    let mut output = Vec::new();
+    compress_into(input, limit, &mut output).then_some(output)
 }
 
-/// Greedy matching against a table of where each hash of three bytes was last seen.
-fn compress_with<const TABLE: usize>(input: &[u8], limit: usize) -> Option<Vec<u8>> {
-    // Sixteen bits of a position tell its distance within the window. A stale entry only proposes
-    // a match that the comparison then rejects.
+/// Replaces `output` with `input` compressed, and tells whether that took at most `limit` bytes. If
+/// not, `output` is of no use.
+pub fn compress_into(input: &[u8], limit: usize, output: &mut Vec<u8>) -> bool {
+    output.clear();
+    let unwritten = match input.len() {
+        ..64 => write_matches::<128>(input, output),
+        64..512 => write_matches::<512>(input, output),
+        _ => write_matches::<4096>(input, output),
+    };
+    let literals = &input[unwritten..];
+    let fits = output.len() + literals.len() + literals.len().div_ceil(MAX_LITERALS) <= limit;
+    if fits {
+        write_literals(output, literals);
+    }
+    fits
+}
+
+/// Greedy matching against a table of where each hash of four bytes was last seen. Returns where the
+/// last match ends.
+fn write_matches<const TABLE: usize>(input: &[u8], output: &mut Vec<u8>) -> usize {
+    let word_at = |at: usize| input.get(at..)?.first_chunk().copied().map(u32::from_le_bytes);
+    // Sixteen bits of a position tell its distance within the window. A stale or unused entry only
+    // proposes a match that the comparison then rejects.
     let mut last_seen = [0_u16; TABLE];
-    let mut output = Vec::new();
-    let (mut at, mut unwritten) = (0, 0);
-    while let Some(&[a, b, c]) = input[at..].first_chunk() {
-        let hash =
-            u32::from_le_bytes([a, b, c, 0]).wrapping_mul(0x9e37_79b1) >> (32 - TABLE.ilog2());
+    let (mut at, mut unwritten) = (1, 0);
+    while let Some(word) = word_at(at) {
+        let hash = word.wrapping_mul(0x9e37_79b1) >> (32 - TABLE.ilog2());
         let seen = core::mem::replace(&mut last_seen[hash as usize], at as u16);
         let distance = usize::from((at as u16).wrapping_sub(seen));
-        if !(1..=MAX_DISTANCE).contains(&distance)
-            || input[at - distance..][..MIN_MATCH] != [a, b, c]
+        if word_at(at.wrapping_sub(distance)) != Some(word)
+            || !(1..=MAX_DISTANCE).contains(&distance)
         {
-            at += 1;
+            // The longer that nothing has matched, the less likely it is to, so the steps grow.
+            at += 1 + ((at - unwritten) >> 4).min(7);
             continue;
         }
-        let pairs = input[at..].iter().zip(&input[at - distance..]);
-        let len = pairs.take(MAX_MATCH).take_while(|(a, b)| a == b).count();
-        write_literals(&mut output, &input[unwritten..at]);
+        // A step may have passed the start of the match.
+        while at > unwritten.max(distance) && input[at - 1] == input[at - 1 - distance] {
+            at -= 1;
+        }
+        let rest = &input[at + MIN_MATCH..input.len().min(at + MAX_MATCH)];
+        let len = MIN_MATCH + common_prefix(rest, &input[at + MIN_MATCH - distance..]);
+        write_literals(output, &input[unwritten..at]);
         let [high, low] = (distance as u16 - 1).to_be_bytes();
         match len {
-            ..9 => output.extend([(len as u8 - 2) << 5 | high, low]),
-            _ => output.extend([0xe0 | high, (len - 9) as u8, low]),
+            ..9 => output.extend_from_slice(&[(len as u8 - 2) << 5 | high, low]),
+            _ => output.extend_from_slice(&[0xe0 | high, (len - 9) as u8, low]),
         }
         at += len;
         unwritten = at;
     }
-    let literals = &input[unwritten..];
-    (output.len() + literals.len() + literals.len().div_ceil(MAX_LITERALS) <= limit).then(|| {
-        write_literals(&mut output, literals);
-        output
-    })
+    unwritten
 }
 
+/// How many bytes start both `a` and `b`, which is no shorter. They are compared eight at a time.
+#[inline(always)]
+fn common_prefix(a: &[u8], b: &[u8]) -> usize {
+    let (words, rest) = a.as_chunks();
+    for (index, (&x, &y)) in words.iter().zip(b.as_chunks().0).enumerate() {
+        let difference = u64::from_le_bytes(x) ^ u64::from_le_bytes(y);
+        if difference != 0 {
+            return 8 * index + difference.trailing_zeros() as usize / 8;
+        }
+    }
+    let whole = a.len() - rest.len();
+    whole + rest.iter().zip(&b[whole..]).take_while(|(x, y)| x == y).count()
+}
+
+#[inline(always)]
 fn write_literals(output: &mut Vec<u8>, literals: &[u8]) {
     for run in literals.chunks(MAX_LITERALS) {
         output.push(run.len() as u8 - 1);
@@ -103,7 +139,7 @@ pub fn decompress(input: &[u8], claimed: usize) -> Result<Vec<u8>, Error> {
     let mut actual = 0;
     for_each_instruction(input, |instruction| {
         actual += match instruction {
-            Instruction::Literals(bytes) => bytes.len(),
+            Instruction::Literals { len, .. } => len,
             Instruction::Repeat { distance, len } => (distance <= actual).then_some(len)?,
         };
         (actual <= claimed).then_some(())
@@ -111,39 +147,65 @@ pub fn decompress(input: &[u8], claimed: usize) -> Result<Vec<u8>, Error> {
     if actual < claimed {
         return Err(Error::Short { claimed, actual });
     }
-
-    // Short copies are made at a fixed size, which is faster, and may run over by this much.
-    const SLACK: usize = 16;
-    let (mut output, mut at) = (alloc::vec![0; claimed + SLACK], 0);
-    for_each_instruction(input, |instruction| {
-        match instruction {
-            Instruction::Literals(bytes) => {
-                sds::internal::copy_short(&mut output[at..], bytes);
-                at += bytes.len();
-            }
-            Instruction::Repeat { distance, len } if len <= distance.min(SLACK) => {
-                output.copy_within(at - distance..at - distance + SLACK, at);
-                at += len;
-            }
-            Instruction::Repeat { distance, len } => {
-                // The source may overlap the copy. Each round doubles what can be copied at once.
-                let (from, end) = (at - distance, at + len);
-                while at < end {
-                    let step = (at - from).min(end - at);
-                    output.copy_within(from..from + step, at);
-                    at += step;
-                }
-            }
-        }
-        Some(())
-    })?;
+    let mut output = alloc::vec![0; claimed + SLACK];
+    decompress_into(input, &mut output)?;
     output.truncate(claimed);
     Ok(output)
 }
 
+/// Decompresses `input`, which claims to fill all but the last [`SLACK`] bytes of `output`.
+///
+/// # Errors
+///
+/// If it does not.
+pub fn decompress_into(input: &[u8], output: &mut [u8]) -> Result<(), Error> {
+    let (claimed, mut at) = (output.len().saturating_sub(SLACK), 0);
+    for_each_instruction(input, |instruction| {
+        let (Instruction::Literals { len, .. } | Instruction::Repeat { len, .. }) = instruction;
+        if len > claimed - at {
+            return None;
+        }
+        match instruction {
+            Instruction::Literals { from, .. } => match from.first_chunk::<SLACK>() {
+                Some(chunk) => output[at..][..SLACK].copy_from_slice(chunk),
+                None => sds::internal::copy_short(&mut output[at..], &from[..len]),
+            },
+            Instruction::Repeat { distance, .. } => {
+                repeat(output, at.checked_sub(distance)?, at..at + len);
+            }
+        }
+        at += len;
+        Some(())
+    })?;
+    if at < claimed { Err(Error::Short { claimed, actual: at }) } else { Ok(()) }
+}
+
+/// Fills `target` with the bytes at `from`, which may run into it.
+#[inline(always)]
+fn repeat(output: &mut [u8], from: usize, target: Range<usize>) {
+    let mut at = target.start;
+    if target.len() <= (at - from).min(SLACK) {
+        return output.copy_within(from..from + SLACK, at);
+    }
+    // Each round doubles what can be copied at once.
+    while at < target.end {
+        let step = (at - from).min(target.end - at);
+        output.copy_within(from..from + step, at);
+        at += step;
+    }
+}
+
+#[derive(Clone, Copy)]
 enum Instruction<'a> {
-    Literals(&'a [u8]),
-    Repeat { distance: usize, len: usize },
+    /// The first `len` bytes of `from`, which is the rest of the block.
+    Literals {
+        from: &'a [u8],
+        len: usize,
+    },
+    Repeat {
+        distance: usize,
+        len: usize,
+    },
 }
 
 #[inline(always)]
@@ -159,8 +221,8 @@ fn for_each_instruction(
             len,
         };
         let (instruction, size) = match *rest {
-            [op @ ..0x20, ref data @ ..] if data.len() > op.into() => {
-                (Instruction::Literals(&data[..=op.into()]), usize::from(op) + 2)
+            [op @ ..0x20, ref from @ ..] if from.len() > op.into() => {
+                (Instruction::Literals { from, len: usize::from(op) + 1 }, usize::from(op) + 2)
             }
             [op @ 0x20..0xe0, low, ..] => (repeat(op, low, usize::from(op >> 5) + 2), 2),
             [op @ 0xe0..=0xff, len, low, ..] => (repeat(op, low, usize::from(len) + 9), 3),

@@ -207,7 +207,7 @@ fn plain_zset(input: &mut DynInput<'_>, layout: Layout, config: &Config) -> Resu
         if score.is_nan() { Err(Cause::BadScore.at(start)) } else { Ok(score) }
     };
     if count <= config.max_small_zset() {
-        let (mut members, mut scores) = (Strings::default(), Vec::new());
+        let (mut members, mut scores) = (Strings::default(), Vec::with_capacity(count.min(32)));
         for _ in 0..count {
             let start = input.offset();
             members.read(input)?;

@@ -34,6 +34,8 @@ pub(crate) struct Input<R: ?Sized> {
     checksum: Checksum,
     /// While recording: what has left the buffer, and where in it the rest starts.
     recording: Option<(Vec<u8>, usize)>,
+    /// Room for a short string that is decompressed.
+    scratch: Vec<u8>,
     limits: Limits,
     /// The bytes of strings in the current value.
     value_bytes: u64,
@@ -88,6 +90,7 @@ impl<R: Read> Input<R> {
             base: 0,
             checksum: CRC.digest(),
             recording: None,
+            scratch: Vec::new(),
             limits,
             value_bytes: 0,
             source,
@@ -263,14 +266,17 @@ impl DynInput<'_> {
     #[inline(always)]
     pub(crate) fn string(&mut self) -> Result<Bytes<'_>> {
         // Most strings are short, plain, and already in the buffer.
-        if let [len @ ..0x40, rest @ ..] = &self.buffer[self.at..self.end]
-            && rest.len() >= usize::from(*len)
-        {
-            let len = self.charge(u64::from(*len), self.offset())?;
-            self.at += 1 + len;
-            return Ok(Bytes::Buffered(&self.buffer[self.at - len..self.at]));
+        let (head, len) = match self.buffer[self.at..self.end] {
+            [len @ ..0x40, ..] => (1, usize::from(len)),
+            [high @ 0x40..0x80, low, ..] => (2, u16::from_be_bytes([high & 0x3f, low]).into()),
+            _ => return self.any_string(),
+        };
+        if head + len > self.end - self.at {
+            return self.any_string();
         }
-        self.any_string()
+        self.charge(len as u64, self.offset())?;
+        self.at += head + len;
+        Ok(Bytes::Buffered(&self.buffer[self.at - len..self.at]))
     }
 
     fn any_string(&mut self) -> Result<Bytes<'_>> {
@@ -279,10 +285,10 @@ impl DynInput<'_> {
             Head::Plain { len } => Bytes::Buffered(self.take(len)?),
             Head::Int(int) => Bytes::Int(Value::Int(int).to_text()),
             Head::Lzf { compressed, len } => {
-                let bytes = lzf::decompress(self.take(compressed)?, len);
-                Bytes::Decompressed(
-                    bytes.map_err(|error| Cause::Lzf { detail: error.to_string() }.at(offset))?,
-                )
+                self.take(compressed)?;
+                let block = &self.buffer[self.at - compressed..self.at];
+                decompress(block, len, &mut self.scratch)
+                    .map_err(|error| Cause::Lzf { detail: error.to_string() }.at(offset))?
             }
         })
     }
@@ -304,6 +310,21 @@ impl DynInput<'_> {
             len => crate::number::parse_stored_score(self.take(len.into())?).unwrap_or(f64::NAN),
         })
     }
+}
+
+/// A short block goes to `scratch` in one pass. A long one is checked before it gets an allocation.
+fn decompress<'a>(
+    block: &[u8],
+    len: usize,
+    scratch: &'a mut Vec<u8>,
+) -> std::result::Result<Bytes<'a>, lzf::Error> {
+    const MAX_SCRATCH: usize = 16 << 10;
+    if len > MAX_SCRATCH {
+        return lzf::decompress(block, len).map(Bytes::Decompressed);
+    }
+    scratch.resize(scratch.len().max(len + lzf::SLACK), 0);
+    lzf::decompress_into(block, &mut scratch[..len + lzf::SLACK])?;
+    Ok(Bytes::Buffered(&scratch[..len]))
 }
 
 impl Limits {

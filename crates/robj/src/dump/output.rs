@@ -20,6 +20,8 @@ pub(crate) struct Output<W: ?Sized> {
     pub(crate) profile: Profile,
     compress: bool,
     buffer: Vec<u8>,
+    /// Room for a string that is compressed.
+    scratch: Vec<u8>,
     checksum: Checksum,
     /// Set while the sink is being written, and left set if that fails.
     broken: bool,
@@ -34,6 +36,7 @@ impl<W: Write> Output<W> {
             profile: config.profile,
             compress: config.rdb_compression,
             buffer: Vec::new(),
+            scratch: Vec::new(),
             checksum: CRC.digest(),
             broken: false,
             sink,
@@ -42,6 +45,7 @@ impl<W: Write> Output<W> {
 }
 
 impl DynOutput<'_> {
+    #[inline(always)]
     pub(crate) fn bytes(&mut self, bytes: &[u8]) -> Result<()> {
         if self.buffer.len() + bytes.len() > BUFFER_SIZE || self.broken {
             return self.drain_with(bytes);
@@ -51,6 +55,7 @@ impl DynOutput<'_> {
     }
 
     /// Sends the buffer and then `bytes` to the sink.
+    #[cold]
     fn drain_with(&mut self, bytes: &[u8]) -> Result<()> {
         if std::mem::replace(&mut self.broken, true) {
             return Err(Error::other("an earlier write failed"));
@@ -71,6 +76,7 @@ impl DynOutput<'_> {
         self.sink.flush()
     }
 
+    #[inline]
     pub(crate) fn length(&mut self, length: u64) -> Result<()> {
         let [a, b, c, d, e, f, g, h] = length.to_be_bytes();
         match length {
@@ -81,12 +87,17 @@ impl DynOutput<'_> {
         }
     }
 
+    #[inline]
     pub(crate) fn count(&mut self, count: usize) -> Result<()> {
         self.length(count as u64)
     }
 
+    #[inline]
     pub(crate) fn string<'v>(&mut self, value: impl Into<Value<'v>>) -> Result<()> {
-        let value = value.into();
+        self.value(value.into())
+    }
+
+    fn value(&mut self, value: Value<'_>) -> Result<()> {
         if let Some(int) = value.to_int().filter(|&int| fits(int, 32)) {
             let [a, b, c, d] = (int as i32).to_le_bytes();
             return match int {
@@ -97,12 +108,18 @@ impl DynOutput<'_> {
         }
         let text = value.to_text();
         let worth_trying = self.compress && text.len() > MAX_UNCOMPRESSED;
-        let compressed = worth_trying.then(|| lzf::compress(&text, text.len() - 4)).flatten();
-        if let Some(compressed) = &compressed {
-            self.bytes(&[0xc3])?;
-            self.count(compressed.len())?;
+        if !worth_trying || !lzf::compress_into(&text, text.len() - 4, &mut self.scratch) {
+            self.count(text.len())?;
+            return self.bytes(&text);
         }
+        let compressed = std::mem::take(&mut self.scratch);
+        self.bytes(&[0xc3])?;
+        self.count(compressed.len())?;
         self.count(text.len())?;
-        self.bytes(compressed.as_deref().unwrap_or(&text))
+        self.bytes(&compressed)?;
+        if compressed.capacity() <= BUFFER_SIZE {
+            self.scratch = compressed;
+        }
+        Ok(())
     }
 }

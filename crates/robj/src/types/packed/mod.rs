@@ -9,6 +9,7 @@ use sds::Value;
 use ziplist::Ziplist;
 
 pub(crate) use self::view::{PackedView, Pairs, Values, has_duplicates};
+use super::label;
 use crate::config::Format;
 
 /// An object converts rather than pack more than this, whatever its limits, as on the server.
@@ -22,6 +23,8 @@ pub(crate) const SOUND: &str = "a packed object is far below 4 GiB, and its inde
 
 /// The bytes of an empty listpack.
 pub(super) const EMPTY_LISTPACK: &[u8] = &[7, 0, 0, 0, 0, 0, 0xff];
+
+const EMPTY_ZIPLIST: &[u8] = &[11, 0, 0, 0, 10, 0, 0, 0, 0, 0, 0xff];
 
 /// A packed list with little spare room: small objects are many, and seldom grow much.
 #[derive(Clone)]
@@ -43,11 +46,19 @@ use either;
 
 impl Packed {
     /// Packs `values`, which come to less than a format's limit.
-    pub(crate) fn collect<'v>(values: impl IntoIterator<Item = Value<'v>>, format: Format) -> Self {
+    pub(crate) fn collect<'v>(
+        values: impl Iterator<Item = Value<'v>> + Clone,
+        format: Format,
+    ) -> Self {
+        // This is enough for nearly any entry, so the list is allocated once.
+        const USUAL_FRAMING: usize = 4;
+        let room = values.clone().map(|value| value.len() + USUAL_FRAMING).sum();
         let mut packed = match format {
-            Format::Listpack => Self::Listpack(values.into_iter().collect()),
-            Format::Ziplist => Self::Ziplist(values.into_iter().collect()),
-        };
+            Format::Listpack => PackedView::labelled(label::LISTPACK, EMPTY_LISTPACK),
+            Format::Ziplist => PackedView::labelled(label::ZIPLIST, EMPTY_ZIPLIST),
+        }
+        .to_packed(room);
+        either!(&mut packed, list => list.extend(values));
         packed.trim();
         packed
     }
@@ -143,7 +154,7 @@ impl Packed {
         let kept =
             Vec::from_iter(values.chunks(width).filter(|group| keep(group)).flatten().copied());
         if kept.len() < values.len() {
-            *self = Self::collect(kept, self.view().format());
+            *self = Self::collect(kept.iter().copied(), self.view().format());
         }
     }
 

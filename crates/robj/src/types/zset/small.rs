@@ -56,7 +56,7 @@ impl Scores {
         rules: &Rules,
     ) -> Packed {
         fn pack<'v>(
-            entries: impl Iterator<Item = (Value<'v>, f64)>,
+            entries: impl Iterator<Item = (Value<'v>, f64)> + Clone,
             scores: &[impl AsRef<[u8]>],
             format: Format,
         ) -> Packed {
