@@ -19,6 +19,11 @@
 //! | `scan` | cursors that stay valid while a table changes |
 //! | `raw` | values that live inside a record and can still be borrowed; all of the unsafe code |
 
+#![cfg_attr(
+    not(feature = "rdb"),
+    allow(dead_code, unused_imports, reason = "parts serve only the keyspace or its files")
+)]
+
 mod class;
 mod index;
 pub(crate) mod length;

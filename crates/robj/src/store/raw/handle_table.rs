@@ -83,21 +83,41 @@ impl<V: Embeddable> Incoming<'_, V> {
         };
         let tag = tag_of(value);
         if let Some((label, bytes)) = self.embedded() {
-            // Nothing may panic between making the room and filling it (invariant 4).
             assert!(bytes.len() <= MAX_EMBEDDED_BYTES);
-            let (id, room) = make_room(1 + RawHandle::room_for(bytes));
-            room[0] = tag;
-            RawHandle::write_bytes(label, bytes, &mut room[1..]);
-            return (id, 0);
+            return without_unwinding(|| {
+                let (id, room) = make_room(1 + RawHandle::room_for(bytes));
+                room[0] = tag;
+                RawHandle::write_bytes(label, bytes, &mut room[1..]);
+                (id, 0)
+            });
         }
         // This value is owned, so its handle is not embedded (invariant 3).
         let outside = owned_bytes(value);
-        let (id, room) = make_room(1 + value.handle().used_len());
-        room[0] = tag;
-        value.handle().write(&mut room[1..]);
+        let id = without_unwinding(|| {
+            let (id, room) = make_room(1 + value.handle().used_len());
+            room[0] = tag;
+            value.handle().write(&mut room[1..]);
+            id
+        });
         std::mem::forget(self);
         (id, outside)
     }
+}
+
+/// Runs `work`, and aborts if it panics. A new record holds stale bytes until it is filled, and a
+/// moving one exists twice, so a table must not be dropped in between (invariant 4).
+#[inline(always)]
+fn without_unwinding<R>(work: impl FnOnce() -> R) -> R {
+    struct Abort;
+    impl Drop for Abort {
+        fn drop(&mut self) {
+            std::process::abort();
+        }
+    }
+    let guard = Abort;
+    let result = work();
+    std::mem::forget(guard);
+    result
 }
 
 #[inline(always)]
@@ -136,13 +156,15 @@ pub(crate) struct HandleTable<V: Embeddable> {
     table: Table,
     /// The sum of [`owned_bytes`] over the values.
     outside: usize,
+    /// The values that own memory. Unlike `outside`, it does not rest on what they say of themselves.
+    owners: usize,
     owns: PhantomData<V>,
 }
 
 impl<V: Embeddable> HandleTable<V> {
     pub(crate) fn new(hasher: HasherKind) -> Self {
         let table = Table { records: Records::new(SIZE), ..Table::new(0, hasher) };
-        Self { table, outside: 0, owns: PhantomData }
+        Self { table, outside: 0, owners: 0, owns: PhantomData }
     }
 
     /// The bytes allocated, by the table and by its values.
@@ -181,8 +203,15 @@ impl<V: Embeddable> HandleTable<V> {
         value: Incoming<'_, V>,
     ) -> Id {
         let (id, outside) = value.write(|len| self.table.insert(vacant, key, deadline, len));
-        self.outside += outside;
+        self.count(outside);
         id
+    }
+
+    /// Accounts for a value that was just written, given its [`owned_bytes`].
+    #[inline(always)]
+    fn count(&mut self, outside: usize) {
+        self.owners += usize::from(outside > 0);
+        self.outside += outside;
     }
 
     /// Moves out a value that owns memory, and leaves an empty string of bytes under its tag.
@@ -193,6 +222,7 @@ impl<V: Embeddable> HandleTable<V> {
         // SAFETY: the handle is not embedded, so it may move. The record gives it up just below.
         let value = ManuallyDrop::new(unsafe { ptr::read(value) });
         RawHandle::write_bytes(Label::new(0), &[], &mut self.table.payload_mut(id)[1..]);
+        self.owners -= 1;
         self.outside -= owned_bytes(&*value);
         Some(ManuallyDrop::into_inner(value))
     }
@@ -207,7 +237,7 @@ impl<V: Embeddable> HandleTable<V> {
     ) -> Id {
         drop(self.take_owner(id));
         let (id, outside) = value.write(|len| self.table.reshape(id, deadline, len, 0));
-        self.outside += outside;
+        self.count(outside);
         id
     }
 
@@ -215,7 +245,7 @@ impl<V: Embeddable> HandleTable<V> {
     #[inline]
     pub(crate) fn set_deadline(&mut self, id: Id, deadline: Option<Deadline>) -> Id {
         let len = 1 + self.value(id).handle().used_len();
-        self.table.reshape(id, deadline, len, len).0
+        without_unwinding(|| self.table.reshape(id, deadline, len, len).0)
     }
 
     /// Removes an entry, and returns its value if that owns memory.
@@ -237,7 +267,7 @@ impl<V: Embeddable> HandleTable<V> {
         if let freed @ 1.. = self.table.index.release_some() {
             return freed;
         }
-        if self.outside > 0 {
+        if self.owners > 0 {
             for id in self.table.records.next_to_release() {
                 if let Some(value) = self.take_owner(id) {
                     adopt(value);
@@ -255,6 +285,8 @@ impl<V: Embeddable> HandleTable<V> {
         self.table.check_invariants();
         let outside: usize = self.entries().map(|(_, value)| owned_bytes(value)).sum();
         assert_eq!(outside, self.outside, "the running total is right");
+        let owners = self.entries().filter(|(_, value)| value.handle().owns_memory()).count();
+        assert_eq!(owners, self.owners, "the owners are counted");
     }
 }
 
@@ -271,7 +303,7 @@ impl<V: Embeddable> Clone for HandleTable<V> {
     fn clone(&self) -> Self {
         // Until the end, the copy is a plain table, which would not drop the addresses that it shares.
         let (mut table, mut outside) = (self.table.clone(), 0);
-        let may_own = if self.outside > 0 { self.len() } else { 0 };
+        let may_own = if self.owners > 0 { self.len() } else { 0 };
         for (id, _) in self.table.iter().take(may_own) {
             if self.value(id).handle().owns_memory() {
                 let copy = ManuallyDrop::new(self.value(id).clone());
@@ -281,13 +313,13 @@ impl<V: Embeddable> Clone for HandleTable<V> {
                 outside += owned_bytes(&*copy);
             }
         }
-        Self { table, outside, owns: PhantomData }
+        Self { table, outside, owners: self.owners, owns: PhantomData }
     }
 }
 
 impl<V: Embeddable> Drop for HandleTable<V> {
     fn drop(&mut self) {
-        let may_own = if self.outside > 0 { self.len() } else { 0 };
+        let may_own = if self.owners > 0 { self.len() } else { 0 };
         for (_, value) in self.entries().take(may_own) {
             if value.handle().owns_memory() {
                 // SAFETY: the handle is not embedded, so it may move, and it is not used again.
@@ -310,7 +342,7 @@ impl<V: Embeddable> UnindexedHandles<V> {
     pub(crate) fn push(&mut self, key: &[u8], deadline: Option<Deadline>, value: V) -> Id {
         let records = &mut self.0.table.records;
         let (id, outside) = Incoming::Owned(value).write(|len| records.add(key, deadline, len));
-        self.0.outside += outside;
+        self.0.count(outside);
         id
     }
 
