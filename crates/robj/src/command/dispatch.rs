@@ -56,6 +56,7 @@ pub(super) struct Moment(OnceLock<UnixMillis>);
 impl Moment {
     #[inline]
     fn hold<R>(&mut self, db: &mut Db, work: impl FnOnce(&mut Db) -> R) -> R {
+        db.collect_garbage();
         db.frozen = Some(std::mem::take(&mut self.0));
         let result = work(db);
         self.0 = db.frozen.take().unwrap_or_default();

@@ -66,7 +66,7 @@ pub(super) fn copy(db: &mut Db, args: &[Arg<'_>], out: &mut Out<'_>) -> Outcome 
     }
     let Some(object) = db.get(args[0]).cloned() else { return out.reply(false) };
     let expiry = db.expiry(args[0]);
-    in_database(db, there, |db| db.store(args[1], None, object, expiry))?;
+    in_database(db, there, |db| db.store(args[1], object, expiry))?;
     out.reply(true)
 }
 

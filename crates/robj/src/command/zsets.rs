@@ -10,7 +10,7 @@ use super::shapes::{Array, EMPTY, FlatPairs, NullArray, Pairs, Show};
 use crate::resp::Aggregate;
 use crate::types::either::Either;
 use crate::zset::{AddFlags, Added};
-use crate::{Config, Db, Encoding, Error, Value, ZSet};
+use crate::{Db, Value, ZSet};
 
 /// The end of a sorted set that a command starts from.
 #[derive(Clone, Copy, PartialEq)]
@@ -73,37 +73,14 @@ pub(super) fn zadd(
     gather(entries, |entries| {
         require(!entries.iter().any(|(_, score)| score.is_nan()), NOT_A_FLOAT)?;
         let add = |db: &mut Db, run: &[(Arg<'_>, f64)]| {
-            let edit = |zset: &mut ZSet, config: &_| add_all(zset, run, flags, config, &mut note);
+            let edit = |zset: &mut ZSet, config: &_| {
+                zset.add_each(run.iter().copied(), flags, config, &mut note)
+            };
             Ok(db.upsert(args[0], ZSet::new, edit)?)
         };
         member_runs(db, args[0], entries, |&(member, _)| member, add)
     })?;
     if increments { out.reply(last_score.map(Score)) } else { out.reply(count) }
-}
-
-/// Adds `entries`, and tells `note` what became of each.
-///
-/// [`ZSet::add_all`] allocates its answer. It differs from adding one by one only when a batch is
-/// itself past the limits of a packed set, so it is kept for that case.
-fn add_all(
-    zset: &mut ZSet,
-    entries: &[(Arg<'_>, f64)],
-    flags: AddFlags,
-    config: &Config,
-    note: &mut impl FnMut(Added),
-) -> Result<(), Error> {
-    let past_limits = entries.len() > config.zset_max_listpack_entries
-        || entries.iter().any(|(member, _)| member.len() > config.zset_max_listpack_value);
-    if past_limits && zset.encoding() != Encoding::Skiplist {
-        for added in zset.add_all(entries.iter().copied(), flags, config)? {
-            note(added);
-        }
-    } else {
-        for &(member, score) in entries {
-            note(zset.add(member, score, flags, config)?);
-        }
-    }
-    Ok(())
 }
 
 pub(super) fn zrem(db: &mut Db, args: &[Arg<'_>], out: &mut Out<'_>) -> Outcome {

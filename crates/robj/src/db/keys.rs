@@ -120,20 +120,14 @@ impl Db {
     }
 
     /// Stores `object` under `key`, over whatever is there.
-    pub(crate) fn store(
-        &mut self,
-        key: &[u8],
-        _: Option<usize>,
-        object: Object,
-        expiry: Option<UnixMillis>,
-    ) {
+    pub(crate) fn store(&mut self, key: &[u8], object: Object, expiry: Option<UnixMillis>) {
         let found = self.touch(key);
         self.put(key, found, object, expiry);
     }
 
     /// Stores a string under `key`, over whatever is there, without building an object first. A time
     /// that is not in the future removes the key.
-    #[allow(dead_code)]
+    #[cfg_attr(not(feature = "command"), allow(dead_code))]
     #[inline]
     pub(crate) fn set_value(&mut self, key: &[u8], value: Value<'_>, expiry: Option<UnixMillis>) {
         if expiry.is_some_and(|time| time <= self.now()) {
@@ -224,7 +218,7 @@ impl Db {
         };
         let (expiry, object) = (keyspace.expiry(id), keyspace.take(id));
         keyspace.objects.remove(id);
-        self.store(to, None, object, expiry);
+        self.store(to, object, expiry);
         true
     }
 

@@ -11,7 +11,7 @@ use sds::Value;
 
 use super::decimal::{Digits, TENS, shift_rounding};
 use super::extended::Extended;
-use super::parse::Literal;
+use super::parse::{Literal, MAX_SOFT_LEN};
 use super::plain::Plain;
 use super::text::NumberText;
 use crate::Error;
@@ -129,6 +129,10 @@ impl LongDouble {
 
 /// Reads any text that C's `strtold` reads, if its value is in range.
 pub(super) fn parse_soft(text: &[u8]) -> Option<X87DoubleExtended> {
+    // A stored string can be very long, and is refused without being read.
+    if text.len() > MAX_SOFT_LEN {
+        return None;
+    }
     let literal = Literal::new(text, FloatSyntax::Strtod)?;
     let value: X87DoubleExtended = literal.to_soft()?;
     (!literal.is_out_of_range(value.is_zero(), value.is_infinite())).then_some(value)

@@ -25,7 +25,7 @@ enum Form {
 const MAX_EXPONENT: i32 = 23_000;
 
 /// Redis refuses a longer text as a `long double`. It also bounds the cost of software conversion.
-const MAX_SOFT_LEN: usize = 5 * 1024 - 1;
+pub(super) const MAX_SOFT_LEN: usize = 5 * 1024 - 1;
 
 impl<'a> Literal<'a> {
     pub(super) fn new(text: &'a [u8], syntax: FloatSyntax) -> Option<Self> {

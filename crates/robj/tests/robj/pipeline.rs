@@ -101,7 +101,8 @@ fn every_command_writes_the_bytes_of_its_reply() {
 
 const READS: &str = "get s\nget n\nget none\nget h\nmget s n k0..50\nstrlen s\ngetrange s 1 2\nexists s n h\ntype h\nttl n
     hget h f\nhgetall h\nhgetall wide\nhmget wide f0..70\nhscan h 0\nlindex l 1\nlrange long 0 -1\nlpos l b count 0
-    sismember many m1\nsmismember many m0..70\nsmembers many\nzrank z a\nzrange z 0 -1\nzcount z 1 2\nping";
+    sismember many m1\nsmismember many m0..70\nsmembers many\nzrank z a\nzrange z 0 -1\nzcount z 1 2\nping
+    zscore z a\nzrange z 0 -1 withscores";
 
 #[test]
 fn an_ordinary_read_allocates_nothing() {

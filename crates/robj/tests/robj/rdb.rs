@@ -42,6 +42,20 @@ fn five_types(profile: Profile) -> Db {
     db
 }
 
+#[test]
+fn a_file_of_too_many_databases_is_refused_and_changes_nothing() {
+    let file = save(&five_types(Redis82), SaveOptions::default()).unwrap();
+    let mut db = db_of(Redis82);
+    db.insert("kept", Str::from(1));
+    let mut config = Config::default();
+    config.limits.max_databases = 1;
+    let error = db.load_from(Reader::new(&file[..], &config).unwrap()).unwrap_err();
+    assert!(matches!(error.cause(), Cause::OverLimit { limit: "max_databases", .. }));
+    assert!(db.contains_key("kept"));
+    config.limits.max_databases = 2;
+    db.load_from(Reader::new(&file[..], &config).unwrap()).unwrap();
+}
+
 /// Every kind of record that a Redis file can hold.
 fn everything() -> Vec<u8> {
     let ours = save(&five_types(Redis82), SaveOptions::default()).unwrap();

@@ -117,6 +117,27 @@ fn unlinked_databases_are_freed_in_bounded_steps() {
     assert_eq!(db.databases().count(), 0);
 }
 
+#[cfg(feature = "command")]
+#[test]
+fn commands_alone_free_what_was_unlinked() {
+    let mut db = Db::new();
+    db.insert("k", Set::from_iter(0..100_000));
+    db.execute(&["UNLINK", "k"]);
+    assert!(db.heap_bytes() > 1 << 20);
+    for _ in 0..1000 {
+        db.execute(&["GET", "absent"]);
+    }
+    assert!(db.heap_bytes() < 2000, "{} bytes are left", db.heap_bytes());
+}
+
+#[test]
+fn a_set_less_itself_is_empty_without_a_copy() {
+    let (set, config) = (Set::from_iter(0..10_000), Config::default());
+    let others = [&Set::from_iter([1]), &Set::from_iter([2]), &Set::from_iter([3]), &set];
+    let (rest, usage) = measure(|| Set::difference(&set, &others, &config));
+    assert!(rest.is_empty() && usage.calls <= 1, "{usage:?}");
+}
+
 #[test]
 fn unlinked_values_do_not_pile_up() {
     let (mut db, set) = (Db::new(), Set::from_iter(0..100_000));

@@ -39,6 +39,9 @@ impl Set {
 
     /// The members of `first` that are in none of `others`.
     pub fn difference(first: &Self, others: &[&Self], config: &Config) -> Self {
+        if others.iter().any(|&other| std::ptr::eq(first, other)) {
+            return Self::new();
+        }
         // Either probe the others for each of its members, or copy it and remove each of theirs.
         // Probing stops at the first hit and builds less, so it counts half.
         let others = others.iter().filter(|set| !set.is_empty());
