@@ -28,6 +28,7 @@ pages! {
     quicklist: "quicklist.md",
     robj: "robj.md",
     encodings: "encodings.md",
+    storage: "storage.md",
     commands: "commands.md",
     rdb: "rdb.md",
     benchmarks: "benchmarks.md",

@@ -55,6 +55,8 @@ pub(crate) fn install(name: &str, version: &str) -> Result<PathBuf> {
     oracle::run(
         crate::cargo(&format!("install {name} --version {version} --locked --debug{features}"))
             .env("CARGO_PROFILE_DEV_DEBUG", "0")
+            // cargo-semver-checks's manifest optimises its dependencies even in a debug build.
+            .args(["--config", r#"profile.dev.package."*".opt-level=0"#])
             .arg("--root")
             .arg(root),
     )?;
