@@ -10,6 +10,7 @@ use robj::Db;
 
 use crate::data::Store;
 use crate::data::applications::{ALL, Data};
+use crate::families;
 use crate::figures::{Figures, OURS};
 use crate::process::{Printed, alone, resident, two_at_a_time};
 use crate::rows::{Row, Section, Target};
@@ -97,8 +98,9 @@ pub fn rows(figures: &Figures) -> Vec<Row> {
             each.push(mean.with(Target::AtMost(0.8)));
         }
         rows.extend(each);
+        rows.extend(families::memory().filter_map(row).map(|row| row.with(Target::AtMost(1.0))));
     }
-    for data in &ALL {
+    for data in ALL.iter().chain(families::memory()) {
         let (work, what) = (format!("heap_bytes: {}", data.name), format!("counted/{}", data.id));
         let row = figures.against(ALLOCATOR, Section::Memory, work, &what);
         rows.extend(row.map(|row| row.with(Target::Within(0.05))));

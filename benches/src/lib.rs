@@ -10,6 +10,7 @@ pub mod alone;
 pub mod costs;
 pub mod data;
 pub mod datasets;
+pub mod families;
 pub mod figures;
 pub mod files;
 pub mod footprint;

@@ -11,11 +11,15 @@ use lexopt::prelude::*;
 use crate::{report, seeds, tools};
 
 /// Each target, and the longest input that it gets.
-const TARGETS: [(&str, usize); 12] = [
+const TARGETS: [(&str, usize); 16] = [
     ("payload", 2048),
     ("rdb", 4096),
     ("command", 1024),
     ("resp", 512),
+    ("stream", 2048),
+    ("field-expiry", 1024),
+    ("hyperloglog", 13_000),
+    ("store-ops", 600),
     ("dict-ops", 400),
     ("sds-ops", 200),
     ("ziplist", 2048),

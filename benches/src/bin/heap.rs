@@ -43,7 +43,7 @@ fn after_removals(dataset: &Dataset, size: usize) -> (usize, usize) {
 
 /// What `heap_bytes` says of each kind of application-shaped data, and what was allocated for it.
 fn print_counted() -> Result<()> {
-    for data in &applications::ALL {
+    for data in applications::ALL.iter().chain(benches::families::memory()) {
         let (db, usage) = measure(|| {
             let mut db = Db::new();
             data.build(SIZES[0], &mut db).map(|()| db)

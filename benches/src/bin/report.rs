@@ -11,8 +11,8 @@ use benches::figures::Figures;
 use benches::redis::Redis;
 use benches::suites::Pace;
 use benches::{
-    alone, costs, datasets, files, footprint, grid, latency, output, pauses, pipeline, plots, rows,
-    servers, suites,
+    alone, costs, datasets, families, files, footprint, grid, latency, output, pauses, pipeline,
+    plots, rows, servers, suites,
 };
 use lexopt::prelude::*;
 use oracle::Binary;
@@ -196,7 +196,7 @@ fn application_tasks<'a>(
     let pick = |quick: usize, full: usize| if options.quick { quick } else { full };
     let mut tasks: Vec<Task<'a>> = Vec::new();
     let sizes = &servers::SIZES[..pick(1, 2)];
-    for data in &applications::ALL {
+    for data in applications::ALL.iter().chain(families::memory()) {
         tasks.push((
             format!("applications: {}", data.id),
             Box::new(move |figures| footprint::measure(data, sizes, binaries, figures)),
@@ -217,7 +217,7 @@ fn application_tasks<'a>(
         ));
     }
     let (rounds, shrink) = (pick(3, 5), pick(5, 1));
-    for group in pipeline::GROUPS {
+    for group in pipeline::GROUPS.iter().chain(families::groups()) {
         tasks.push((
             group.name(),
             Box::new(move |figures| group.measure(binaries, rounds, shrink, figures)),

@@ -10,6 +10,7 @@ use oracle::{Binary, Server};
 use self::cases::{CASES, INTAKES, KNOWN_TRAPS, REFUSALS, REFUSED_INTAKES};
 use self::trial::Trial;
 use crate::affinity::{Cores, Role};
+use crate::families;
 use crate::figures::{Figures, OURS};
 use crate::rows::{Row, Section, Target};
 
@@ -114,7 +115,13 @@ fn all() -> Vec<Case> {
         (REFUSALS, Answer::Refuse, Clock::Command),
         (REFUSED_INTAKES, Answer::Refuse, Clock::Process),
     ];
-    for (scripts, answer, clock) in lists {
+    let others = families::ALL.iter().flat_map(|family| {
+        [
+            (family.cases, Answer::Accept, Clock::Command),
+            (family.refusals, Answer::Refuse, Clock::Command),
+        ]
+    });
+    for (scripts, answer, clock) in lists.into_iter().chain(others) {
         for &script in scripts {
             for limits in [Limits::Default, Limits::Raised, Limits::Zero] {
                 all.extend(limits.sizes().map(|size| Case { script, answer, clock, limits, size }));

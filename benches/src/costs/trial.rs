@@ -12,6 +12,7 @@ use super::cases::FIXTURES;
 use super::{Answer, Case, Clock, Limits};
 use crate::affinity::{Cores, Role};
 use crate::data::{Order, Store, Stream, accepted};
+use crate::families;
 use crate::process::idle_process_nanos;
 
 type Command = Vec<Vec<u8>>;
@@ -56,7 +57,8 @@ impl<'a> Trial<'a> {
         };
         let is_mentioned =
             |name: &str| case.script.split([' ', ';', '(', ')', '{', '@']).any(|word| word == name);
-        for &(_, template, count) in FIXTURES.iter().filter(|(name, ..)| is_mentioned(name)) {
+        let fixtures = FIXTURES.iter().chain(families::ALL.iter().flat_map(|each| each.fixtures));
+        for &(_, template, count) in fixtures.filter(|(name, ..)| is_mentioned(name)) {
             db.run(&mut stream(template, Order::InTurn)?, count)?;
             server.run(&mut stream(template, Order::InTurn)?, count)?;
         }

@@ -24,8 +24,9 @@ pub struct Data {
 impl Data {
     /// The kind called `id`.
     pub fn named(id: &str) -> Result<&'static Self> {
-        let ids = || ALL.map(|data| data.id).join(", ");
-        ALL.iter().find(|data| data.id == id).with_context(|| format!("the data sets: {}", ids()))
+        let all = || ALL.iter().chain(crate::families::memory());
+        let ids = || Vec::from_iter(all().map(|data| data.id)).join(", ");
+        all().find(|data| data.id == id).with_context(|| format!("the data sets: {}", ids()))
     }
 
     /// The number of subjects in `size` elements.
@@ -44,7 +45,7 @@ impl Data {
     }
 }
 
-const fn data(
+pub(crate) const fn data(
     id: &'static str,
     name: &'static str,
     elements: usize,

@@ -7,7 +7,7 @@ use crate::data::applications::{
     COUNTERS, Data, FEEDS, ITEMS, SESSIONS, UUID_HASH, UUID_SET, UUID_ZSET,
 };
 
-const fn kind(
+pub(crate) const fn kind(
     name: &'static str,
     template: &'static str,
     order: Order,

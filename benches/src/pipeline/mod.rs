@@ -3,18 +3,20 @@
 
 mod kinds;
 mod served;
-mod typed;
+pub(crate) mod typed;
 
 use anyhow::{Context, Result, ensure};
 use oracle::Binary;
 use robj::{Db, Reply};
 
 pub use self::kinds::GROUPS;
+pub(crate) use self::kinds::kind;
 use self::served::{Served, Wire};
 use self::typed::{Call, Typed};
 use crate::affinity::{Cores, Role};
 use crate::data::applications::Data;
 use crate::data::{Order, Store, Stream};
+use crate::families;
 use crate::figures::{Figures, OURS};
 use crate::process::thread_nanos;
 use crate::rows::{Row, Section, Target};
@@ -24,7 +26,7 @@ const TYPED: &str = "typed API";
 
 /// One kind of command: a row of the table.
 #[derive(Clone, Copy, Debug)]
-struct Kind {
+pub(crate) struct Kind {
     name: &'static str,
     template: &'static str,
     order: Order,
@@ -37,10 +39,10 @@ struct Kind {
 /// Kinds of command that run on the same data, one after another.
 #[derive(Clone, Copy, Debug)]
 pub struct Group {
-    data: Data,
+    pub(crate) data: Data,
     /// The elements in the data, which are too many for the CPU's caches.
-    size: usize,
-    kinds: &'static [Kind],
+    pub(crate) size: usize,
+    pub(crate) kinds: &'static [Kind],
 }
 
 impl Kind {
@@ -194,13 +196,14 @@ pub fn rows(figures: &Figures) -> Vec<Row> {
             each.push(Row { target: target(2.5), ..mean });
         }
         rows.extend(each);
+        rows.extend(families::groups().flat_map(|group| group.kinds).filter_map(row));
     }
     rows
 }
 
 #[test]
 fn the_typed_calls_leave_the_same_data_as_their_commands() {
-    for group in GROUPS {
+    for group in GROUPS.iter().chain(families::groups()) {
         let mut dbs = [Db::new(), Db::new()];
         for db in &mut dbs {
             db.set_clock(|| robj::UnixMillis(1));

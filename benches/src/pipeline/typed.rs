@@ -7,16 +7,16 @@ use robj::list::End;
 use robj::zset::{AddFlags, Aggregate, Input};
 use robj::{Db, Error, Hash, List, LongDouble, Set, Str, UnixMillis, ZSet};
 
-type Weight = Result<i64, Error>;
+pub(crate) type Weight = Result<i64, Error>;
 
-pub(super) type Typed = fn(&mut Db, &Call<'_>) -> Weight;
+pub(crate) type Typed = fn(&mut Db, &Call<'_>) -> Weight;
 
 /// A command's words, and its numbers, which a program would not have to parse.
 #[derive(Debug)]
-pub(super) struct Call<'a> {
-    pub(super) argv: &'a [&'a [u8]],
+pub(crate) struct Call<'a> {
+    pub(crate) argv: &'a [&'a [u8]],
     /// The first two arguments that are numbers.
-    numbers: [f64; 2],
+    pub(crate) numbers: [f64; 2],
 }
 
 impl<'a> Call<'a> {
@@ -25,7 +25,7 @@ impl<'a> Call<'a> {
         Self { argv, numbers: [(); 2].map(|()| numbers.next().unwrap_or(0.0)) }
     }
 
-    fn key(&self) -> &'a [u8] {
+    pub(crate) fn key(&self) -> &'a [u8] {
         self.argv[1]
     }
 
@@ -35,7 +35,7 @@ impl<'a> Call<'a> {
 }
 
 /// Counts results, and keeps the compiler from leaving out the work behind them.
-fn count(results: impl IntoIterator) -> i64 {
+pub(crate) fn count(results: impl IntoIterator) -> i64 {
     results.into_iter().map(black_box).fold(0, |count, _| count + 1)
 }
 

@@ -5,11 +5,17 @@ mod commands;
 #[allow(dead_code, reason = "the tests use the rest")]
 #[path = "../../../crates/dict/tests/dict/model.rs"]
 mod dict_model;
+mod field_expiry;
 mod formats;
+mod hyperloglog;
 mod objects;
 mod resp;
 #[path = "../../../crates/sds/tests/sds/model.rs"]
 mod sds_model;
+#[allow(dead_code, reason = "the tests use the rest")]
+#[path = "../../../crates/robj/tests/robj/storage_model.rs"]
+mod storage_model;
+mod stream;
 
 use std::sync::LazyLock;
 
@@ -25,9 +31,13 @@ static TARGET: LazyLock<fn(&[u8])> = LazyLock::new(|| match std::env::var("TARGE
     Ok("rdb") => objects::rdb,
     Ok("command") => commands::command,
     Ok("resp") => resp::requests,
+    Ok("field-expiry") => field_expiry::run,
+    Ok("hyperloglog") => hyperloglog::run,
+    Ok("stream") => stream::run,
     Ok("glob") => commands::glob,
     Ok("sds-ops") => |bytes| sds_model::run(steps_from_bytes(bytes)),
     Ok("dict-ops") => |bytes| dict_model::run(steps_from_bytes(bytes)),
+    Ok("store-ops") => |bytes| storage_model::run(&steps_from_bytes(bytes)),
     other => panic!("TARGET names no target: {other:?}"),
 });
 

@@ -6,6 +6,7 @@ use anyhow::{Result, ensure};
 use oracle::Binary;
 use robj::{Encoding, Profile, Type};
 
+use super::families::FAMILIES;
 use super::generate::Generator;
 use super::pair::{Mismatch, Pair};
 use super::route::Route;
@@ -117,6 +118,7 @@ fn check_coverage(profile: Profile, pair: &Pair) -> Result<()> {
     if matches!(profile, Profile::Redis82 | Profile::Valkey91) {
         expected.extend([(Type::List, Listpack), (Type::Set, Listpack)]);
     }
+    expected.extend(FAMILIES.iter().flat_map(|family| family.encodings(profile)));
     ensure!(pair.tally.encodings == expected, "the run saw only {:?}", pair.tally.encodings);
     Ok(())
 }

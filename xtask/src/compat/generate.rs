@@ -1,20 +1,38 @@
 //! Random commands.
 
+use std::sync::LazyLock;
+
 use robj::Db;
 use testkit::Draw;
 
 use super::Command;
+use super::families::FAMILIES;
 use super::templates::{RARE, TEMPLATES};
 
-/// Every key, in groups by the type that it usually holds.
-pub(super) const KEYS: [&[&str]; 6] = [
-    &["key:string:1", "key:string:2", "key:string:3"],
-    &["key:hash:1", "key:hash:2"],
-    &["key:list:1", "key:list:2"],
-    &["key:set:1", "key:set:2", "key:set:3"],
-    &["key:zset:1", "key:zset:2", "key:zset:3"],
-    &["key:lex"],
+/// A placeholder, and the keys that it usually stands for.
+pub(super) type KeyGroup = (&'static str, &'static [&'static str]);
+
+const COMMON_KEYS: [KeyGroup; 6] = [
+    ("string", &["key:string:1", "key:string:2", "key:string:3"]),
+    ("hash", &["key:hash:1", "key:hash:2"]),
+    ("list", &["key:list:1", "key:list:2"]),
+    ("set", &["key:set:1", "key:set:2", "key:set:3"]),
+    ("zset", &["key:zset:1", "key:zset:2", "key:zset:3"]),
+    ("lex", &["key:lex"]),
 ];
+
+static KEY_GROUPS: LazyLock<Vec<KeyGroup>> = LazyLock::new(|| {
+    let others = FAMILIES.iter().flat_map(|family| family.key_groups());
+    COMMON_KEYS.iter().chain(others).copied().collect()
+});
+
+/// Every key.
+pub(super) static KEYS: LazyLock<Vec<&str>> =
+    LazyLock::new(|| KEY_GROUPS.iter().flat_map(|&(_, keys)| keys).copied().collect());
+
+static ALL_TEMPLATES: LazyLock<Vec<(usize, &str)>> = LazyLock::new(|| {
+    TEMPLATES.iter().chain(FAMILIES.iter().flat_map(|family| family.templates())).copied().collect()
+});
 
 pub(super) const DATABASES: [&str; 3] = ["0", "1", "15"];
 
@@ -116,9 +134,9 @@ const SETTINGS: &[&str] = &[
 /// The commands of one episode. Each episode has its own mix, so that some grow large packed objects
 /// and others convert at once.
 pub(crate) struct Generator {
-    draw: Draw,
+    pub(super) draw: Draw,
     /// How many different members there are.
-    members: usize,
+    pub(super) members: usize,
     /// One member in this many is text rather than an integer.
     text_rarity: usize,
     /// One member or value in this many is near a length limit.
@@ -127,8 +145,8 @@ pub(crate) struct Generator {
     burst: usize,
     /// The number of keys in the last list of keys.
     numkeys: usize,
-    /// The template that this episode favours, so that some go deep into one type.
-    focus: &'static str,
+    /// The placeholder that this episode favours, so that some go deep into one type.
+    focus: String,
 }
 
 impl Generator {
@@ -140,7 +158,7 @@ impl Generator {
             long_rarity: draw.pick(&[4, 30, 3000]),
             burst: draw.pick(&[8, 8, 150, 600]),
             numkeys: 1,
-            focus: draw.pick(&["$", "$", "$hash", "$list", "$set", "$zset"]),
+            focus: format!("${}", if draw.one_in(4) { "" } else { draw.pick(&KEY_GROUPS).0 }),
             draw,
         }
     }
@@ -166,6 +184,7 @@ impl Generator {
             settings.push(("set-max-intset-entries", self.draw.pick(&[entries, "12"])));
             settings.push(("list-max-ziplist-size", self.draw.pick(&["0", "1", "4", "7", "-1"])));
         }
+        settings.extend(FAMILIES.iter().flat_map(|family| family.settings(&mut self.draw)));
         settings
             .into_iter()
             .map(|(name, value)| ["config", "set", name, value].map(Vec::from).into())
@@ -175,9 +194,9 @@ impl Generator {
     /// The next command. One in twenty is damaged on purpose.
     pub(crate) fn command(&mut self, db: &mut Db) -> Command {
         let template = loop {
-            let (weight, template) = self.draw.pick(TEMPLATES);
+            let (weight, template) = self.draw.pick(&ALL_TEMPLATES);
             if self.draw.below(14) < weight
-                && (template.contains(self.focus) || self.draw.one_in(6))
+                && (template.contains(&self.focus) || self.draw.one_in(6))
             {
                 break template;
             }
@@ -242,11 +261,11 @@ impl Generator {
             }
             "weights" => (0..self.numkeys).for_each(|_| argv.push(self.one("score"))),
             "same_type" => {
-                let group = self.draw.pick(&["string", "hash", "list", "set", "zset"]);
+                let group = self.draw.pick(&KEY_GROUPS).0;
                 argv.extend([self.one(group), self.one(group)]);
             }
             "payload" => {
-                let group = self.draw.pick(&["string", "hash", "list", "set", "zset"]);
+                let group = self.draw.pick(&KEY_GROUPS).0;
                 let config = db.config().clone();
                 let mut payload = db
                     .get(self.one(group))
@@ -268,19 +287,20 @@ impl Generator {
                 self.expand(&RARE.split_whitespace().collect::<Vec<_>>(), db, argv)
             }
             "rarely" => argv.push(b"ping".to_vec()),
-            _ => argv.push(self.one(name)),
+            _ => match FAMILIES.iter().find_map(|family| family.fill(name, self, db)) {
+                Some(args) => argv.extend(args),
+                None => argv.push(self.one(name)),
+            },
         }
     }
 
     /// Fills a placeholder that stands for one argument.
-    fn one(&mut self, name: &str) -> Vec<u8> {
+    pub(super) fn one(&mut self, name: &str) -> Vec<u8> {
         let draw = &mut self.draw;
-        let group = ["string", "hash", "list", "set", "zset", "lex"]
-            .iter()
-            .position(|&group| group == name);
+        let group = KEY_GROUPS.iter().find(|&&(group, _)| group == name);
         let text = match name {
-            _ if group.is_some() && !draw.one_in(40) => draw.pick(KEYS[group.unwrap_or(0)]).into(),
-            _ if group.is_some() || name == "key" => draw.pick(&KEYS.concat()).into(),
+            _ if let Some((_, keys)) = group.filter(|_| !draw.one_in(40)) => draw.pick(keys).into(),
+            _ if group.is_some() || name == "key" => draw.pick(&KEYS).into(),
             "member" | "value" | "item" if draw.one_in(self.long_rarity) => {
                 let len =
                     draw.pick(&[7, 8, 9, 22, 23, 44, 45, 63, 64, 65, 248, 250, 250, 251, 253, 300]);

@@ -3,6 +3,7 @@
 mod batches;
 mod commands;
 mod facts;
+mod families;
 mod files;
 pub(crate) mod generate;
 mod pair;
@@ -21,6 +22,7 @@ use lexopt::prelude::*;
 use oracle::Binary;
 use robj::{Encoding, Profile, Reply, Type};
 
+use self::families::FAMILIES;
 use crate::dataset::Command;
 use crate::report;
 use crate::servers::Wanted;
@@ -79,7 +81,11 @@ pub(crate) fn run(mut args: lexopt::Parser) -> Result<()> {
     }
     let binaries = wanted.fetch()?;
     let failures = match corpus {
-        Some(folder) => report("corpus", files::corpus(&folder, &binaries)),
+        Some(folder) => {
+            let others = FAMILIES.iter().filter_map(|family| family.corpus(&folder, &binaries));
+            let results = [files::corpus(&folder, &binaries)].into_iter().chain(others);
+            results.map(|result| report("corpus", result)).sum::<usize>()
+        }
         None => thread::scope(|scope| {
             let checks: Vec<_> = binaries
                 .iter()
@@ -100,7 +106,9 @@ fn check(binary: &Binary, all: &[Binary], seed: u64, count: usize) -> usize {
     let targets = all.iter().filter(has_field_expiry).filter(|_| has_field_expiry(&binary));
     let opaque: usize =
         targets.map(|target| report(name, files::opaque_values(binary, target))).sum();
+    let checks = FAMILIES.iter().flat_map(|family| family.checks(binary, all));
     opaque
+        + checks.map(|result| report(name, result)).sum::<usize>()
         + report(name, files::migrations(binary, all))
         + report(name, facts::check(binary, seed, count / 5))
         + report(name, commands::run(binary, seed, count))

@@ -7,6 +7,7 @@ use oracle::{Binary, Server};
 use robj::resp::Protocol;
 use robj::{Config, Db, Encoding, Object, Profile, Reply};
 
+use super::families::FAMILIES;
 use super::generate::{DATABASES, KEYS};
 use super::route::{Route, flatten_pairs};
 use super::wire::Connection;
@@ -154,7 +155,7 @@ impl Pair {
     pub(super) fn compare_everything(&mut self) -> Result<Option<Mismatch>> {
         self.db.check_invariants();
         for number in DATABASES {
-            let checks = KEYS.concat().into_iter().map(|key| ["type", key]);
+            let checks = KEYS.iter().map(|&key| ["type", key]);
             for command in [["select", number], ["keys", "*"]].into_iter().chain(checks) {
                 if let Some(mismatch) = self.step(&command.map(Vec::from).into())? {
                     return Ok(Some(mismatch));
@@ -217,14 +218,17 @@ impl Pair {
         self.tally.encodings.insert((ours.type_of(), ours.encoding()));
         let our_payload = ours.dump(&config)?;
         // A string that was copied or renamed keeps the encoding that it got under its first key.
-        let key_len = KEYS.concat().into_iter().map(str::len).fold(key.len(), usize::max);
+        let key_len = KEYS.iter().map(|key| key.len()).fold(key.len(), usize::max);
         let same_encoding = *encoding == ours.encoding().name()
             || is_embstr_difference(self.profile, key_len, ours, encoding);
         if same_encoding && *payload == our_payload {
             self.tally.identical_payloads += 1;
             return Ok(None);
         }
-        let theirs = Object::restore(payload, &config)?;
+        let theirs = match Object::restore(payload, &config)? {
+            Object::Opaque(opaque) => opaque.decode(&config)?,
+            object => object,
+        };
         let is_quicklist = ours.encoding() == Encoding::Quicklist || *encoding == "quicklist";
         let acceptable = match (leeway, ours, &theirs) {
             (Leeway::Members, Object::Set(ours), Object::Set(theirs)) => {
@@ -242,7 +246,7 @@ impl Pair {
             _ if same_encoding && ours.encoding() == Encoding::Hashtable && *ours == theirs => {
                 return Ok(None);
             }
-            _ => false,
+            _ => same_encoding && FAMILIES.iter().any(|family| family.are_alike(ours, &theirs)),
         };
         if !acceptable {
             let (ours, theirs) = (our_payload.escape_ascii(), payload.escape_ascii());

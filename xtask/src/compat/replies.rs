@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use robj::{Db, Encoding, Object, Profile, Reply, Value};
 
 use super::Line;
+use super::families::FAMILIES;
 use super::generate::FIXED_TIMES;
 
 /// How far apart the two sides' clocks may have been when they ran a command, in milliseconds.
@@ -33,6 +34,7 @@ pub(super) fn agree(
                 && [ours, theirs].iter().all(|reply| is_a_fair_pick(profile, line, before, reply))
         }
         _ if ours == theirs => true,
+        _ if FAMILIES.iter().any(|family| family.agree(db, line, ours, theirs)) => true,
         (_, Reply::Error(ours), Reply::Error(theirs)) => {
             profile != Profile::Redis82 && ours.split(' ').next() == theirs.split(' ').next()
         }

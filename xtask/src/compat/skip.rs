@@ -3,9 +3,13 @@
 use robj::{Db, Profile, Value, ZSet};
 
 use super::Line;
+use super::families::FAMILIES;
 
 /// Whether `line` uses a command, an option or a setting that this server lacks.
 pub(super) fn server_lacks(profile: Profile, line: &Line<'_>) -> bool {
+    if FAMILIES.iter().any(|family| family.server_lacks(profile, line)) {
+        return true;
+    }
     let mentions = |text: &str| {
         line.name == "config"
             && line.args.iter().any(|arg| String::from_utf8_lossy(arg).contains(text))
@@ -31,6 +35,9 @@ pub(super) fn server_lacks(profile: Profile, line: &Line<'_>) -> bool {
 
 /// Whether the right result depends on timing, is unspecified, or is too large to ask a server for.
 pub(super) fn has_no_single_answer(db: &mut Db, line: &Line<'_>) -> bool {
+    if FAMILIES.iter().any(|family| family.has_no_single_answer(db, line)) {
+        return true;
+    }
     let int = |index: usize| line.args.get(index).and_then(|arg| Value::from(arg).to_int());
     let soon = |index: usize| int(index).is_some_and(|time| (1..10_000_000).contains(&time));
     let mut scores_differ = |index: usize| {

@@ -7,7 +7,7 @@ use super::args::{Arg, gather};
 use super::out::Out;
 use super::places::{self, Layout, Places};
 use super::refusal::Outcome;
-use super::table::COMMANDS;
+use super::table::FAMILIES;
 use crate::Db;
 
 /// Runs a command on the arguments after its name, whose number is within its arity.
@@ -166,20 +166,23 @@ impl fmt::Debug for Command {
 }
 
 const SLOTS: usize = 1 << 10;
-const VACANT: u16 = u16::MAX;
 
-/// A hash table of indexes into [`COMMANDS`], with linear probing. It is built at compile time.
-static INDEX: [u16; SLOTS] = {
-    assert!(COMMANDS.len() <= SLOTS / 3, "probes stay short");
-    let (mut slots, mut index) = ([VACANT; SLOTS], 0);
-    while index < COMMANDS.len() {
-        let mut slot = first_slot(COMMANDS[index].name.as_bytes());
-        while slots[slot] != VACANT {
-            slot = (slot + 1) % SLOTS;
+/// A hash table of the commands, with linear probing. It is built at compile time.
+static INDEX: [Option<&Command>; SLOTS] = {
+    let (mut slots, mut families, mut count) = ([None; SLOTS], FAMILIES, 0);
+    while let [family, later @ ..] = families {
+        let mut commands = *family;
+        while let [command, rest @ ..] = commands {
+            let mut slot = first_slot(command.name.as_bytes());
+            while slots[slot].is_some() {
+                slot = (slot + 1) % SLOTS;
+            }
+            slots[slot] = Some(command);
+            (commands, count) = (rest, count + 1);
         }
-        slots[slot] = index as u16;
-        index += 1;
+        families = later;
     }
+    assert!(count <= SLOTS / 3, "probes stay short");
     slots
 };
 
@@ -197,7 +200,7 @@ const fn first_slot(name: &[u8]) -> usize {
 fn by_name(name: &[u8]) -> Option<&'static Command> {
     let mut slot = first_slot(name);
     loop {
-        let command = COMMANDS.get(usize::from(INDEX[slot]))?;
+        let command = INDEX[slot]?;
         if name.eq_ignore_ascii_case(command.name.as_bytes()) {
             return Some(command);
         }

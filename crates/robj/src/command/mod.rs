@@ -12,11 +12,16 @@
 // A command is a row of `table`, and a handler in the file of its type. The handler reads its
 // arguments with `args`, and ends with `out.reply` of one of the `shapes`, or with a `refusal`.
 mod args;
+mod bitmaps;
 mod dispatch;
 mod expiry;
 mod facts;
+mod field_expiry;
+mod geo;
 mod hashes;
+mod hyperloglog;
 mod keys;
+mod lcs;
 mod lists;
 mod out;
 mod overlap;
@@ -31,6 +36,8 @@ mod scores;
 mod server;
 mod sets;
 mod shapes;
+mod sort;
+mod streams;
 mod strings;
 mod table;
 mod zset_algebra;
@@ -44,5 +51,7 @@ pub use self::reply::Reply;
 
 /// The names of the commands, in lower case and in order.
 pub fn names() -> impl Iterator<Item = &'static str> {
-    table::COMMANDS.iter().map(Command::name)
+    let mut names = Vec::from_iter(table::FAMILIES.iter().copied().flatten().map(Command::name));
+    names.sort_unstable();
+    names.into_iter()
 }

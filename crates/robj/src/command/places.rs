@@ -12,10 +12,10 @@ pub(super) type Layout = fn(&[Arg<'_>]) -> Places;
 /// Indexes into a command's arguments.
 pub(super) struct Places {
     /// A key that comes before the others, and apart from them.
-    lead: Option<usize>,
+    pub(super) lead: Option<usize>,
     /// The other keys are every `step`th of these.
-    run: Range<usize>,
-    step: usize,
+    pub(super) run: Range<usize>,
+    pub(super) step: usize,
     /// A field or member that the command looks up in its first key.
     pub(super) member: Option<usize>,
 }
@@ -23,7 +23,7 @@ pub(super) struct Places {
 impl Places {
     pub(super) const NONE: Self = Self::run(0..0);
 
-    const fn run(run: Range<usize>) -> Self {
+    pub(super) const fn run(run: Range<usize>) -> Self {
         Self { lead: None, run, step: 1, member: None }
     }
 }
@@ -88,7 +88,7 @@ pub(super) fn key_counted(args: &[Arg<'_>]) -> Places {
 }
 
 /// The keys that follow the count at `index`. A wrong count has none.
-fn counted_at(args: &[Arg<'_>], index: usize) -> Places {
+pub(super) fn counted_at(args: &[Arg<'_>], index: usize) -> Places {
     let first = index + 1;
     match args[index].numkeys() {
         Ok(count) if count <= args.len() - first => Places::run(first..first + count),

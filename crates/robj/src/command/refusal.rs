@@ -64,6 +64,12 @@ impl From<Error> for Refusal {
             }
             Error::OutOfRange { .. } => INDEX_OUT_OF_RANGE,
             Error::NoSuchDatabase { .. } => NO_SUCH_DATABASE,
+            Error::Damaged { .. } => Self::err(error),
+            Error::Bitmap(error) => error.into(),
+            Error::FieldExpiry(error) => error.into(),
+            Error::Geo(error) => error.into(),
+            Error::HyperLogLog(error) => error.into(),
+            Error::Stream(error) => error.into(),
         }
     }
 }

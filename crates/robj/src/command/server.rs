@@ -1,6 +1,6 @@
 //! The commands on the keyspace as a whole, and those with subcommands.
 
-use std::collections::{BTreeMap, HashSet};
+use std::collections::HashSet;
 
 use super::args::{Arg, Argument, Options};
 use super::keys::database_number;
@@ -54,21 +54,26 @@ pub(super) fn memory_usage(db: &mut Db, args: &[Arg<'_>], out: &mut Out<'_>) -> 
 }
 
 pub(super) fn config_get(db: &mut Db, patterns: &[Arg<'_>], out: &mut Out<'_>) -> Outcome {
-    let mut found = BTreeMap::new();
+    let (config, mut found) = (db.config(), Vec::<(&str, String)>::new());
     for pattern in patterns {
-        // An exact name is answered as it was typed, even if a glob would not list it.
-        let (exact, lower) =
-            (String::from_utf8_lossy(pattern).into_owned(), pattern.to_ascii_lowercase());
-        for name in [exact]
-            .into_iter()
-            .chain(db.config().names().filter(|name| Glob::new(&lower).matches(name)))
-        {
-            if let Some(value) = db.config().get(&name) {
-                found.entry(name.to_ascii_lowercase()).or_insert((name, value));
+        let mut answer = |name| {
+            if !found.iter().any(|(earlier, _)| earlier.eq_ignore_ascii_case(name)) {
+                found.extend(config.get(name).map(|value| (name, value)));
             }
+        };
+        if pattern.iter().any(|byte| b"*?[\\".contains(byte)) {
+            let lower = pattern.to_ascii_lowercase();
+            for name in config.listed_names().filter(|name| Glob::new(&lower).matches(name)) {
+                answer(name);
+            }
+        } else if let Ok(name) = str::from_utf8(pattern) {
+            // An exact name is answered as it was typed, even if a glob would not list it.
+            answer(name);
         }
     }
-    out.reply(Map(found.into_values()))
+    let folded = |name: &str| name.to_ascii_lowercase();
+    found.sort_by_cached_key(|(name, _)| folded(name));
+    out.reply(Map(found.iter().map(|(name, value)| (name.as_bytes(), value.as_bytes()))))
 }
 
 pub(super) fn config_set(db: &mut Db, settings: &[Arg<'_>], out: &mut Out<'_>) -> Outcome {

@@ -52,6 +52,12 @@ pub struct Config {
     pub list_max_listpack_size: i32,
     /// How many nodes at each end of a list stay uncompressed, or 0, the default, for all.
     pub list_compress_depth: u32,
+    /// The size at which a stream starts a new node, or 0 for no limit. The default is 4096 bytes.
+    pub stream_node_max_bytes: usize,
+    /// The most entries in a stream's node, or 0 for no limit. The default is 100.
+    pub stream_node_max_entries: usize,
+    /// The largest sparse HyperLogLog. The default is 3000 bytes.
+    pub hll_sparse_max_bytes: usize,
     /// Whether payloads and files compress long strings. The default is yes.
     pub rdb_compression: bool,
     /// The hash function of tables that are created from now on.
@@ -86,6 +92,9 @@ impl Config {
             zset_max_listpack_value: 64,
             list_max_listpack_size: -2,
             list_compress_depth: 0,
+            stream_node_max_bytes: 4096,
+            stream_node_max_entries: 100,
+            hll_sparse_max_bytes: 3000,
             rdb_compression: true,
             hasher: HasherKind::Xxh3,
             limits: Limits::new(),

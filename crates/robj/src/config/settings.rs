@@ -46,53 +46,64 @@ enum Field<'a> {
     Switch(&'a mut bool),
 }
 
-/// Every name, with the listpack spelling where there are two.
-const NAMES: [&str; 10] = [
-    "hash-max-listpack-entries",
-    "hash-max-listpack-value",
-    "list-compress-depth",
-    "list-max-listpack-size",
-    "rdbcompression",
-    "set-max-intset-entries",
-    "set-max-listpack-entries",
-    "set-max-listpack-value",
-    "zset-max-listpack-entries",
-    "zset-max-listpack-value",
+/// A setting, and the servers that have it.
+struct Setting {
+    name: &'static str,
+    /// Its name from before listpacks, which later servers keep as an alias.
+    old_name: Option<&'static str>,
+    field: fn(&mut Config) -> Field<'_>,
+}
+
+const fn setting(
+    name: &'static str,
+    old_name: Option<&'static str>,
+    field: fn(&mut Config) -> Field<'_>,
+) -> Setting {
+    Setting { name, old_name, field }
+}
+
+#[rustfmt::skip]
+static SETTINGS: &[Setting] = &[
+    setting("hash-max-listpack-entries", Some("hash-max-ziplist-entries"), |c| Field::Count(&mut c.hash_max_listpack_entries)),
+    setting("hash-max-listpack-value", Some("hash-max-ziplist-value"), |c| Field::Size(&mut c.hash_max_listpack_value)),
+    setting("hll-sparse-max-bytes", None, |c| Field::Size(&mut c.hll_sparse_max_bytes)),
+    setting("list-compress-depth", None, |c| Field::Depth(&mut c.list_compress_depth)),
+    setting("list-max-listpack-size", Some("list-max-ziplist-size"), |c| Field::Signed(&mut c.list_max_listpack_size)),
+    setting("rdbcompression", None, |c| Field::Switch(&mut c.rdb_compression)),
+    setting("set-max-intset-entries", None, |c| Field::Count(&mut c.set_max_intset_entries)),
+    setting("set-max-listpack-entries", Some("set-max-ziplist-entries"), |c| Field::Count(&mut c.set_max_listpack_entries)),
+    setting("set-max-listpack-value", Some("set-max-ziplist-value"), |c| Field::Count(&mut c.set_max_listpack_value)),
+    setting("stream-node-max-bytes", None, |c| Field::Size(&mut c.stream_node_max_bytes)),
+    setting("stream-node-max-entries", None, |c| Field::Count(&mut c.stream_node_max_entries)),
+    setting("zset-max-listpack-entries", Some("zset-max-ziplist-entries"), |c| Field::Count(&mut c.zset_max_listpack_entries)),
+    setting("zset-max-listpack-value", Some("zset-max-ziplist-value"), |c| Field::Size(&mut c.zset_max_listpack_value)),
 ];
 
 impl Config {
     fn field(&mut self, name: &str) -> Option<Field<'_>> {
-        Some(match name.to_ascii_lowercase().replace("-ziplist-", "-listpack-").as_str() {
-            "hash-max-listpack-entries" => Field::Count(&mut self.hash_max_listpack_entries),
-            "hash-max-listpack-value" => Field::Size(&mut self.hash_max_listpack_value),
-            "list-compress-depth" => Field::Depth(&mut self.list_compress_depth),
-            "list-max-listpack-size" => Field::Signed(&mut self.list_max_listpack_size),
-            "rdbcompression" => Field::Switch(&mut self.rdb_compression),
-            "set-max-intset-entries" => Field::Count(&mut self.set_max_intset_entries),
-            "set-max-listpack-entries" => Field::Count(&mut self.set_max_listpack_entries),
-            "set-max-listpack-value" => Field::Count(&mut self.set_max_listpack_value),
-            "zset-max-listpack-entries" => Field::Count(&mut self.zset_max_listpack_entries),
-            "zset-max-listpack-value" => Field::Size(&mut self.zset_max_listpack_value),
-            _ => return None,
-        })
+        let is_it = |known: &str| known.eq_ignore_ascii_case(name);
+        let setting = SETTINGS
+            .iter()
+            .find(|setting| is_it(setting.name) || setting.old_name.is_some_and(is_it));
+        Some((setting?.field)(self))
     }
 
     /// The names under which this profile's server lists the settings that robj has.
     pub fn names(&self) -> impl Iterator<Item = String> + use<> {
+        self.listed_names().map(String::from)
+    }
+
+    pub(crate) fn listed_names(&self) -> impl Iterator<Item = &'static str> + use<> {
         let rules = self.rules();
-        NAMES
-            .into_iter()
-            .flat_map(move |name| {
-                let alias = name.replace("-listpack-", "-ziplist-");
-                match rules.format {
-                    _ if name.starts_with("set-max-listpack") => {
-                        [rules.bare_listpacks.then(|| name.into()), None]
-                    }
-                    Format::Listpack if alias != name => [Some(name.into()), Some(alias)],
-                    _ => [Some(alias), None],
-                }
-            })
-            .flatten()
+        let names_of = move |&Setting { name, old_name, .. }: &Setting| match rules.format {
+            // No server packed a set in a ziplist.
+            _ if name.starts_with("set-max-listpack") => {
+                [rules.bare_listpacks.then_some(name), None]
+            }
+            Format::Listpack => [Some(name), old_name],
+            Format::Ziplist => [old_name.or(Some(name)), None],
+        };
+        SETTINGS.iter().flat_map(names_of).flatten()
     }
 
     /// The value of a setting, as `CONFIG GET` gives it. Letter case is ignored, and "ziplist" and

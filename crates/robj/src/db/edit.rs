@@ -45,7 +45,7 @@ impl Db {
         key: impl AsRef<[u8]>,
         edit: impl FnOnce(&mut T, &Config) -> Result<R, Error>,
     ) -> Result<Option<R>, Error> {
-        match self.touch(key.as_ref()) {
+        match self.touch_as::<T>(key.as_ref())? {
             Ok(id) => self.edit_as(id, edit).map(Some),
             Err(_) => Ok(None),
         }
@@ -64,7 +64,7 @@ impl Db {
         edit: impl FnOnce(&mut T, &Config) -> Result<R, Error>,
     ) -> Result<R, Error> {
         let key = key.as_ref();
-        let found = self.touch(key);
+        let found = self.touch_as::<T>(key)?;
         if let Ok(id) = found {
             return self.edit_as(id, edit);
         }
@@ -80,7 +80,6 @@ impl Db {
         id: Id,
         edit: impl FnOnce(&mut T, &Config) -> Result<R, Error>,
     ) -> Result<R, Error> {
-        self.databases.current().objects.value(id).downcast_ref::<T>()?;
         let (mut open, config) = self.open(id);
         edit(open.object.downcast_mut()?, config)
     }

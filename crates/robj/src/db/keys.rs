@@ -63,7 +63,8 @@ impl Db {
     ///
     /// If the key holds anything else.
     pub fn get_as<T: Typed>(&mut self, key: impl AsRef<[u8]>) -> Result<Option<&T>, Error> {
-        self.get(key).map(Object::downcast_ref).transpose()
+        let Ok(id) = self.touch_as::<T>(key.as_ref())? else { return Ok(None) };
+        self.databases.current().objects.value(id).downcast_ref().map(Some)
     }
 
     /// The objects of several keys, borrowed together. In a large keyspace this is faster than one

@@ -1,6 +1,7 @@
 //! The keyspace.
 
 pub(crate) mod databases;
+mod decode;
 mod edit;
 mod expiry;
 mod garbage;

@@ -30,8 +30,7 @@ pub(crate) fn layout_for(
         (Object::Set(_), _) => Layout::Set,
         (Object::ZSet(_), Encoding::Skiplist) => Layout::ZSet,
         (Object::ZSet(_), _) => by_format(Layout::ZSetZiplist, Layout::ZSetListpack),
-        (Object::Hash(_), Encoding::Hashtable) => Layout::Hash,
-        (Object::Hash(_), _) => by_format(Layout::HashZiplist, Layout::HashListpack),
+        (Object::Hash(hash), _) => super::hash::layout_for(hash, profile)?,
         (Object::Opaque(opaque), _) => opaque.layout_for(profile)?,
     })
 }
@@ -64,15 +63,7 @@ pub(crate) fn encode(out: &mut DynOutput<'_>, object: &Object, layout: Layout) -
                 })
             }
         },
-        Object::Hash(hash) => match hash.as_packed() {
-            Some(packed) => write_packed(out, packed),
-            None => {
-                out.count(hash.len())?;
-                hash.iter().try_for_each(|(field, value)| {
-                    out.string(field).and_then(|()| out.string(value))
-                })
-            }
-        },
+        Object::Hash(hash) => super::hash::write(out, hash, layout),
         Object::Opaque(opaque) => opaque.write(out, layout),
     }
 }
@@ -106,7 +97,7 @@ fn node(out: &mut DynOutput<'_>, packed: PackedView<'_>) -> Result<()> {
 }
 
 /// Writes a packed list as one string, in the target's packed format.
-fn write_packed(out: &mut DynOutput<'_>, packed: PackedView<'_>) -> Result<()> {
+pub(super) fn write_packed(out: &mut DynOutput<'_>, packed: PackedView<'_>) -> Result<()> {
     match (packed, out.profile.rules().format) {
         (PackedView::Listpack(list), Format::Listpack) => write_listpack(out, list),
         (PackedView::Ziplist(list), Format::Ziplist) => out.string(list.as_bytes()),

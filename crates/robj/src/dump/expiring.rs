@@ -17,10 +17,39 @@ use super::output::DynOutput;
 use super::{Cause, decode};
 use crate::config::{Format, Version};
 use crate::types::layout::Layout;
-use crate::{ExpiringField, UnixMillis};
+use crate::{Config, ExpiringField, Hash, Object, Opaque, Profile, UnixMillis};
 
 /// Redis keeps a field's time in 48 bits.
 const LATEST_IN_REDIS: UnixMillis = UnixMillis((1 << 48) - 1);
+
+/// A hash with no fields has nothing to keep, and comes as a plain one.
+pub(super) fn read_opaque(input: &mut DynInput<'_>, layout: Layout) -> Result<Object> {
+    let mut is_empty = false;
+    let bytes =
+        input.record(|input| read(input, layout).map(|fields| is_empty = fields.is_empty()))?;
+    Ok(if is_empty { Hash::new().into() } else { Object::Opaque(Opaque::new(layout, bytes)) })
+}
+
+pub(super) fn decode(opaque: &Opaque, _: &Config) -> Result<Object> {
+    Ok(Object::Opaque(opaque.clone()))
+}
+
+pub(super) fn opaque_layout(opaque: &Opaque, profile: Profile) -> Option<Layout> {
+    let version = profile.rules().version;
+    let converted = || layout_for(&opaque.fields()?, version);
+    Some(opaque.layout()).filter(|layout| layout.exists_in(version)).or_else(converted)
+}
+
+pub(super) fn write_opaque(
+    out: &mut DynOutput<'_>,
+    opaque: &Opaque,
+    layout: Layout,
+) -> io::Result<()> {
+    if layout == opaque.layout() {
+        return out.bytes(opaque.as_bytes());
+    }
+    write(out, &opaque.fields().unwrap_or_default(), layout)
+}
 
 pub(super) fn read(input: &mut DynInput<'_>, layout: Layout) -> Result<Vec<ExpiringField>> {
     let offset = input.offset();

@@ -10,10 +10,12 @@ pub(crate) mod decode;
 pub(crate) mod encode;
 mod error;
 mod expiring;
+mod hash;
 pub(crate) mod input;
 mod opaque;
 pub(crate) mod output;
 pub(crate) mod skip;
+mod stream;
 mod zipmap;
 
 use crc::{CRC_64_REDIS, Crc, Digest, Table};

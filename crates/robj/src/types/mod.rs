@@ -1,8 +1,11 @@
 //! The five types, and what their encodings share.
 
+pub mod bitmap;
 pub(crate) mod either;
 mod flat;
+pub mod geo;
 pub mod hash;
+pub mod hyperloglog;
 mod label;
 pub(crate) mod layout;
 pub mod list;
@@ -10,6 +13,7 @@ pub(crate) mod object;
 pub(crate) mod opaque;
 pub(crate) mod packed;
 pub mod set;
+pub mod stream;
 pub(crate) mod string;
 pub mod zset;
 

@@ -108,7 +108,7 @@ impl Object {
     }
 
     #[cold]
-    fn mismatch(&self, expected: Type) -> Error {
+    pub(crate) fn mismatch(&self, expected: Type) -> Error {
         match self {
             Self::Opaque(opaque) => Error::Opaque { kind: opaque.kind() },
             _ => Error::WrongType { expected, found: self.type_of() },

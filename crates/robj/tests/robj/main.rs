@@ -1,10 +1,15 @@
 //! Tests of the `robj` crate.
 
+mod bitmaps;
 mod commands;
 mod crash;
 mod encodings;
+mod field_expiry;
 mod floors;
+mod general;
+mod geo;
 mod golden;
+mod hyperloglog;
 mod keyspace;
 mod model;
 mod numbers;
@@ -14,6 +19,7 @@ mod rdb;
 mod resp;
 mod storage;
 mod storage_model;
+mod streams;
 
 use robj::{Config, Db, Profile, Reply};
 

@@ -3,6 +3,7 @@
 mod repr;
 mod traits;
 
+pub use crate::error::FieldExpiryError;
 use dict::Cursor;
 use rand::Rng;
 use sds::{AsValue, Value};

@@ -1,5 +1,9 @@
 //! Starting inputs for the fuzz targets, all made by our own code.
 
+mod field_expiry;
+mod hyperloglog;
+mod stream;
+
 use anyhow::Result;
 use robj::rdb::SaveOptions;
 use robj::{Config, Db, Encoding, Object, Profile};
@@ -90,6 +94,9 @@ pub(crate) fn of(target: &str) -> Result<Vec<Vec<u8>>> {
         }
         "command" => keyspaces().map(|(_, script)| script).collect(),
         "resp" => (0..120).map(requests).collect(),
+        "stream" => stream::seeds()?,
+        "field-expiry" => field_expiry::seeds()?,
+        "hyperloglog" => hyperloglog::seeds()?,
         "glob" => ["user:[0-9]*\nuser:42", "*a?[^b-d]\\*\nxxaye*"].map(Vec::from).into(),
         _ => (0..20).map(|seed| Draw::new(seed).bytes(160)).collect(),
     })

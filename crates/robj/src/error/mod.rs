@@ -1,5 +1,16 @@
 //! Why a typed operation was refused.
 
+mod bitmap;
+mod field_expiry;
+mod geo;
+mod hyperloglog;
+mod stream;
+
+pub use self::bitmap::BitmapError;
+pub use self::field_expiry::FieldExpiryError;
+pub use self::geo::GeoError;
+pub use self::hyperloglog::HyperLogLogError;
+pub use self::stream::StreamError;
 use crate::Type;
 
 /// Why an operation on an object or a keyspace was refused. The contents are unchanged.
@@ -56,4 +67,29 @@ pub enum Error {
         /// The offending number.
         number: u32,
     },
+    /// A stream or a hash with field expiry was loaded as an [`Opaque`](crate::Opaque) value, and its
+    /// contents are not valid. The key keeps that value.
+    #[error("the value is {kind} that cannot be decoded: {reason}")]
+    #[non_exhaustive]
+    Damaged {
+        /// What it is.
+        kind: crate::OpaqueKind,
+        /// What is wrong, and at which offset in the value's bytes.
+        reason: Box<str>,
+    },
+    /// An operation on bitmaps was refused.
+    #[error(transparent)]
+    Bitmap(#[from] BitmapError),
+    /// An operation on the expiry of hash fields was refused.
+    #[error(transparent)]
+    FieldExpiry(#[from] FieldExpiryError),
+    /// An operation on positions on Earth was refused.
+    #[error(transparent)]
+    Geo(#[from] GeoError),
+    /// An operation on HyperLogLogs was refused.
+    #[error(transparent)]
+    HyperLogLog(#[from] HyperLogLogError),
+    /// An operation on streams was refused.
+    #[error(transparent)]
+    Stream(#[from] StreamError),
 }

@@ -1,17 +1,16 @@
-//! Every command: its name, how many arguments follow that, what it may do to the keyspace, where its
-//! keys are, and what runs it.
+//! The commands on keys, strings, hashes, lists, sets and sorted sets.
 
-use super::args::Argument;
-use super::expiry::Time;
-use super::facts::Access::{Edits, Grows, Reads};
-use super::facts::{ANY, Command, command, container, subcommand};
-use super::places::{
+use crate::command::args::Argument;
+use crate::command::expiry::Time;
+use crate::command::facts::Access::{Edits, Grows, Reads};
+use crate::command::facts::{ANY, Command, command, container, subcommand};
+use crate::command::places::{
     all_keys, counted, key_counted, key_values, keyless, last_member, member, one_key, two_keys,
 };
-use super::zset_algebra::Op;
-use super::zset_ranges::By;
-use super::zsets::Order::{Ascending, Descending};
-use super::{
+use crate::command::zset_algebra::Op;
+use crate::command::zset_ranges::By;
+use crate::command::zsets::Order::{Ascending, Descending};
+use crate::command::{
     expiry, hashes, keys, lists, random, scan, server, sets, strings, zset_algebra, zset_ranges,
     zsets,
 };

@@ -1,0 +1,6 @@
+//! The work on streams.
+
+use super::Family;
+
+pub(super) const FAMILY: Family =
+    Family { groups: &[], memory: &[], fixtures: &[], cases: &[], refusals: &[] };

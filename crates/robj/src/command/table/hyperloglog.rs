@@ -1,0 +1,7 @@
+//! The commands on HyperLogLogs.
+
+use crate::command::facts::Command;
+
+/// In order of name.
+#[rustfmt::skip]
+pub(super) static COMMANDS: &[Command] = &[];

@@ -1,0 +1,3 @@
+//! Strings as arrays of bits.
+
+pub use crate::error::BitmapError;

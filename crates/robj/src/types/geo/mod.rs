@@ -1,0 +1,3 @@
+//! Sorted sets of positions on Earth.
+
+pub use crate::error::GeoError;

@@ -1,0 +1,3 @@
+//! Strings that estimate a number of distinct items.
+
+pub use crate::error::HyperLogLogError;

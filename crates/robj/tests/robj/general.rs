@@ -1,0 +1,1 @@
+//! Sorting, common subsequences, and commands on whole keys and databases.

@@ -1,0 +1,3 @@
+//! The `field-expiry` target.
+
+pub(crate) fn run(_: &[u8]) {}

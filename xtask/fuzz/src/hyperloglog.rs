@@ -1,0 +1,3 @@
+//! The `hyperloglog` target.
+
+pub(crate) fn run(_: &[u8]) {}

@@ -1,0 +1,3 @@
+//! The `stream` target.
+
+pub(crate) fn run(_: &[u8]) {}

@@ -1,0 +1,11 @@
+//! The commands on bitmaps.
+
+use super::Family;
+
+pub(super) struct Bitmaps;
+
+impl Family for Bitmaps {
+    fn templates(&self) -> &'static [(usize, &'static str)] {
+        &[]
+    }
+}

@@ -1,0 +1,7 @@
+//! Starting inputs for the `hyperloglog` target.
+
+use anyhow::Result;
+
+pub(super) fn seeds() -> Result<Vec<Vec<u8>>> {
+    Ok(Vec::new())
+}
