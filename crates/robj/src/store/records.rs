@@ -18,7 +18,7 @@ use super::class::{Class, Group, SLOT_BITS, SMALL_PAGE};
 use super::release::{Keystone, Releases};
 
 /// Names a record by its page and its slot in that page.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Id(u32);
 
 impl Id {
