@@ -12,7 +12,7 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use lexopt::prelude::*;
-use robj::rdb::{Reader, SaveOptions};
+use robj::rdb::{Reader, SaveOptions, Saved};
 use robj::{Db, Reply};
 
 const HELP: &str = "\
@@ -25,6 +25,7 @@ Reads commands from standard input: typed at a prompt, or a script with one on e
 --newer               let --load try a file of a newer RDB version
 --save FILE           where the SAVE command writes, for the profile
 --drop-unsupported    let SAVE and --export leave out, and name, what the profile cannot hold
+--drop-field-expiry   let them keep, and name, a hash without the field times that it cannot hold
 --export              read no commands; print the keyspace as RESTORE commands for redis-cli --pipe
 --replace             have those commands overwrite existing keys
 --databases N         how many databases their server has (16; a cluster has 1)
@@ -77,6 +78,9 @@ fn run() -> Result {
             Long("drop-unsupported") => {
                 shell.saver.options = shell.saver.options.drop_unsupported()
             }
+            Long("drop-field-expiry") => {
+                shell.saver.options = shell.saver.options.drop_field_expiry()
+            }
             Long("replace") => shell.saver.options = shell.saver.options.replace_existing(),
             Long("databases") => {
                 shell.saver.options = shell.saver.options.databases(args.value()?.parse()?)
@@ -100,10 +104,18 @@ fn run() -> Result {
         Mode::Lines => shell.serve_lines(input, output, io::stdin().is_terminal()),
         Mode::Resp => shell.serve_resp(input, output),
         Mode::Export => {
-            let saved = shell.db.write_commands(output, shell.saver.options)?;
-            saved.dropped.iter().for_each(|what| eprintln!("dropped: {what}"));
+            report_losses(&shell.db.write_commands(output, shell.saver.options)?);
             Ok(())
         }
+    }
+}
+
+fn report_losses(saved: &Saved) {
+    for what in &saved.dropped {
+        eprintln!("dropped: {what}");
+    }
+    for what in &saved.untimed {
+        eprintln!("kept without its field times: {what}");
     }
 }
 
@@ -121,9 +133,7 @@ impl Saver {
         let saved = db
             .save(path, self.options)
             .map_err(|error| format!("ERR cannot save {}: {error}", path.display()))?;
-        for what in &saved.dropped {
-            eprintln!("dropped: {what}");
-        }
+        report_losses(&saved);
         Ok(())
     }
 }

@@ -6,7 +6,7 @@ use super::overlap::{count_members, member_runs};
 use super::refusal::{Outcome, Refusal, require};
 use super::shapes::{Array, Map, or_empty};
 use crate::resp::Aggregate;
-use crate::{Config, Db, Error, Hash, LongDouble, OpaqueKind, Value};
+use crate::{Config, Db, Error, Hash, LongDouble, Value};
 
 /// An error in the words of the hash commands.
 #[cold]
@@ -14,8 +14,6 @@ fn refusal(error: Error) -> Refusal {
     match error {
         Error::NotAnInteger => Refusal::new("ERR hash value is not an integer"),
         Error::NotAFloat => Refusal::new("ERR hash value is not a float"),
-        // It has the right type, so `WRONGTYPE` would mislead.
-        Error::Opaque { kind: OpaqueKind::HashWithFieldExpiry } => Refusal::err(error),
         error => error.into(),
     }
 }
@@ -77,7 +75,12 @@ pub(super) fn hstrlen(db: &mut Db, args: &[Arg<'_>], out: &mut Out<'_>) -> Outco
 }
 
 pub(super) fn hmget(db: &mut Db, args: &[Arg<'_>], out: &mut Out<'_>) -> Outcome {
-    let (key, fields) = (args[0], &args[1..]);
+    values(db, args[0], &args[1..], out)
+}
+
+/// Replies with the value of each of `fields`.
+#[inline]
+pub(super) fn values(db: &mut Db, key: Arg<'_>, fields: &[Arg<'_>], out: &mut Out<'_>) -> Outcome {
     out.try_nest(Aggregate::Array, fields.len(), |out| {
         let answer = |db: &mut Db, run: &[Arg<'_>]| {
             let hash = read(db, key)?;

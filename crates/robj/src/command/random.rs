@@ -52,7 +52,11 @@ fn repeat<T: Copy>(
         Some(magnitude(count)).filter(|&count| count <= MAX_RANDOM_COUNT).ok_or_else(too_many)?;
     // A pick walks half of a packed list on average, so two cost as much as gathering.
     let most_picks =
-        if matches!(encoding, Encoding::Listpack | Encoding::Ziplist) { 2 } else { all.len() };
+        if matches!(encoding, Encoding::Listpack | Encoding::ListpackEx | Encoding::Ziplist) {
+            2
+        } else {
+            all.len()
+        };
     let gathered = (count > most_picks).then(|| Vec::from_iter(all));
     let next = || match &gathered {
         Some(all) => all.choose(rng).copied(),

@@ -2,36 +2,53 @@
 
 use super::Db;
 use super::keyspace::Found;
+use super::keyspace::Keyspace;
 use crate::store::{Id, Incoming};
-use crate::{Error, Object, Type, Typed};
+use crate::{Config, Error, Object, Type, Typed};
 
 impl Db {
+    /// As [`get`](Self::get), for a command that reports how the object is held. A hash with field
+    /// expiry is decoded first, since that is when its encoding is picked.
+    #[cfg(feature = "command")]
+    pub(crate) fn get_as_held(&mut self, key: &[u8]) -> Option<&Object> {
+        let mut id = self.touch(key).ok()?;
+        let keyspace = self.databases.current_mut();
+        if matches!(keyspace.objects.value(id), Object::Opaque(_))
+            && keyspace.decode(id, Type::Hash, &self.config).is_ok()
+        {
+            id = self.touch(key).ok()?;
+        }
+        Some(self.databases.current().objects.value(id))
+    }
+
     /// As [`touch`](Self::touch), and whatever it finds is a `T`.
     #[inline]
     pub(super) fn touch_as<T: Typed>(&mut self, key: &[u8]) -> Result<Found, Error> {
         match self.touch(key) {
             Ok(id) if T::of(self.databases.current().objects.value(id)).is_none() => {
-                self.decode(id, T::TYPE)?;
+                self.databases.current_mut().decode(id, T::TYPE, &self.config)?;
                 Ok(self.touch(key))
             }
             found => Ok(found),
         }
     }
+}
 
+impl Keyspace {
     /// Replaces an opaque object of the `expected` type with its decoded form, and refuses any other.
+    /// Returns its new id.
     #[cold]
-    fn decode(&mut self, id: Id, expected: Type) -> Result<(), Error> {
-        let objects = &mut self.databases.current_mut().objects;
+    pub(super) fn decode(&mut self, id: Id, expected: Type, config: &Config) -> Result<Id, Error> {
+        let objects = &mut self.objects;
         let (entry, object) = objects.entry(id);
         let opaque = match object {
             Object::Opaque(opaque) if object.type_of() == expected => opaque,
             other => return Err(other.mismatch(expected)),
         };
-        let decoded = opaque.decode(&self.config).map_err(|error| Error::Damaged {
+        let decoded = opaque.decode(config).map_err(|error| Error::Damaged {
             kind: opaque.kind(),
             reason: error.to_string().into(),
         })?;
-        objects.replace(id, entry.deadline, Incoming::Owned(decoded));
-        Ok(())
+        Ok(objects.replace(id, entry.deadline, Incoming::Owned(decoded)))
     }
 }

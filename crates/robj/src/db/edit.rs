@@ -5,18 +5,27 @@
 
 use std::mem;
 
-use super::Db;
 use super::garbage::Garbage;
 use super::keyspace::Keyspace;
+use super::{Db, fields};
 use crate::store::{Id, Incoming};
 use crate::{Config, Error, Object, Str, Typed};
 
 /// An object that is out of its record. Dropping this puts it back, so a panic loses nothing.
-struct Edit<'a> {
+pub(super) struct Edit<'a> {
     keyspace: &'a mut Keyspace,
     garbage: &'a mut Garbage,
     id: Id,
-    object: Object,
+    pub(super) object: Object,
+}
+
+impl<'a> Edit<'a> {
+    #[inline]
+    pub(super) fn open(keyspace: &'a mut Keyspace, garbage: &'a mut Garbage, id: Id) -> Self {
+        let objects = &mut keyspace.objects;
+        let object = objects.take_owner(id).unwrap_or_else(|| objects.value(id).to_editable());
+        Self { keyspace, garbage, id, object }
+    }
 }
 
 impl Drop for Edit<'_> {
@@ -28,7 +37,8 @@ impl Drop for Edit<'_> {
             objects.remove(self.id);
             self.garbage.discard(object);
         } else {
-            objects.replace(self.id, objects.at(self.id).deadline, Incoming::Owned(object));
+            let expiry = fields::key_expiry(objects.at(self.id).deadline);
+            objects.replace(self.id, fields::deadline(expiry, &object), Incoming::Owned(object));
         }
     }
 }
@@ -86,10 +96,7 @@ impl Db {
 
     #[inline]
     fn open(&mut self, id: Id) -> (Edit<'_>, &Config) {
-        let keyspace = self.databases.current_mut();
-        let objects = &mut keyspace.objects;
-        let object = objects.take_owner(id).unwrap_or_else(|| objects.value(id).to_editable());
-        (Edit { keyspace, garbage: &mut self.garbage, id, object }, &self.config)
+        (Edit::open(self.databases.current_mut(), &mut self.garbage, id), &self.config)
     }
 
     /// Moves a little of the rehash in an object's table. Its record keeps its size, and so its id.

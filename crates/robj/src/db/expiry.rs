@@ -1,19 +1,28 @@
-//! Key expiry: lazily at each access, and in sweeps that the caller drives.
+//! Expiry: lazily at each access, and in sweeps that the caller drives.
 
-use super::Db;
+use super::edit::Edit;
 use super::garbage::Garbage;
-use super::keyspace::Keyspace;
-use crate::UnixMillis;
-use crate::store::Position;
+use super::keyspace::{Keyspace, has_expired};
+use super::{Db, fields};
+use crate::store::{Id, Position};
+use crate::{Config, Object, Type, UnixMillis};
 
 /// What one call of [`Db::sweep`] did. A high share of removals means that another call would pay.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Sweep {
-    /// Keys with an expiry that were looked at.
+    /// Keys that were looked at. They have an expiry, or hold a hash with a field that has one.
     pub examined: usize,
-    /// Those of them that had expired.
+    /// Those of them that had expired, or whose fields all had.
     pub removed: usize,
+    /// Expired fields that were freed in the other hashes.
+    pub removed_fields: usize,
+}
+
+/// What [`Keyspace::expire`] did.
+pub(super) enum Step {
+    RemovedKey,
+    FreedFields { count: usize, has_more: bool },
 }
 
 impl Db {
@@ -31,7 +40,7 @@ impl Db {
         if time <= self.now() {
             self.unlink_at(id);
         } else {
-            self.databases.current_mut().objects.set_deadline(id, Some(time.0));
+            self.databases.current_mut().set_expiry(id, Some(time));
         }
         true
     }
@@ -42,11 +51,14 @@ impl Db {
             return false;
         };
         let had_one = keyspace.expiry(id).is_some();
-        keyspace.objects.set_deadline(id, None);
+        keyspace.set_expiry(id, None);
         had_one
     }
 
     /// Looks at up to `budget` keys that have an expiry, and removes those that have expired.
+    ///
+    /// It does the same for hashes with fields that expire. A large hash counts as one more key for
+    /// every few fields that are freed.
     ///
     /// Each call goes on from the last, through every database in turn. Nothing else removes an
     /// expired key that is never read, so call this regularly.
@@ -63,7 +75,7 @@ impl Db {
             if self.databases.all()[self.sweeping].1.objects.has_timed() {
                 let now = *now.get_or_insert_with(|| self.now());
                 reached_the_end = self.databases.edit(self.sweeping, |keyspace| {
-                    keyspace.sweep(now, budget, &mut sweep, &mut self.garbage)
+                    keyspace.sweep((now, budget), &mut sweep, &mut self.garbage, &self.config)
                 });
             }
             self.sweeping += usize::from(reached_the_end);
@@ -76,21 +88,41 @@ impl Db {
 }
 
 impl Keyspace {
+    /// Removes a key if it has expired. Otherwise takes one step in expiring the fields of its hash.
+    pub(super) fn expire(&mut self, id: Id, now: UnixMillis, garbage: &mut Garbage) -> Step {
+        if has_expired(self.objects.entry(id), || now) {
+            if let Some(object) = self.objects.remove(id) {
+                garbage.discard(object);
+            }
+            return Step::RemovedKey;
+        }
+        let Object::Hash(hash) = &mut Edit::open(self, garbage, id).object else {
+            unreachable!("only a hash has anything else to expire");
+        };
+        let count = hash.expire(now);
+        Step::FreedFields { count, has_more: hash.next_work().is_some_and(|time| time < now) }
+    }
+
     /// Goes on until `sweep` has examined `budget` keys, and tells whether it got to the end first.
     fn sweep(
         &mut self,
-        now: UnixMillis,
-        budget: usize,
+        (now, budget): (UnixMillis, usize),
         sweep: &mut Sweep,
         garbage: &mut Garbage,
+        config: &Config,
     ) -> bool {
         while sweep.examined < budget {
+            let before = self.sweep;
             let Some(id) = self.objects.next_timed(&mut self.sweep) else { return true };
             sweep.examined += 1;
-            if self.expiry(id).is_some_and(|time| time < now) {
-                sweep.removed += 1;
-                if let Some(object) = self.objects.remove(id) {
-                    garbage.discard(object);
+            let Some(id) = self.ready_to_expire(id, now, config) else { continue };
+            match self.expire(id, now, garbage) {
+                Step::RemovedKey => sweep.removed += 1,
+                Step::FreedFields { count, has_more } => {
+                    sweep.removed_fields += count;
+                    if has_more {
+                        self.sweep = before;
+                    }
                 }
             }
         }
@@ -100,5 +132,17 @@ impl Keyspace {
             self.sweep = Position::START;
         }
         is_done
+    }
+
+    /// The id of a key, if it or any of its fields has expired. A hash that has not been used since
+    /// it was loaded is decoded, unless all of it is about to go.
+    #[inline]
+    fn ready_to_expire(&mut self, id: Id, now: UnixMillis, config: &Config) -> Option<Id> {
+        let (entry, object) = self.objects.entry(id);
+        if fields::is_due(entry.deadline?, object, now) {
+            return Some(id);
+        }
+        fields::next_work(object).filter(|&time| time < now)?;
+        self.decode(id, Type::Hash, config).ok()
     }
 }

@@ -2,9 +2,9 @@
 
 use dict::Cursor;
 
-use super::keyspace::Found;
+use super::keyspace::{Found, has_expired};
 use super::prefetch::BATCH;
-use super::{Db, Lookup};
+use super::{Db, Lookup, fields};
 use crate::store::{Id, Incoming, Table};
 use crate::types::random_index;
 use crate::{Error, Glob, Object, Str, Typed, UnixMillis, Value};
@@ -23,8 +23,8 @@ bitflags::bitflags! {
 }
 
 impl Db {
-    /// What every access does first: removes `key` if it has expired, and does a little of each
-    /// rehash on the way to its object.
+    /// What every access does first: removes `key`, or the fields of its hash, if they have expired,
+    /// and does a little of each rehash on the way to its object.
     #[inline]
     pub(super) fn touch(&mut self, key: &[u8]) -> Found {
         // A command takes one step in all, however many keys it has.
@@ -35,8 +35,11 @@ impl Db {
         let objects = &self.databases.current().objects;
         let id = objects.find(key)?;
         let (entry, object) = objects.entry(id);
-        if entry.deadline.is_some_and(|deadline| deadline < self.now().0) {
-            return self.remove_expired(id, key);
+        if let Some(deadline) = entry.deadline
+            && let now = self.now()
+            && fields::is_due(deadline, object, now)
+        {
+            return self.remove_expired(id, key, now);
         }
         if object.table().is_some_and(Table::is_rehashing) {
             self.rehash_object(id);
@@ -45,9 +48,11 @@ impl Db {
     }
 
     #[cold]
-    fn remove_expired(&mut self, id: Id, key: &[u8]) -> Found {
-        self.unlink_at(id);
-        self.databases.current().objects.find(key)
+    fn remove_expired(&mut self, id: Id, key: &[u8], now: UnixMillis) -> Found {
+        let keyspace = self.databases.current_mut();
+        keyspace.expirations = keyspace.expirations.wrapping_add(1);
+        keyspace.expire(id, now, &mut self.garbage);
+        keyspace.objects.find(key)
     }
 
     /// The object of `key`.
@@ -71,7 +76,8 @@ impl Db {
     /// [`get`](Self::get) after another, since the lookups wait for memory at the same time.
     #[doc(alias = "MGET")]
     pub fn get_many<'a>(&'a mut self, keys: &[impl AsRef<[u8]>]) -> Vec<Option<&'a Object>> {
-        let (len, mut ids) = (self.len(), Vec::with_capacity(keys.len()));
+        let expirations = self.databases.current().expirations;
+        let mut ids = Vec::with_capacity(keys.len());
         for batch in keys.chunks(BATCH) {
             let mut lookups = [Lookup::default(); BATCH];
             for (lookup, key) in lookups.iter_mut().zip(batch) {
@@ -81,8 +87,7 @@ impl Db {
             ids.extend(batch.iter().map(|key| self.touch(key.as_ref()).ok()));
         }
         let objects = &self.databases.current().objects;
-        if objects.len() < len {
-            // Removing an expired key has changed the ids of others.
+        if self.databases.current().expirations != expirations {
             ids = keys.iter().map(|key| objects.find(key.as_ref()).ok()).collect();
         }
         ids.into_iter().map(|id| id.map(|id| objects.value(id))).collect()
@@ -224,12 +229,15 @@ impl Db {
     }
 
     /// The keys that have not expired, and their objects, in no order.
+    ///
+    /// A hash whose fields have all expired is left out. Any other hash is as it was at its last
+    /// access or sweep, so it may show fields that have expired since.
     pub fn iter(&self) -> impl Iterator<Item = (&[u8], &Object)> {
         self.databases.current().live(self.now()).map(|(key, object, _)| (key, object))
     }
 
     /// Looks at about `count` more keys, and returns the next cursor and those that match `pattern`
-    /// and have not expired.
+    /// and have not expired. Hashes are as in [`iter`](Self::iter).
     ///
     /// A scan starts with [`Cursor::START`], and is complete when that comes back. It returns every
     /// key that is present all that time, some perhaps more than once.
@@ -244,7 +252,7 @@ impl Db {
         let (next, ids) = objects.scan(cursor, count);
         let wanted = move |id| {
             let (entry, object) = objects.entry(id);
-            let is_live = entry.deadline.is_none_or(|deadline| deadline >= now.0);
+            let is_live = !has_expired((entry, object), || now);
             (is_live && pattern.matches(entry.key)).then_some((entry.key, object))
         };
         (next, ids.filter_map(wanted))
@@ -256,7 +264,7 @@ impl Db {
             let index = random_index(self.len(), &mut self.rng);
             let keyspace = self.databases.current();
             let id = keyspace.objects.nth(index)?;
-            if keyspace.expiry(id).is_none_or(|time| time >= self.now()) {
+            if !has_expired(keyspace.objects.entry(id), || self.now()) {
                 return Some(self.databases.current().objects.key(id));
             }
             self.unlink_at(id);

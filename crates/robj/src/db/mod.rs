@@ -4,6 +4,7 @@ pub(crate) mod databases;
 mod decode;
 mod edit;
 mod expiry;
+pub(crate) mod fields;
 mod garbage;
 mod keys;
 pub(crate) mod keyspace;
@@ -26,8 +27,9 @@ use crate::{Config, Error, UnixMillis};
 
 /// Numbered databases of keys and objects, with expiry.
 ///
-/// Methods work on the selected database. Reads take `&mut self`, since each one removes its key if
-/// that has expired and moves a little of any rehash. No key holds an empty collection.
+/// Methods work on the selected database. Reads take `&mut self`, since each one removes its key, or
+/// the fields of its hash, if they have expired, and moves a little of any rehash. No key holds an
+/// empty collection.
 ///
 /// ```
 /// use robj::{Db, Hash, Str, UnixMillis};

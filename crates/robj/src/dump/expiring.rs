@@ -6,38 +6,88 @@
 //! | Redis 25 | earliest time; a listpack of field, value and time, 0 for none |
 //! | Redis 22, 23 | as 24 and 25, from release candidates of 7.4: no earliest time, and absolute times |
 //! | Valkey 22 | count; each field, value and 8-byte time, -1 for none |
+//!
+//! ```text
+//! 8813000000000000   02      01     01 61   01 78   00     01 62   01 79        Redis 24
+//! earliest: 5000     count   5000   "a"     "x"     none   "b"     "y"
+//! ```
 
-use std::collections::HashSet;
 use std::io;
+use std::ops::Range;
 
-use sds::Sds;
+use listpack::ListpackView;
+use sds::Value;
 
 use super::input::{DynInput, Result};
 use super::output::DynOutput;
 use super::{Cause, decode};
 use crate::config::{Format, Version};
+use crate::hash::{Loading, Row};
+use crate::types::MAX_FLAT_ENTRIES;
 use crate::types::layout::Layout;
-use crate::{Config, ExpiringField, Hash, Object, Opaque, Profile, UnixMillis};
+use crate::types::opaque::FieldTimes;
+use crate::types::packed::{PackedView, has_duplicates};
+use crate::{Config, Encoding, ExpiringField, Hash, Object, Opaque, Profile, UnixMillis};
 
 /// Redis keeps a field's time in 48 bits.
 const LATEST_IN_REDIS: UnixMillis = UnixMillis((1 << 48) - 1);
 
-/// A hash with no fields has nothing to keep, and comes as a plain one.
+/// Validates a hash and keeps its bytes. One with no fields comes as a plain one.
 pub(super) fn read_opaque(input: &mut DynInput<'_>, layout: Layout) -> Result<Object> {
-    let mut is_empty = false;
-    let bytes =
-        input.record(|input| read(input, layout).map(|fields| is_empty = fields.is_empty()))?;
-    Ok(if is_empty { Hash::new().into() } else { Object::Opaque(Opaque::new(layout, bytes)) })
+    let (offset, mut times) = (input.offset(), FieldTimes::default());
+    let bytes = input.record(|input| {
+        // The fields of a listpack have been compared already.
+        let (mut fields, compares) = (Fields::default(), !is_packed(layout));
+        each_row(input, layout, |row| {
+            times = times.with(row.expires_at);
+            if compares {
+                fields.push(Row { value: Value::Bytes(&[]), ..row });
+            }
+        })?;
+        decode::distinct(!has_duplicates(fields.rows().map(|row| row.field)), offset)
+    })?;
+    if times == FieldTimes::default() {
+        return Ok(Hash::new().into());
+    }
+    Ok(Object::Opaque(Opaque::with_times(layout, bytes, times)))
 }
 
-pub(super) fn decode(opaque: &Opaque, _: &Config) -> Result<Object> {
-    Ok(Object::Opaque(opaque.clone()))
+/// The hash, in the encoding that a server would pick on loading it.
+pub(super) fn decode(opaque: &Opaque, config: &Config) -> Result<Object> {
+    let (input, layout): (&mut DynInput<'_>, _) = (&mut opaque.input(), opaque.layout());
+    let origin = read_origin(input, layout)?;
+    if is_packed(layout) {
+        return read_triples(input, |list| Hash::from_triples(list, config).into());
+    }
+    let count = input.count()?;
+    if count <= config.hash_max_listpack_entries.max(MAX_FLAT_ENTRIES) {
+        let mut fields = Fields::default();
+        read_rows(input, (layout, origin), count, |row| fields.push(row))?;
+        return Ok(Hash::from_rows(fields.rows().collect(), config).into());
+    }
+    let mut loading = Loading::new();
+    read_rows(input, (layout, origin), count, |row| {
+        loading.push_timed(&row.field.to_text(), &row.value.to_text(), row.expires_at);
+    })?;
+    loading.finish(config.hasher).map(Object::from).ok_or_else(|| Cause::Duplicate.at(0))
+}
+
+/// The fields of a hash that has been validated.
+pub(super) fn read(input: &mut DynInput<'_>, layout: Layout) -> Result<Vec<ExpiringField>> {
+    let mut fields = Vec::new();
+    each_row(input, layout, |Row { field, value, expires_at }| {
+        fields.push(ExpiringField { field: field.into(), value: value.into(), expires_at });
+    })?;
+    Ok(fields)
 }
 
 pub(super) fn opaque_layout(opaque: &Opaque, profile: Profile) -> Option<Layout> {
-    let version = profile.rules().version;
-    let converted = || layout_for(&opaque.fields()?, version);
-    Some(opaque.layout()).filter(|layout| layout.exists_in(version)).or_else(converted)
+    let (version, latest) = (profile.rules().version, opaque.field_times().latest);
+    match opaque.layout() {
+        layout if layout.exists_in(version) => Some(layout),
+        _ if latest.is_none() => Some(Layout::Hash),
+        _ => layout_for(latest, Encoding::Hashtable, version),
+    }
 }
 
 pub(super) fn write_opaque(
@@ -48,82 +98,140 @@ pub(super) fn write_opaque(
     if layout == opaque.layout() {
         return out.bytes(opaque.as_bytes());
     }
-    write(out, &opaque.fields().unwrap_or_default(), layout)
+    let mut fields = Fields::default();
+    each_row(&mut opaque.input(), opaque.layout(), |row| fields.push(row))?;
+    write(out, fields.rows(), opaque.field_times().earliest, layout)
 }
 
-pub(super) fn read(input: &mut DynInput<'_>, layout: Layout) -> Result<Vec<ExpiringField>> {
-    let offset = input.offset();
-    let bad_time = || Cause::Invalid("field expiry time").at(offset);
-    let time = |millis: i128, none: i128| match i64::try_from(millis) {
-        _ if millis == none => Ok(None),
-        Ok(millis @ 0..) => Ok(Some(UnixMillis(millis))),
-        _ => Err(bad_time()),
-    };
-    let has_earliest = matches!(layout, Layout::ExpiringHash | Layout::ExpiringListpack);
-    let earliest = if has_earliest { i128::from(i64::from_le_bytes(input.array()?)) } else { 1 };
-    let mut fields = Vec::new();
-    if matches!(layout, Layout::ExpiringListpack | Layout::DraftExpiringListpack) {
-        let packed = decode::groups(input, Format::Listpack, 3, |packed| Ok(packed.to_packed(0)))?;
-        let mut values = packed.view().iter();
-        while let (Some(field), Some(value), Some(millis)) =
-            (values.next(), values.next(), values.next())
-        {
-            let expires_at = time(millis.to_int().ok_or_else(bad_time)?.into(), 0)?;
-            fields.push(ExpiringField { field: field.into(), value: value.into(), expires_at });
-        }
-        return Ok(fields);
-    }
-    for _ in 0..input.count()? {
-        let before =
-            if layout == Layout::ValkeyExpiringHash { None } else { Some(input.length()?) };
-        let (field, value) = (Sds::from(&*input.string()?), Sds::from(&*input.string()?));
-        let expires_at = match before {
-            Some(distance) => time(earliest - 1 + i128::from(distance), earliest - 1)?,
-            None => time(i64::from_le_bytes(input.array()?).into(), -1)?,
-        };
-        fields.push(ExpiringField { field, value, expires_at });
-    }
-    let mut seen = HashSet::new();
-    decode::distinct(fields.iter().all(|each| seen.insert(&each.field)), offset)?;
-    Ok(fields)
-}
-
-/// A layout of `version` that loses nothing of `fields`.
-pub(super) fn layout_for(fields: &[ExpiringField], version: Version) -> Option<Layout> {
-    let latest = fields.iter().filter_map(|each| each.expires_at).max();
+/// A layout of `version` for a hash of `encoding` whose times go up to `latest`. Returns `None` if
+/// there is none, or if a layout without times would do as well.
+pub(super) fn layout_for(
+    latest: Option<UnixMillis>,
+    encoding: Encoding,
+    version: Version,
+) -> Option<Layout> {
+    let fits_redis = latest <= Some(LATEST_IN_REDIS);
     let candidates = [
-        (Layout::Hash, latest.is_none()),
-        (Layout::ExpiringHash, latest <= Some(LATEST_IN_REDIS)),
-        (Layout::ValkeyExpiringHash, true),
+        (Layout::ExpiringListpack, fits_redis && encoding == Encoding::ListpackEx),
+        (Layout::ExpiringHash, fits_redis && latest.is_some()),
+        (Layout::ValkeyExpiringHash, latest.is_some()),
     ];
-    candidates
-        .into_iter()
-        .find(|&(layout, holds)| holds && layout.exists_in(version))
-        .map(|(layout, _)| layout)
+    let found = candidates.into_iter().find(|&(layout, holds)| holds && layout.exists_in(version));
+    found.map(|(layout, _)| layout)
 }
 
-/// Writes `fields` in the layout that [`layout_for`] gave.
-pub(super) fn write(
+/// Writes `rows` one by one, in a layout that is not a listpack.
+pub(super) fn write<'a>(
     out: &mut DynOutput<'_>,
-    fields: &[ExpiringField],
+    rows: impl ExactSizeIterator<Item = Row<'a>>,
+    earliest: Option<UnixMillis>,
     layout: Layout,
 ) -> io::Result<()> {
     // Redis reads a time of 0 as none. A millisecond later is as long past.
-    let redis_time = |each: &ExpiringField| each.expires_at.map(|time| time.0.max(1));
-    let earliest = fields.iter().filter_map(redis_time).min().unwrap_or(0);
+    let millis = |time: UnixMillis| time.0.max(1);
+    let earliest = earliest.map_or(0, millis);
     if layout == Layout::ExpiringHash {
         out.bytes(&earliest.to_le_bytes())?;
     }
-    out.count(fields.len())?;
-    for each in fields {
+    out.count(rows.len())?;
+    for row in rows {
         if layout == Layout::ExpiringHash {
-            out.length(redis_time(each).map_or(0, |time| time.abs_diff(earliest) + 1))?;
+            out.length(row.expires_at.map_or(0, |time| millis(time).abs_diff(earliest) + 1))?;
         }
-        out.string(&each.field)?;
-        out.string(&each.value)?;
+        out.string(row.field)?;
+        out.string(row.value)?;
         if layout == Layout::ValkeyExpiringHash {
-            out.bytes(&each.expires_at.map_or(-1, |time| time.0).to_le_bytes())?;
+            out.bytes(&row.expires_at.map_or(-1, |time| time.0.max(0)).to_le_bytes())?;
         }
     }
     Ok(())
+}
+
+fn is_packed(layout: Layout) -> bool {
+    layout.origin().1 == Encoding::ListpackEx
+}
+
+/// Reads a whole value, and shows each of its fields to `visit`.
+fn each_row(input: &mut DynInput<'_>, layout: Layout, visit: impl FnMut(Row<'_>)) -> Result<()> {
+    let origin = read_origin(input, layout)?;
+    if is_packed(layout) {
+        return read_triples(input, |list| Row::all_in(list).for_each(visit));
+    }
+    let count = input.count()?;
+    read_rows(input, (layout, origin), count, visit)
+}
+
+/// The time from which the distances of Redis's layouts are counted.
+fn read_origin(input: &mut DynInput<'_>, layout: Layout) -> Result<i128> {
+    let has_earliest = matches!(layout, Layout::ExpiringHash | Layout::ExpiringListpack);
+    Ok(if has_earliest { i128::from(i64::from_le_bytes(input.array()?)) - 1 } else { 0 })
+}
+
+/// Validates a listpack of fields, values and times, and lends it to `build`.
+fn read_triples<T>(
+    input: &mut DynInput<'_>,
+    build: impl FnOnce(ListpackView<'_>) -> T,
+) -> Result<T> {
+    let offset = input.offset();
+    let is_time = |entry: Value<'_>| entry.to_int().is_some_and(|millis| millis >= 0);
+    decode::groups(input, Format::Listpack, 3, |packed| match packed {
+        PackedView::Listpack(list) if list.iter().skip(2).step_by(3).all(is_time) => {
+            Ok(build(list))
+        }
+        _ => Err(BAD_TIME.at(offset)),
+    })
+}
+
+const BAD_TIME: Cause = Cause::Invalid("field expiry time");
+
+fn read_rows(
+    input: &mut DynInput<'_>,
+    (layout, origin): (Layout, i128),
+    count: usize,
+    mut visit: impl FnMut(Row<'_>),
+) -> Result<()> {
+    let (mut field, mut value) = (Vec::new(), Vec::new());
+    for _ in 0..count {
+        let offset = input.offset();
+        let distance =
+            if layout == Layout::ValkeyExpiringHash { None } else { Some(input.length()?) };
+        input.string()?.as_ref().clone_into(&mut field);
+        input.string()?.as_ref().clone_into(&mut value);
+        let (millis, none) = match distance {
+            Some(distance) => (origin + i128::from(distance), origin),
+            None => (i64::from_le_bytes(input.array()?).into(), -1),
+        };
+        let expires_at = match i64::try_from(millis) {
+            _ if millis == none => None,
+            Ok(millis @ 0..) => Some(UnixMillis(millis)),
+            _ => return Err(BAD_TIME.at(offset)),
+        };
+        visit(Row { field: Value::Bytes(&field), value: Value::Bytes(&value), expires_at });
+    }
+    Ok(())
+}
+
+/// Fields that have been read, in one buffer.
+#[derive(Default)]
+struct Fields {
+    bytes: Vec<u8>,
+    spans: Vec<([Range<usize>; 2], Option<UnixMillis>)>,
+}
+
+impl Fields {
+    fn push(&mut self, row: Row<'_>) {
+        let spans = [row.field, row.value].map(|text| {
+            let start = self.bytes.len();
+            self.bytes.extend_from_slice(&text.to_text());
+            start..self.bytes.len()
+        });
+        self.spans.push((spans, row.expires_at));
+    }
+
+    fn rows(&self) -> impl ExactSizeIterator<Item = Row<'_>> {
+        self.spans.iter().map(|(spans, expires_at)| {
+            let [field, value] = spans.clone().map(|span| Value::Bytes(&self.bytes[span]));
+            Row { field, value, expires_at: *expires_at }
+        })
+    }
 }

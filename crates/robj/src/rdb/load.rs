@@ -7,6 +7,7 @@ use std::path::Path;
 
 use super::{KeyInfo, Reader, Record};
 use crate::db::databases::Databases;
+use crate::db::fields;
 use crate::db::keyspace::Keyspace;
 use crate::dump::input::within;
 use crate::dump::{Cause, ReadError};
@@ -26,7 +27,7 @@ impl Arriving {
     }
 
     fn push(&mut self, info: &KeyInfo, object: Object, offset: u64) {
-        let id = self.objects.push(&info.key, info.expires_at.map(|time| time.0), object);
+        let id = self.objects.push(&info.key, fields::deadline(info.expires_at, &object), object);
         self.offsets.push((id, offset));
     }
 
@@ -43,6 +44,7 @@ impl Db {
     /// Replaces the contents of every database with those of the RDB file at `path`.
     ///
     /// As on the server, keys that have already expired are dropped and encodings are picked afresh.
+    /// A hash whose fields have all expired is dropped too.
     /// Function libraries and module state are kept for the next save; aux fields and eviction hints
     /// are not. The old contents stay in memory until the whole file has been read.
     ///
@@ -71,6 +73,7 @@ impl Db {
                 Some(Record::Value(info, object)) => {
                     if !object.is_empty_collection()
                         && info.expires_at.is_none_or(|time| time >= now)
+                        && fields::end(&object).is_none_or(|time| time >= now)
                     {
                         databases
                             .entry(info.db)

@@ -30,6 +30,7 @@ mod load;
 mod reader;
 mod record;
 mod save;
+mod untimed;
 mod writer;
 
 pub use self::reader::Reader;

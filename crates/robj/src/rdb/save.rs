@@ -3,11 +3,12 @@
 use std::io::{BufWriter, Write};
 use std::path::Path;
 
+use super::untimed::without_times;
 use super::writer::{KeyRef, check_functions};
 use super::{Extra, Writer, atomic};
 use crate::db::databases::DEFAULT_COUNT;
 use crate::dump::{Unsupported, WriteError};
-use crate::{Config, Db, OpaqueKind, Profile, Str, resp};
+use crate::{Config, Db, Object, OpaqueKind, Profile, Str, UnixMillis, resp};
 
 /// How to write a keyspace out. By default it is for its own profile, and nothing may be left out.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -15,6 +16,7 @@ use crate::{Config, Db, OpaqueKind, Profile, Str, resp};
 pub struct SaveOptions {
     profile: Option<Profile>,
     drop_unsupported: bool,
+    drop_field_expiry: bool,
     replace: bool,
     databases: Option<u32>,
     max_payload: Option<usize>,
@@ -30,6 +32,13 @@ impl SaveOptions {
     /// failing.
     pub fn drop_unsupported(self) -> Self {
         Self { drop_unsupported: true, ..self }
+    }
+
+    /// Where the profile cannot hold the times of a hash's fields, writes the fields that have not
+    /// expired without their times, and lists the key in [`Saved::untimed`]. Those fields will then
+    /// never expire.
+    pub fn drop_field_expiry(self) -> Self {
+        Self { drop_field_expiry: true, ..self }
     }
 
     /// Has [`Db::write_commands`] overwrite keys and libraries that the server has already.
@@ -57,6 +66,8 @@ pub struct Saved {
     pub keys: usize,
     /// What was left out under [`SaveOptions::drop_unsupported`].
     pub dropped: Vec<Unsupported>,
+    /// The hashes that were written without their times under [`SaveOptions::drop_field_expiry`].
+    pub untimed: Vec<Unsupported>,
 }
 
 impl Saved {
@@ -75,6 +86,26 @@ impl Saved {
             Err(error) => return Err(error),
         }
         Ok(())
+    }
+
+    /// Has `write` write the object of a key, and notes the outcome. A hash whose times the target
+    /// cannot hold is tried again without them, if they have all passed or `options` allow it.
+    fn write_key(
+        &mut self,
+        object: &Object,
+        (now, config): (UnixMillis, &Config),
+        options: SaveOptions,
+        mut write: impl FnMut(&Object) -> Result<(), WriteError>,
+    ) -> Result<(), WriteError> {
+        let mut written = write(object);
+        if let Err(WriteError::Unsupported(what)) = &written
+            && let Some(untimed) = without_times(object, now, config)
+            && (options.drop_field_expiry || !untimed.lost_times)
+        {
+            self.untimed.extend(untimed.lost_times.then(|| what.clone()));
+            written = write(&untimed.hash.into());
+        }
+        self.note(written, 1, options)
     }
 }
 
@@ -97,8 +128,8 @@ impl Db {
     ///
     /// As for `save`. What has been written by then is not a valid file.
     pub fn save_to(&self, sink: impl Write, options: SaveOptions) -> Result<Saved, WriteError> {
-        let (mut writer, mut saved, now) =
-            (Writer::new(sink, &self.target(options))?, Saved::default(), self.now());
+        let (config, mut saved, now) = (self.target(options), Saved::default(), self.now());
+        let mut writer = Writer::new(sink, &config)?;
         let (late, early): (Vec<_>, Vec<_>) = self.extras().partition(Extra::follows_keys);
         for extra in &early {
             saved.note(writer.write_extra(extra), 0, options)?;
@@ -109,7 +140,9 @@ impl Db {
             writer.start_database(*db, keyspace.objects.len(), keyspace.objects.timed_len())?;
             for (key, object, expires_at) in keyspace.live(now) {
                 let info = KeyRef { db: *db, key, expires_at, idle_seconds: None, frequency: None };
-                saved.note(writer.write_key(info, object), 1, options)?;
+                saved.write_key(object, (now, &config), options, |object| {
+                    writer.write_key(info, object)
+                })?;
             }
         }
         for extra in &late {
@@ -158,7 +191,7 @@ impl Db {
             for (key, object, expiry) in keyspace.live(now) {
                 // A time of 0 would mean no expiry.
                 let time = expiry.map_or(0, |time| time.0.max(1)).to_string();
-                let written = match object.dump(&config) {
+                let restore = |object: &Object| match object.dump(&config) {
                     Ok(payload) if payload.len() > options.max_payload.unwrap_or(Str::MAX_LEN) => {
                         Err(WriteError::PayloadTooLong { key: key.into(), bytes: payload.len() })
                     }
@@ -175,7 +208,7 @@ impl Db {
                     }
                     Err(error) => Err(error),
                 };
-                saved.note(written, 1, options)?;
+                saved.write_key(object, (now, &config), options, restore)?;
             }
         }
         sink.flush()?;

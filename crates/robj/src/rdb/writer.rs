@@ -13,6 +13,7 @@ use crate::{Config, Object, OpaqueKind, Profile, UnixMillis};
 const FIRST_WITH_FUNCTIONS: u16 = 10;
 
 /// A [`KeyInfo`] that borrows its key.
+#[derive(Clone, Copy)]
 pub(super) struct KeyRef<'a> {
     pub(super) db: u32,
     pub(super) key: &'a [u8],

@@ -9,3 +9,7 @@ pub(super) const ZIPLIST: Label = Label::new(3);
 pub(super) const INTSET: Label = Label::new(4);
 /// A listpack that stands for a table: see [`super::flat`].
 pub(super) const FLAT: Label = Label::new(5);
+/// A listpack of fields, values and times.
+pub(super) const LISTPACK_EX: Label = Label::new(6);
+/// The same, standing for a table.
+pub(super) const FLAT_EX: Label = Label::new(7);

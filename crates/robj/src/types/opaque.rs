@@ -20,6 +20,26 @@ pub struct ExpiringField {
     pub expires_at: Option<UnixMillis>,
 }
 
+/// What a keyspace must know of a hash's times without decoding it.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub(crate) struct FieldTimes {
+    pub(crate) earliest: Option<UnixMillis>,
+    pub(crate) latest: Option<UnixMillis>,
+    /// Whether some field has no time.
+    pub(crate) has_untimed: bool,
+}
+
+impl FieldTimes {
+    /// These times, and that of one more field.
+    pub(crate) fn with(self, time: Option<UnixMillis>) -> Self {
+        Self {
+            earliest: self.earliest.into_iter().chain(time).min(),
+            latest: self.latest.max(time),
+            has_untimed: self.has_untimed || time.is_none(),
+        }
+    }
+}
+
 /// A stream, a module's value, or a hash with field expiry, as it was read.
 ///
 /// Its framing and its listpacks have been validated. What a stream's entries or a module's data
@@ -31,12 +51,21 @@ pub struct Opaque(pub(super) Handle<Kept>);
 pub(super) struct Kept {
     layout: Layout,
     bytes: Vec<u8>,
+    times: FieldTimes,
 }
 
 impl Opaque {
-    pub(crate) fn new(layout: Layout, mut bytes: Vec<u8>) -> Self {
+    pub(crate) fn new(layout: Layout, bytes: Vec<u8>) -> Self {
+        Self::with_times(layout, bytes, FieldTimes::default())
+    }
+
+    pub(crate) fn with_times(layout: Layout, mut bytes: Vec<u8>, times: FieldTimes) -> Self {
         bytes.shrink_to_fit();
-        Self(Handle::boxed(Kept { layout, bytes }))
+        Self(Handle::boxed(Kept { layout, bytes, times }))
+    }
+
+    pub(crate) fn field_times(&self) -> FieldTimes {
+        self.kept().times
     }
 
     fn kept(&self) -> &Kept {

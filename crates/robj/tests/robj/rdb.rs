@@ -187,6 +187,7 @@ fn field_expiry_is_read_in_every_layout_and_converted_between_flavours() {
     let expected = [(r#""a"="1""#.to_string(), Some(5000)), (r#""b"="2""#.to_string(), None)];
     for (version, record) in expiring_hashes() {
         let mut db = load(&file(&header(version), &record), Redis82);
+        db.set_clock(|| UnixMillis(1000));
         assert_eq!(fields(db.get("h").unwrap()), expected);
         for target in [Redis82, Valkey91] {
             let saved = save(&db, SaveOptions::default().profile(target)).unwrap();
@@ -231,10 +232,7 @@ fn what_is_not_modelled_is_kept_and_written_back() {
         ["type s", "type m", "type h", "ttl s"].map(|command| run(&mut db, command)),
         ["stream", "ReJSON-RL", "hash", "-1"]
     );
-    assert_eq!(
-        run(&mut db, "hget h a"),
-        "ERR the value is a hash with field expiry, which robj keeps but cannot read or edit"
-    );
+    assert!(run(&mut db, "hget m a").starts_with("WRONGTYPE"));
     assert_eq!(run(&mut db, "rename m n\nrename n m\ncopy s t\ndel t"), "1");
 
     let saved = save(&db, SaveOptions::default()).unwrap();
@@ -268,7 +266,8 @@ fn a_target_that_cannot_hold_a_key_fails_by_name_unless_told_to_drop_it() {
     assert_eq!(save(&db, options).unwrap_err().to_string(), message);
     assert_eq!(db.write_commands(Vec::new(), options).unwrap_err().to_string(), message);
 
-    let (db, mut file) = (load(&everything(), Redis82), Vec::new());
+    let (mut db, mut file) = (load(&everything(), Redis82), Vec::new());
+    db.set_clock(|| UnixMillis(1000));
     let saved = db.save_to(&mut file, options.profile(Redis62).drop_unsupported()).unwrap();
     let dropped: Vec<_> = saved.dropped.iter().map(|what| (what.kind, what.key.clone())).collect();
     use OpaqueKind::*;

@@ -1,20 +1,28 @@
 //! The hash type, and its iterators.
 
+mod expiry;
+mod load;
 mod repr;
+mod rules;
+mod timed;
 mod traits;
 
-pub use crate::error::FieldExpiryError;
 use dict::Cursor;
 use rand::Rng;
 use sds::{AsValue, Value};
 
-pub(crate) use self::repr::Loading;
+pub use self::expiry::{ExpireFlags, Expired, Expiry};
+pub(crate) use self::load::Loading;
 use self::repr::{Repr, View, pair_of};
+pub(crate) use self::rules::Rules;
+pub(crate) use self::timed::Row;
+use self::timed::{Change, TimedView};
 pub use self::traits::{IntoIter, Iter};
 use super::either::Either;
-use super::packed::{EMPTY_LISTPACK, PackedView};
+use super::packed::EMPTY_LISTPACK;
 use super::string::add_to_int;
 use super::{label, page, random_index, sample};
+pub use crate::error::FieldExpiryError;
 use crate::store::{Handle, Table};
 use crate::{Config, Encoding, Error, Glob, LongDouble};
 
@@ -22,6 +30,8 @@ use crate::{Config, Encoding, Error, Glob, LongDouble};
 ///
 /// A small hash is a packed list of alternating fields and values, in insertion order. It becomes a
 /// table when it gets too many fields or too long a field or value, and never goes back.
+///
+/// Each field can [expire](Self::expire_at) at a time of its own.
 ///
 /// ```
 /// use robj::{Config, Encoding, Hash};
@@ -47,7 +57,11 @@ impl Hash {
 
     /// How the hash is held.
     pub fn encoding(&self) -> Encoding {
-        self.as_packed().map_or(Encoding::Hashtable, PackedView::encoding)
+        match self.view() {
+            View::Packed(pairs) => pairs.encoding(),
+            View::Timed(TimedView::Packed(_)) => Encoding::ListpackEx,
+            _ => Encoding::Hashtable,
+        }
     }
 
     /// The number of fields.
@@ -56,6 +70,7 @@ impl Hash {
         match self.view() {
             View::Packed(pairs) | View::Flat(pairs) => pairs.len() / 2,
             View::Table(table) => table.len(),
+            View::Timed(timed) => timed.len(),
         }
     }
 
@@ -65,6 +80,7 @@ impl Hash {
         match self.view() {
             View::Packed(pairs) | View::Flat(pairs) => pairs.is_empty(),
             View::Table(table) => table.len() == 0,
+            View::Timed(timed) => timed.len() == 0,
         }
     }
 
@@ -82,6 +98,7 @@ impl Hash {
                 pairs.find_pair(field).map(|(_, value)| value)
             }
             View::Table(table) => table.get(&field.to_text()).map(|entry| pair_of(entry).1),
+            View::Timed(timed) => timed.get(field).map(|row| row.value),
         }
     }
 
@@ -111,11 +128,15 @@ impl Hash {
         count: usize,
         pattern: Glob<'_>,
     ) -> (Cursor, impl Iterator<Item = (Value<'a>, Value<'a>)>) {
-        let seen = match self.table() {
-            None => (Cursor::START, Either::Left(self.iter())),
-            Some(table) => {
+        let seen = match self.view() {
+            View::Packed(pairs) | View::Flat(pairs) => (Cursor::START, Either::Left(pairs.pairs())),
+            View::Table(table) => {
                 let (next, ids) = table.scan(cursor, count);
-                (next, Either::Right(ids.map(|id| pair_of(table.at(id)))))
+                (next, Either::Right(Either::Left(ids.map(|id| pair_of(table.at(id))))))
+            }
+            View::Timed(timed) => {
+                let (next, rows) = timed.scan(cursor, count);
+                (next, Either::Right(Either::Right(rows.map(Row::pair))))
             }
         };
         page(seen, pattern, |(field, _)| *field)
@@ -140,13 +161,14 @@ impl Hash {
         match self.view() {
             View::Packed(pairs) | View::Flat(pairs) => pairs.pairs().nth(index),
             View::Table(table) => table.nth(index).map(|id| pair_of(table.at(id))),
+            View::Timed(timed) => timed.nth(index).map(Row::pair),
         }
     }
 
-    /// Sets `field` to `value`, and tells whether the field is new.
+    /// Sets `field` to `value` with no expiry, and tells whether the field is new.
     pub fn insert(&mut self, field: impl AsValue, value: impl AsValue, config: &Config) -> bool {
         let (field, value) = (field.as_value(), value.as_value());
-        self.open().insert(field, value, field.len().max(value.len()), config)
+        self.open().insert(field, value, Expiry::Never, field.len().max(value.len()), config)
     }
 
     /// Sets `field` to `value` unless it is present, and tells whether it did.
@@ -172,15 +194,20 @@ impl Hash {
         config: &Config,
     ) -> usize {
         let pairs = pairs.into_iter();
-        if config.rules().converts_for_batches
-            && pairs.size_hint().0 > config.hash_max_listpack_entries
-        {
-            self.open().unpack(pairs.size_hint().0, config);
-        }
+        self.expect_batch(pairs.size_hint().0, config);
         pairs.map(|(field, value)| usize::from(self.insert(field, value, config))).sum()
     }
 
-    /// Adds `delta` to the integer in `field`, or to 0 if it is absent, and returns the sum.
+    /// Converts the hash first, if its server does so for a write of `count` fields.
+    #[inline]
+    fn expect_batch(&mut self, count: usize, config: &Config) {
+        if config.rules().converts_for_batches && count > config.hash_max_listpack_entries {
+            self.open().unpack(count, config);
+        }
+    }
+
+    /// Adds `delta` to the integer in `field`, or to 0 if it is absent, and returns the sum. The field
+    /// keeps its expiry.
     ///
     /// # Errors
     ///
@@ -198,7 +225,7 @@ impl Hash {
     }
 
     /// Adds `delta` to the number in `field`, or to 0 if it is absent, and returns the sum, which is
-    /// stored as it prints.
+    /// stored as it prints. The field keeps its expiry.
     ///
     /// # Errors
     ///
@@ -218,7 +245,7 @@ impl Hash {
     fn store_sum(&mut self, field: Value<'_>, sum: Value<'_>, config: &Config) {
         let longest =
             if config.rules().converts_for_increments { field.len().max(sum.len()) } else { 0 };
-        self.open().insert(field, sum, longest, config);
+        self.open().insert(field, sum, Expiry::Keep, longest, config);
     }
 
     /// Removes `field`, and tells whether it was present.
@@ -226,6 +253,7 @@ impl Hash {
         match self.open() {
             Repr::Packed(pairs) | Repr::Flat(pairs) => pairs.remove_group(field.as_value(), 2),
             Repr::Table(table) => table.remove_key(&field.as_value().to_text()),
+            Repr::Timed(timed) => timed.change(field.as_value(), |_| Change::Remove).is_some(),
         }
     }
 
@@ -239,6 +267,7 @@ impl Hash {
                 let (field, value) = pair_of(entry);
                 keep(field, value)
             }),
+            Repr::Timed(timed) => timed.retain(|row| keep(row.field, row.value)),
         }
     }
 
@@ -261,6 +290,7 @@ impl Hash {
         match self.view() {
             View::Packed(pairs) | View::Flat(pairs) => pairs.check_invariants(2),
             View::Table(table) => table.check_invariants(),
+            View::Timed(timed) => timed.check_invariants(),
         }
     }
 }

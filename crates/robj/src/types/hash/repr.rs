@@ -1,12 +1,15 @@
 //! How a hash is held, and when that changes.
 
+use std::mem;
+
 use sds::Value;
 
-use super::Hash;
-use crate::store::{Contents, Entry, Handle, Table, Unindexed, length};
-use crate::types::packed::{Packed, PackedView, has_duplicates};
+use super::timed::{Timed, TimedView};
+use super::{Expiry, Hash};
+use crate::Config;
+use crate::store::{Contents, Entry, Handle, Table, length};
+use crate::types::packed::{Packed, PackedView};
 use crate::types::{flat, label};
-use crate::{Config, HasherKind};
 
 /// A hash that can be edited. A packed or flat one that is only read needs no more than its bytes.
 #[derive(Clone)]
@@ -15,6 +18,8 @@ pub(crate) enum Repr {
     Flat(Packed),
     /// The payload of a field is its value, with the length in front.
     Table(Box<Table>),
+    /// Any of those, once its fields can expire.
+    Timed(Timed),
 }
 
 #[derive(Clone, Copy)]
@@ -22,6 +27,7 @@ pub(super) enum View<'a> {
     Packed(PackedView<'a>),
     Flat(PackedView<'a>),
     Table(&'a Table),
+    Timed(TimedView<'a>),
 }
 
 #[inline]
@@ -44,7 +50,7 @@ fn set(table: &mut Table, field: Value<'_>, value: Value<'_>) -> bool {
 
 impl Repr {
     /// A `hashtable` of distinct fields, which is expected to get `entries` of them.
-    fn unpacked<'v>(
+    pub(super) fn unpacked<'v>(
         pairs: impl Iterator<Item = (Value<'v>, Value<'v>)> + Clone,
         entries: usize,
         config: &Config,
@@ -67,18 +73,39 @@ impl Repr {
     /// Makes a packed hash a `hashtable`. `added` is how many fields it is about to be given.
     #[inline]
     pub(super) fn unpack(&mut self, added: usize, config: &Config) {
-        if let Self::Packed(packed) = self {
-            let pairs = packed.view().pairs();
-            *self = Self::unpacked(pairs.clone(), pairs.len().saturating_add(added), config);
+        match self {
+            Self::Packed(packed) => {
+                let pairs = packed.view().pairs();
+                *self = Self::unpacked(pairs.clone(), pairs.len().saturating_add(added), config);
+            }
+            Self::Timed(timed) => timed.unpack(added, config),
+            Self::Flat(_) | Self::Table(_) => {}
         }
     }
 
-    /// Sets `field`, and tells whether it is new. This is the one place that decides a hash's
-    /// encoding. `longest` is held against the length limit.
+    /// Gives the hash a form in which its fields can have times, and returns that.
+    #[inline]
+    pub(super) fn make_timed(&mut self, config: &Config) -> &mut Timed {
+        *self = Self::Timed(match self {
+            Self::Timed(timed) => return timed,
+            Self::Packed(packed) => Timed::from_packed(packed.view(), config),
+            Self::Flat(flat) => Timed::from_flat(flat.view(), config),
+            Self::Table(table) => {
+                Timed::from_table(mem::replace(&mut **table, Table::new(0, config.hasher)))
+            }
+        });
+        let Self::Timed(timed) = self else { unreachable!("it was just converted") };
+        timed
+    }
+
+    /// Sets `field`, and tells whether it is new. This is the one place that decides the encoding of
+    /// a hash without times. `longest` is held against the length limit. To give the field a time,
+    /// call [`make_timed`](Self::make_timed) first.
     pub(super) fn insert(
         &mut self,
         field: Value<'_>,
         value: Value<'_>,
+        expiry: Expiry,
         longest: usize,
         config: &Config,
     ) -> bool {
@@ -104,6 +131,7 @@ impl Repr {
             }
             Self::Flat(flat) => flat.set_pair(field, value),
             Self::Table(table) => set(table, field, value),
+            Self::Timed(timed) => timed.insert((field, value), expiry, longest, config),
         }
     }
 
@@ -111,6 +139,7 @@ impl Repr {
         match self {
             Self::Packed(pairs) | Self::Flat(pairs) => pairs.heap_bytes(),
             Self::Table(table) => size_of::<Table>() + table.heap_bytes(),
+            Self::Timed(timed) => timed.heap_bytes(),
         }
     }
 }
@@ -122,6 +151,7 @@ impl View<'_> {
             Self::Packed(packed) => Repr::Packed(packed.to_editable()),
             Self::Flat(flat) => Repr::Flat(flat.to_editable()),
             Self::Table(table) => Repr::Table(table.clone().into()),
+            Self::Timed(timed) => Repr::Timed(timed.to_editable()),
         }
     }
 }
@@ -133,10 +163,14 @@ impl Hash {
             Contents::Bytes(label::FLAT, bytes) => {
                 View::Flat(PackedView::labelled(label::FLAT, bytes))
             }
+            Contents::Bytes(label @ (label::LISTPACK_EX | label::FLAT_EX), bytes) => {
+                View::Timed(TimedView::labelled(label, bytes))
+            }
             Contents::Bytes(label, bytes) => View::Packed(PackedView::labelled(label, bytes)),
             Contents::Boxed(Repr::Packed(packed)) => View::Packed(packed.view()),
             Contents::Boxed(Repr::Flat(flat)) => View::Flat(flat.view()),
             Contents::Boxed(Repr::Table(table)) => View::Table(table),
+            Contents::Boxed(Repr::Timed(timed)) => View::Timed(timed.view()),
             Contents::Int(_) => unreachable!("only a string is an integer"),
         }
     }
@@ -155,6 +189,15 @@ impl Hash {
         Self(Handle::boxed(self.view().to_repr()))
     }
 
+    /// The listpack of a `listpackex`.
+    pub(crate) fn as_triples(&self) -> Option<listpack::ListpackView<'_>> {
+        if let View::Timed(TimedView::Packed(triples)) = self.view() {
+            Some(triples.0)
+        } else {
+            None
+        }
+    }
+
     #[inline]
     pub(crate) fn as_packed(&self) -> Option<PackedView<'_>> {
         if let View::Packed(packed) = self.view() { Some(packed) } else { None }
@@ -162,11 +205,19 @@ impl Hash {
 
     #[inline]
     pub(crate) fn table(&self) -> Option<&Table> {
-        if let Contents::Boxed(Repr::Table(table)) = self.0.contents() { Some(table) } else { None }
+        match self.0.contents() {
+            Contents::Boxed(Repr::Table(table)) => Some(table),
+            Contents::Boxed(Repr::Timed(timed)) => timed.table(),
+            _ => None,
+        }
     }
 
     pub(in crate::types) fn table_mut(&mut self) -> Option<&mut Table> {
-        if let Repr::Table(table) = self.0.boxed_mut()? { Some(table) } else { None }
+        match self.0.boxed_mut()? {
+            Repr::Table(table) => Some(table),
+            Repr::Timed(timed) => timed.table_mut(),
+            Repr::Packed(_) | Repr::Flat(_) => None,
+        }
     }
 
     #[cfg(feature = "db")]
@@ -176,63 +227,16 @@ impl Hash {
             View::Packed(packed) => Some((packed.label(), packed.as_bytes())),
             View::Flat(flat) => Some((label::FLAT, flat.as_bytes())),
             View::Table(_) => None,
+            View::Timed(timed) => timed.as_labelled(),
         }
     }
 
     #[cfg(feature = "db")]
     pub(in crate::types) fn release_some(&mut self) -> usize {
-        self.table_mut().map_or(0, Table::release_some)
-    }
-
-    /// Takes loaded pairs with distinct fields. As on the server, only their number can make the
-    /// hash a table.
-    pub(crate) fn from_packed(packed: PackedView<'_>, config: &Config) -> Self {
-        let (len, format) = (packed.len() / 2, config.rules().format);
-        Self(if len > config.hash_max_listpack_entries || !packed.has_room(0) {
-            Handle::boxed(Repr::unpacked(packed.pairs(), len, config))
-        } else if packed.format() == format {
-            Handle::bytes(packed.label(), packed.as_bytes())
-        } else {
-            Handle::boxed(Repr::Packed(Packed::collect(packed.iter(), format)))
-        })
-    }
-
-    /// Takes loaded fields and values, alternating, and packs them in their order if they are within
-    /// the limits. Returns `None` if a field repeats.
-    pub(crate) fn from_values<'v>(
-        values: impl ExactSizeIterator<Item = Value<'v>> + Clone,
-        config: &Config,
-    ) -> Option<Self> {
-        let (fields, len) = (values.clone().step_by(2), values.len() / 2);
-        if has_duplicates(fields.clone()) {
-            return None;
+        match self.0.boxed_mut() {
+            Some(Repr::Table(table)) => table.release_some(),
+            Some(Repr::Timed(timed)) => timed.release_some(),
+            _ => 0,
         }
-        let packs = len <= config.hash_max_listpack_entries
-            && values.clone().all(|value| value.len() <= config.hash_max_listpack_value)
-            && Packed::could_hold(values.clone().map(Value::len));
-        Some(Self(Handle::boxed(if packs {
-            Repr::Packed(Packed::collect(values, config.rules().format))
-        } else {
-            Repr::unpacked(fields.zip(values.skip(1).step_by(2)), len, config)
-        })))
-    }
-}
-
-/// A hash that is being loaded, and has too many fields to be packed or flat.
-pub(crate) struct Loading(Unindexed);
-
-impl Loading {
-    pub(crate) fn new() -> Self {
-        Self(Unindexed::new())
-    }
-
-    #[inline]
-    pub(crate) fn push(&mut self, field: &[u8], value: &[u8]) {
-        length::write(self.0.push(field, None, length::size(value.len())).1, value);
-    }
-
-    /// The hash, or `None` if a field repeats.
-    pub(crate) fn finish(self, hasher: HasherKind) -> Option<Hash> {
-        Some(Hash(Handle::boxed(Repr::Table(self.0.index(hasher).ok()?.into()))))
     }
 }

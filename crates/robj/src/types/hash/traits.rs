@@ -5,6 +5,7 @@ use std::{fmt, vec};
 
 use sds::{AsValue, Sds, Value};
 
+use super::timed::{Row, Rows};
 use super::{Hash, View, pair_of};
 use crate::Config;
 use crate::store::Entries;
@@ -18,9 +19,15 @@ wrapper_iterator!(
 );
 
 wrapper_iterator!(
+    #[derive(Clone)]
+    struct TimedPairs<'a>(Rows<'a>) => (Value<'a>, Value<'a>), Row::pair
+);
+
+wrapper_iterator!(
     /// The fields and values of a borrowed hash.
     #[derive(Clone)]
-    pub struct Iter<'a>(Either<Pairs<'a>, TablePairs<'a>>) => (Value<'a>, Value<'a>), identity
+    pub struct Iter<'a>(Either<Pairs<'a>, Either<TablePairs<'a>, TimedPairs<'a>>>)
+        => (Value<'a>, Value<'a>), identity
 );
 
 wrapper_iterator!(
@@ -29,11 +36,13 @@ wrapper_iterator!(
 );
 
 impl Hash {
-    /// The fields and their values: in insertion order while the hash is packed, then in none.
+    /// The fields and their values: in insertion order while the hash is packed, then in none. A
+    /// `listpackex` is in order of expiry.
     pub fn iter(&self) -> Iter<'_> {
         Iter(match self.view() {
             View::Packed(pairs) | View::Flat(pairs) => Either::Left(pairs.pairs()),
-            View::Table(table) => Either::Right(TablePairs(table.iter())),
+            View::Table(table) => Either::Right(Either::Left(TablePairs(table.iter()))),
+            View::Timed(timed) => Either::Right(Either::Right(TimedPairs(timed.rows()))),
         })
     }
 }
@@ -83,11 +92,13 @@ impl Default for Hash {
     }
 }
 
-/// Hashes are equal if their fields and values are, whatever their encodings and order.
+/// Hashes are equal if their fields, values and times are, whatever their encodings and order.
 impl PartialEq for Hash {
     fn eq(&self, other: &Self) -> bool {
         self.len() == other.len()
-            && self.iter().all(|(field, value)| other.get(field) == Some(value))
+            && self
+                .iter_with_expiry()
+                .all(|(field, value, time)| other.get_with_expiry(field) == Some((value, time)))
     }
 }
 
