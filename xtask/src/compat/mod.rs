@@ -6,6 +6,7 @@ mod facts;
 mod families;
 mod files;
 pub(crate) mod generate;
+mod listing;
 mod pair;
 mod replies;
 mod route;
@@ -110,6 +111,7 @@ fn check(binary: &Binary, all: &[Binary], seed: u64, count: usize) -> usize {
     opaque
         + checks.map(|result| report(name, result)).sum::<usize>()
         + report(name, files::migrations(binary, all))
+        + report(name, listing::check(binary))
         + report(name, facts::check(binary, seed, count / 5))
         + report(name, commands::run(binary, seed, count))
 }

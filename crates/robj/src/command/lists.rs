@@ -68,7 +68,12 @@ fn pop_many(
 
 pub(super) fn pop(db: &mut Db, args: &[Arg<'_>], out: &mut Out<'_>, end: End) -> Outcome {
     let Some(count) = args.get(1).map(|count| count.count()).transpose()? else {
-        return out.reply(db.update(args[0], |list: &mut List, config| Ok(list.pop(end, config)))?);
+        let pop =
+            |list: &mut List, config: &_| Ok(list.pop_with(end, config, |item| out.put(item)));
+        return match db.update(args[0], pop)?.flatten() {
+            Some(replied) => Ok(replied),
+            None => out.reply(None::<Item<'_>>),
+        };
     };
     match pop_many(db, args[0], (end, count), |list| out.put(Array(leaving(list, end, count))))? {
         Some(replied) => Ok(replied),

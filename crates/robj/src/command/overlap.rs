@@ -5,32 +5,12 @@
 
 use super::args::Arg;
 use super::refusal::Outcome;
-use crate::db::Lookup;
+use crate::db::{BATCH, Lookup};
+use crate::store::Reach;
 use crate::{Db, Encoding};
-
-/// How many lookups are started together.
-const RUN: usize = 32;
 
 /// Fewer lookups than this gain less than it costs to hash them twice.
 const FEWEST: usize = 3;
-
-/// Starts the loads of the first `N` of `lookups`.
-#[inline]
-pub(super) fn prefetch<'a, const N: usize>(db: &Db, lookups: impl Iterator<Item = Lookup<'a>>) {
-    let (mut run, mut len) = ([Lookup::default(); N], 0);
-    for (slot, lookup) in run.iter_mut().zip(lookups) {
-        *slot = lookup;
-        len += 1;
-    }
-    db.prefetch(&run[..len]);
-}
-
-/// Starts the loads of keys that are about to be borrowed together.
-pub(super) fn prefetch_keys(db: &Db, keys: &[Arg<'_>]) {
-    if keys.len() >= FEWEST {
-        prefetch::<RUN>(db, keys.iter().map(|&key| Lookup { key, member: None }));
-    }
-}
 
 /// Calls `visit` on each of `items`, which will look up the key that `key` gives for it.
 #[inline]
@@ -40,9 +20,9 @@ pub(super) fn each_key<'a, T>(
     key: impl Fn(&T) -> Arg<'a>,
     mut visit: impl FnMut(&mut Db, &T),
 ) {
-    for run in items.chunks(RUN) {
+    for run in items.chunks(BATCH) {
         if run.len() >= FEWEST {
-            prefetch::<RUN>(db, run.iter().map(|item| Lookup { key: key(item), member: None }));
+            db.prefetch(run.iter().map(|item| Lookup::of(key(item))));
         }
         for item in run {
             visit(db, item);
@@ -78,8 +58,8 @@ pub(super) fn member_runs<'a, T>(
     if !overlaps {
         return work(db, items);
     }
-    for run in items.chunks(RUN) {
-        prefetch::<RUN>(db, run.iter().map(|item| Lookup { key, member: Some(member(item)) }));
+    for run in items.chunks(BATCH) {
+        db.prefetch(run.iter().map(|item| Lookup::new(key, Some(member(item)), Reach::Start)));
         work(db, run)?;
     }
     Ok(())

@@ -1,22 +1,22 @@
 //! Running the requests in a buffer, in batches whose lookups overlap.
 //!
 //! A lookup in a large keyspace mostly waits for memory. So the runner parses a batch of requests,
-//! starts the loads for all their keys, and only then runs them, one by one and in order.
+//! and runs them one by one and in order, while it starts the loads for the keys of the coming ones.
 
 use std::mem;
 
 use super::args::Arg;
 use super::dispatch::{Call, Moment};
-use super::overlap::prefetch;
 use crate::Db;
-use crate::db::Lookup;
+use crate::db::{Lookahead, Lookup};
 use crate::resp::{Limits, ParseError, Parser, Writer};
+use crate::store::Reach;
 
 /// The most requests in a batch.
 const BATCH: usize = 32;
 
 /// How many of each request's keys are loaded ahead. A command with more overlaps its own.
-const KEYS_AHEAD: usize = 2;
+const KEYS_AHEAD: usize = 16;
 
 /// How far a batch reads past its first request. A batch that stops early is parsed again, and this
 /// bounds that waste.
@@ -52,8 +52,9 @@ const DEFAULT_OUTPUT_BYTES: usize = 64 << 10;
 pub struct Pipeline {
     parser: Parser,
     output_bytes: usize,
-    /// Always empty. It keeps the memory of a batch's arguments for the next batch.
-    spare: Vec<Arg<'static>>,
+    /// Always empty. They keep the memory of a batch's arguments and lookups for the next batch.
+    spare_args: Vec<Arg<'static>>,
+    spare_lookups: Vec<Lookup<'static>>,
 }
 
 /// What one call of [`Pipeline::run`] did.
@@ -112,7 +113,12 @@ impl Pipeline {
     /// A runner with other limits. A call stops after the reply that brings its output to
     /// `output_bytes`, so it writes at most one reply more than that.
     pub fn with_limits(requests: Limits, output_bytes: usize) -> Self {
-        Self { parser: Parser::with_limits(requests), output_bytes, spare: Vec::new() }
+        Self {
+            parser: Parser::with_limits(requests),
+            output_bytes,
+            spare_args: Vec::new(),
+            spare_lookups: Vec::new(),
+        }
     }
 
     /// Runs the whole requests at the start of `input` in order, and writes their replies to `out`.
@@ -173,10 +179,12 @@ impl Pipeline {
                     return Progress { consumed, stop: Stop::Invalid(error) };
                 }
             };
-            let mut args = recycle(mem::take(&mut self.spare));
+            let mut args = recycle(mem::take(&mut self.spare_args));
+            let mut lookups = recycle(mem::take(&mut self.spare_lookups));
             args.extend(self.parser.args(rest));
-            let (last, stop) = run_batch(db, &args, ends, out, full, intercept);
-            self.spare = recycle(args);
+            let (last, stop) = run_batch(db, &args, ends, &mut lookups, out, full, intercept);
+            self.spare_lookups = recycle(lookups);
+            self.spare_args = recycle(args);
             consumed += ends[last].byte;
             if let Some(stop) = stop {
                 return Progress { consumed, stop };
@@ -214,25 +222,31 @@ type Intercept<'a> = dyn FnMut(&mut Db, &[&[u8]], &mut Writer<'_>) -> Verdict + 
 
 /// Runs a batch until the output is `full` bytes long. Returns the index of the last request that
 /// ran, and any reason to stop there.
-fn run_batch(
+fn run_batch<'a>(
     db: &mut Db,
-    args: &[Arg<'_>],
+    args: &'a [Arg<'a>],
     ends: &[End],
+    lookups: &mut Vec<Lookup<'a>>,
     out: &mut Writer<'_>,
     full: usize,
     intercept: &mut Intercept<'_>,
 ) -> (usize, Option<Stop>) {
-    let (mut calls, mut start) = ([Call::default(); BATCH], 0);
-    for (call, end) in calls.iter_mut().zip(ends) {
+    // Each call, and the number of lookups up to its last.
+    let (mut calls, mut start) = ([(Call::default(), 0); BATCH], 0);
+    for ((call, needed), end) in calls.iter_mut().zip(ends) {
         *call = Call::new(&args[start..end.arg]);
-        start = end.arg;
+        if ends.len() > 1 {
+            add_lookups(call, lookups);
+        }
+        (*needed, start) = (lookups.len(), end.arg);
     }
     let calls = &calls[..ends.len()];
-    if calls.len() > 1 {
-        prefetch::<{ KEYS_AHEAD * BATCH }>(db, calls.iter().filter_map(lookups).flatten());
-    }
-    let mut moment = Moment::default();
-    for (index, call) in calls.iter().enumerate().filter(|(_, call)| !call.argv.is_empty()) {
+    let (mut moment, mut lookahead) = (Moment::default(), Lookahead::default());
+    for (index, (call, needed)) in calls.iter().enumerate() {
+        if call.argv.is_empty() {
+            continue;
+        }
+        lookahead.advance(db, lookups, *needed);
         match intercept(db, call.argv, out) {
             Verdict::Run => call.write(db, &mut moment, out),
             Verdict::Handled => moment = Moment::default(),
@@ -245,20 +259,23 @@ fn run_batch(
     (calls.len() - 1, None)
 }
 
-/// The first lookups that `call` will make, unless it is sure to be refused.
+/// Adds the first lookups that `call` will make, unless it is sure to be refused.
 #[inline]
-fn lookups<'a>(call: &Call<'a>) -> Option<impl Iterator<Item = Lookup<'a>> + use<'a>> {
-    let command = call.command?;
-    let args = command.args_of(call.argv)?;
+fn add_lookups<'a>(call: &Call<'a>, lookups: &mut Vec<Lookup<'a>>) {
+    let Some(command) = call.command else { return };
+    let Some(args) = command.args_of(call.argv) else { return };
     let places = command.places(args);
     let mut member = places.member.map(|index| args[index]);
-    Some(places.take(KEYS_AHEAD).map(move |key| Lookup { key: args[key], member: member.take() }))
+    let reach = if command.writes() { Reach::Whole } else { Reach::Start };
+    for key in places.take(KEYS_AHEAD) {
+        lookups.push(Lookup::new(args[key], member.take(), reach));
+    }
 }
 
-/// Empties `args`, and gives its memory to arguments of another lifetime. Collecting a vector into
-/// one of the same layout reuses its allocation.
-fn recycle<'a>(mut args: Vec<Arg<'_>>) -> Vec<Arg<'a>> {
-    args.clear();
-    args.shrink_to(KEPT_ARGS);
-    args.into_iter().map(|_| Arg::default()).collect()
+/// Empties `items`, and gives its memory to items of another lifetime. Collecting a vector into one
+/// of the same layout reuses its allocation.
+fn recycle<Old, New: Default>(mut items: Vec<Old>) -> Vec<New> {
+    items.clear();
+    items.shrink_to(KEPT_ARGS);
+    items.into_iter().map(|_| New::default()).collect()
 }

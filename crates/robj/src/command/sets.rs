@@ -2,7 +2,7 @@
 
 use super::args::{Arg, Argument, Options};
 use super::out::Out;
-use super::overlap::{count_members, member_runs, prefetch_keys};
+use super::overlap::{count_members, member_runs};
 use super::refusal::{Outcome, Refusal, SYNTAX, require};
 use super::shapes::{Members, or_empty};
 use crate::resp::Aggregate;
@@ -73,18 +73,12 @@ pub(super) fn smove(db: &mut Db, args: &[Arg<'_>], out: &mut Out<'_>) -> Outcome
 
 /// Lends `work` the sets of `keys`. An absent key is an empty set.
 fn with_sets<T>(db: &mut Db, keys: &[Arg<'_>], work: impl FnOnce(&[&Set]) -> T) -> Outcome<T> {
-    prefetch_keys(db, keys);
     let empty = Set::new();
     let sets = db
         .get_many(keys)
         .into_iter()
         .map(|object| object.map_or(Ok(&empty), |object| object.downcast_ref()));
     Ok(work(&sets.collect::<Result<Vec<_>, _>>()?))
-}
-
-fn apply(db: &mut Db, keys: &[Arg<'_>], operation: Operation) -> Outcome<Set> {
-    let config = db.config().clone();
-    with_sets(db, keys, |sets| operation(sets, &config))
 }
 
 pub(super) fn difference(sets: &[&Set], config: &Config) -> Set {
@@ -97,7 +91,9 @@ pub(super) fn combine(
     out: &mut Out<'_>,
     operation: Operation,
 ) -> Outcome {
-    out.reply(Members(&apply(db, keys, operation)?))
+    // The result is not stored, so raised limits would only make it slower to build.
+    let config = Config { hasher: db.config().hasher, ..Config::new(db.config().profile) };
+    out.reply(Members(&with_sets(db, keys, |sets| operation(sets, &config))?))
 }
 
 pub(super) fn store(
@@ -106,9 +102,10 @@ pub(super) fn store(
     out: &mut Out<'_>,
     operation: Operation,
 ) -> Outcome {
-    let result = apply(db, &args[1..], operation)?;
+    let config = db.config().clone();
+    let result = with_sets(db, &args[1..], |sets| operation(sets, &config))?;
     let len = result.len();
-    db.insert(args[0], result);
+    db.store(args[0], result.into(), None);
     out.reply(len)
 }
 

@@ -2,7 +2,6 @@
 
 use super::args::{Arg, Argument, Options, magnitude};
 use super::out::Out;
-use super::overlap::prefetch_keys;
 use super::refusal::{Outcome, Refusal, SYNTAX, require};
 use super::scores::scored;
 use super::shapes::{Pairs, Show};
@@ -49,7 +48,6 @@ impl<'a> Query<'a> {
             )));
         }
         let (keys, rest) = args[1..].split_at_checked(magnitude(numkeys)).ok_or(SYNTAX)?;
-        prefetch_keys(db, keys);
         let inputs = db.get_many(keys).into_iter().map(|object| match object {
             None => Ok(empty.into()),
             Some(Object::Set(set)) => Ok(set.into()),
@@ -109,12 +107,10 @@ pub(super) fn store(
     command: &str,
 ) -> Outcome {
     let (empty, config) = (Set::new(), db.config().clone());
-    let result = ZSet::from_entries(
-        Query::read(db, &empty, &args[1..], (op, Form::Store), command)?.run(op),
-        &config,
-    )?;
+    let mut entries = Query::read(db, &empty, &args[1..], (op, Form::Store), command)?.run(op);
+    let result = ZSet::from_distinct(&mut entries, &config);
     let len = result.len();
-    db.insert(args[0], result);
+    db.store(args[0], result.into(), None);
     out.reply(len)
 }
 

@@ -9,8 +9,10 @@ use super::refusal::{Outcome, Refusal, SYNTAX, require};
 use super::scores::scored;
 use super::shapes::{Pairs, Show, or_empty};
 use super::zsets::Order;
+use crate::list::End;
 use crate::number::parse_bound;
 use crate::types::either::Either;
+use crate::zset::Interval;
 use crate::{Db, Encoding, Value, ZSet};
 
 /// What the two ends of a range are.
@@ -23,8 +25,7 @@ pub(super) enum By {
 
 enum Span<'a> {
     Ranks(i64, i64),
-    Scores(Bound<f64>, Bound<f64>),
-    Members(Bound<&'a [u8]>, Bound<&'a [u8]>),
+    Values(Interval<'a>),
     /// From `+`, or to `-`.
     Nothing,
 }
@@ -47,18 +48,17 @@ impl<'a> Span<'a> {
         };
         Ok(match by {
             By::Rank => Self::Ranks(min.int()?, max.int()?),
-            By::Score => Self::Scores(score(min)?, score(max)?),
+            By::Score => Self::Values(Interval::Scores(score(min)?, score(max)?)),
             By::Lex => member(min, b'-')?
                 .zip(member(max, b'+')?)
-                .map_or(Self::Nothing, |(min, max)| Self::Members(min, max)),
+                .map_or(Self::Nothing, |(min, max)| Self::Values(Interval::Members(min, max))),
         })
     }
 
     fn ranks(&self, zset: &ZSet) -> Range<usize> {
         match *self {
             Self::Ranks(start, stop) => range_in((start, stop), zset.len()),
-            Self::Scores(min, max) => zset.ranks_by_score((min, max)),
-            Self::Members(min, max) => zset.ranks_by_lex::<&[u8]>((min, max)),
+            Self::Values(interval) => zset.ranks_in(interval, End::Front, usize::MAX),
             Self::Nothing => 0..0,
         }
     }
@@ -149,7 +149,13 @@ impl<'a> Query<'a> {
             let start = ranks.start.saturating_add(skip).min(ranks.end);
             start..start.saturating_add(self.take).min(ranks.end)
         };
-        let ranks = self.span.ranks(zset);
+        let ranks = match (&self.span, usize::try_from(self.offset)) {
+            (&Span::Values(interval), Ok(offset)) => {
+                let from = if self.order == Order::Ascending { End::Front } else { End::Back };
+                zset.ranks_in(interval, from, offset.saturating_add(self.take))
+            }
+            (span, _) => span.ranks(zset),
+        };
         match (self.order, &self.span) {
             (Order::Ascending, _) => Either::Left(zset.range_by_rank(limit(ranks))),
             (Order::Descending, Span::Ranks(..)) => {
@@ -183,6 +189,6 @@ pub(super) fn zrangestore(db: &mut Db, args: &[Arg<'_>], out: &mut Out<'_>) -> O
         result.insert(member, score, &config)?;
     }
     let len = result.len();
-    db.insert(args[0], result);
+    db.store(args[0], result.into(), None);
     out.reply(len)
 }

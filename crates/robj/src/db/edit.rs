@@ -8,7 +8,7 @@ use std::mem;
 use super::garbage::Garbage;
 use super::keyspace::Keyspace;
 use super::{Db, fields};
-use crate::store::{Id, Incoming};
+use crate::store::Id;
 use crate::{Config, Error, Object, Str, Typed};
 
 /// An object that is out of its record. Dropping this puts it back, so a panic loses nothing.
@@ -38,7 +38,7 @@ impl Drop for Edit<'_> {
             self.garbage.discard(object);
         } else {
             let expiry = fields::key_expiry(objects.at(self.id).deadline);
-            objects.replace(self.id, fields::deadline(expiry, &object), Incoming::Owned(object));
+            objects.put_back(self.id, fields::deadline(expiry, &object), object);
         }
     }
 }

@@ -3,8 +3,7 @@
 use dict::Cursor;
 
 use super::keyspace::{Found, has_expired};
-use super::prefetch::BATCH;
-use super::{Db, Lookup, fields};
+use super::{BATCH, Db, Lookup, fields};
 use crate::store::{Id, Incoming, Table};
 use crate::types::random_index;
 use crate::{Error, Glob, Object, Str, Typed, UnixMillis, Value};
@@ -79,11 +78,9 @@ impl Db {
         let expirations = self.databases.current().expirations;
         let mut ids = Vec::with_capacity(keys.len());
         for batch in keys.chunks(BATCH) {
-            let mut lookups = [Lookup::default(); BATCH];
-            for (lookup, key) in lookups.iter_mut().zip(batch) {
-                lookup.key = key.as_ref();
+            if batch.len() > 2 {
+                self.prefetch(batch.iter().map(|key| Lookup::of(key.as_ref())));
             }
-            self.prefetch(&lookups[..batch.len()]);
             ids.extend(batch.iter().map(|key| self.touch(key.as_ref()).ok()));
         }
         let objects = &self.databases.current().objects;

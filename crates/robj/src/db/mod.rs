@@ -22,7 +22,9 @@ pub use self::expiry::Sweep;
 use self::garbage::Garbage;
 pub use self::keys::SetFlags;
 use self::keyspace::Keyspace;
-pub(crate) use self::prefetch::Lookup;
+#[cfg(feature = "command")]
+pub(crate) use self::prefetch::Lookahead;
+pub(crate) use self::prefetch::{BATCH, Lookup};
 use crate::{Config, Error, UnixMillis};
 
 /// Numbered databases of keys and objects, with expiry.

@@ -3,7 +3,7 @@
 use rustc_apfloat::ieee::Double;
 use rustc_apfloat::{Float, Round};
 
-use super::plain::Plain;
+use super::plain::{Plain, short_decimal};
 use crate::config::FloatSyntax;
 
 /// The text of a number, checked against C's grammar but not yet converted. NaN is never one.
@@ -103,7 +103,9 @@ pub(super) fn parse_any_score(text: &[u8], syntax: FloatSyntax) -> Option<f64> {
 /// Reads a score from a packed sorted set or a file.
 #[inline]
 pub(crate) fn parse_stored_score(text: &[u8]) -> Option<f64> {
-    Plain::parse(text).map(Plain::to_f64).or_else(|| parse_any_stored_score(text))
+    short_decimal(text)
+        .or_else(|| Plain::parse(text).map(Plain::to_f64))
+        .or_else(|| parse_any_stored_score(text))
 }
 
 pub(super) fn parse_any_stored_score(text: &[u8]) -> Option<f64> {

@@ -119,3 +119,18 @@ fn eight_digits(block: [u8; 8]) -> Option<u64> {
     let fours = (twos * 100 + (twos >> 16)) & 0x0000_ffff_0000_ffff;
     Some((fours & 0xffff) * 10_000 + (fours >> 32))
 }
+
+/// Reads up to 15 digits with a point among them. Their number and the power of ten are both exact in
+/// an `f64`, so one division rounds correctly.
+#[inline]
+pub(super) fn short_decimal(text: &[u8]) -> Option<f64> {
+    if text.len() > 16 {
+        return None;
+    }
+    let point = text.iter().position(|&byte| byte == b'.').filter(|&point| point > 0)?;
+    let mut scaled = 0;
+    for &byte in text[..point].iter().chain(&text[point + 1..]) {
+        scaled = scaled * 10 + digit(byte)? as i64;
+    }
+    Some(scaled as f64 / TENS[text.len() - 1 - point] as i64 as f64)
+}

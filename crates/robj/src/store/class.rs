@@ -31,6 +31,13 @@ const MIN_PAGE: usize = 136;
 /// A page smaller than this is enlarged when it is full, rather than followed by another.
 pub(super) const SMALL_PAGE: usize = 4 << 10;
 
+/// The step in which a record of about `bytes` grows and shrinks while it is being edited: between a
+/// sixteenth and an eighth of it. Moving a record costs far more than most edits, so most must fit.
+#[inline]
+pub(super) fn edit_step(bytes: usize) -> usize {
+    1 << (bytes.clamp(64, MAX_SHARED).ilog2() - 3)
+}
+
 impl Class {
     const TIMED: u16 = 1 << 15;
     const OVERSIZE: u16 = Self::TIMED - 1;
@@ -65,13 +72,24 @@ impl Class {
         self.0 & !Self::TIMED == Self::OVERSIZE
     }
 
+    /// Whether a page of `room` bytes will do in place of one of `wanted`. It must be near that size,
+    /// and whole records must nearly fill it.
+    pub(super) fn accepts(self, room: usize, wanted: usize) -> bool {
+        !self.is_oversize()
+            && (wanted * 2 / 3..=wanted * 3 / 2).contains(&room)
+            && room / self.size() <= 1 << SLOT_BITS
+            && room % self.size() <= room / 48
+    }
+
     /// The room to add, in records, when all the pages of a class of `len` records are full.
     ///
     /// Small steps waste less room, and large ones fewer pages. The sum of the two costs is least
-    /// near the square root of the class's bytes.
+    /// near the square root of the class's bytes. The few classes that edited records use get larger
+    /// pages, since theirs come and go, and the ends of a freed page stay resident.
     pub(super) fn growth(self, len: usize) -> usize {
         let bytes = len.saturating_mul(self.size());
-        let step = (bytes / 8).min(16 * bytes.isqrt()).min(MAX_PAGE);
+        let factor = if self.size().is_multiple_of(edit_step(self.size())) { 64 } else { 16 };
+        let step = (bytes / 8).min(factor * bytes.isqrt()).min(MAX_PAGE);
         (step / self.size()).max(MIN_PAGE.div_ceil(self.size())).min(1 << SLOT_BITS)
     }
 }

@@ -47,6 +47,8 @@ pub(crate) use self::records::Position;
 #[cfg(feature = "db")]
 pub(crate) use self::release::Keystone;
 pub(crate) use self::table::{Entries, Entry, Repeated, Table, Unindexed};
+#[cfg(feature = "db")]
+pub(crate) use self::table::{MIN_UNCACHED_LEN, Reach};
 
 /// When an entry stops counting. The store only keeps it, in whatever unit the caller uses.
 pub(crate) type Deadline = i64;

@@ -36,6 +36,12 @@ impl Id {
     fn slot(self) -> usize {
         (self.0 % (1 << SLOT_BITS)) as usize
     }
+
+    /// The record before this one in its page.
+    #[inline(always)]
+    pub(super) fn previous(self) -> Option<Self> {
+        (self.slot() > 0).then(|| Self(self.0 - 1))
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -127,7 +133,7 @@ impl Records {
         self.bytes
             + self.pages.capacity() * size_of::<Page>()
             + self.shelves.capacity() * size_of::<Shelf>()
-            + self.releases.keystone.heap_bytes()
+            + self.releases.heap_bytes()
     }
 
     /// The record's group, and its page from the start of the record on.
@@ -150,18 +156,19 @@ impl Records {
         (class.group(), if class.is_oversize() { rest } else { &mut rest[..class.size()] })
     }
 
-    pub(super) fn size_of(&self, id: Id) -> usize {
+    /// The bytes that a record has, rounding included.
+    #[inline]
+    pub(super) fn room_of(&self, id: Id) -> usize {
         let page = &self.pages[id.page()];
-        if page.class.is_oversize() { page.bytes.len() } else { page.class.size() }
+        if page.class.is_oversize() { page.bytes.len() - self.padding } else { page.class.size() }
     }
 
-    /// Starts loading the beginning of a record.
+    /// Starts loading a record, or its first `most` bytes.
     #[inline(always)]
-    pub(super) fn prefetch(&self, id: Id) {
+    pub(super) fn prefetch(&self, id: Id, most: usize) {
         const LINE: usize = 64;
-        const MOST: usize = 4 * LINE;
         let (page, (_, record)) = (&self.pages[id.page()], self.get(id));
-        let last = page.class.size().min(MOST) - 1;
+        let last = page.class.size().min(most) - 1;
         for offset in (0..last).step_by(LINE).chain([last]) {
             prefetch(&record[offset]);
         }
@@ -238,7 +245,8 @@ impl Records {
             reserve_one(&mut self.pages);
             self.pages.push(Page { start: PageNumber::NONE.0, ..Page::default() });
         }
-        let (number, bytes) = (self.unused, self.releases.allocate(room + self.padding));
+        let suits = |size: usize| class.accepts(size - self.padding, room);
+        let (number, bytes) = (self.unused, self.releases.allocate(room + self.padding, suits));
         self.bytes += bytes.len();
         let old =
             mem::replace(&mut self.pages[number.index()], Page { bytes, start, class, len: 0 });
@@ -272,17 +280,20 @@ impl Records {
         Id::new(top, usize::from(self.pages[top.index()].len) - 1)
     }
 
-    /// Removes a record, and moves its heir into its place.
+    /// Removes a record, and moves its heir into its place. Returns the id that the heir had,
+    /// which `before_moving` is told first.
     #[inline]
-    pub(super) fn swap_remove(&mut self, id: Id) {
+    pub(super) fn swap_remove(&mut self, id: Id, before_moving: impl FnOnce(&Self, Id)) -> Id {
         let (shelf, class) = (self.shelf_holding(id), self.pages[id.page()].class);
         let last = self.last_of(shelf);
+        before_moving(self, last);
         if !class.is_oversize() {
             self.copy(last, 0, id, 0, class.size());
         } else if let Ok([a, b]) = self.pages.get_disjoint_mut([id.page(), last.page()]) {
             mem::swap(&mut a.bytes, &mut b.bytes);
         }
         self.pop(shelf, 1);
+        last
     }
 
     /// Copies `len` bytes from an offset in one record to an offset in another.

@@ -8,7 +8,7 @@
 //!
 //! A payload's length is not stored. It is fixed, or the payload starts with it.
 
-use super::class::Group;
+use super::class::{Group, edit_step};
 use super::index::{Index, Vacant};
 use super::records::{Id, Ids, Position, Records};
 use super::release::Keystone;
@@ -17,6 +17,19 @@ use crate::HasherKind;
 
 /// Lookups that are started together, so that their cache misses overlap.
 const BATCH: usize = 32;
+
+/// A smaller table is probably cached already, so nothing of it is loaded ahead.
+pub(crate) const MIN_UNCACHED_LEN: usize = 1 << 10;
+
+/// How much of a record is loaded ahead.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) enum Reach {
+    /// The key, and the start of the payload.
+    #[default]
+    Start = 512,
+    /// All that an edit would copy, of any but the longest records.
+    Whole = 2048,
+}
 
 /// One record, borrowed.
 #[derive(Clone, Copy)]
@@ -168,17 +181,23 @@ impl Table {
         hash
     }
 
+    /// The entry whose key probably has this hash. It reads no record.
+    #[inline]
+    pub(crate) fn likely(&self, hash: u64) -> Option<Id> {
+        self.index.main.ids.find(hash, |_| true).map(|(_, &id)| id)
+    }
+
     /// The second step: starts loading the record that probably has that key.
     #[inline]
-    pub(crate) fn prefetch_likely(&self, hash: u64) -> Option<Id> {
-        let (_, &id) = self.index.main.ids.find(hash, |_| true)?;
-        self.prefetch(id);
-        Some(id)
+    pub(crate) fn prefetch_likely(&self, hash: u64, reach: Reach) {
+        if let Some(id) = self.likely(hash) {
+            self.records.prefetch(id, reach as usize);
+        }
     }
 
     #[inline]
     pub(crate) fn prefetch(&self, id: Id) {
-        self.records.prefetch(id);
+        self.records.prefetch(id, Reach::Start as usize);
     }
 
     /// Adds `key`, and returns room for at least `len` bytes of payload.
@@ -212,6 +231,36 @@ impl Table {
             id = self.relocate(id, group, size, key_size + kept);
         }
         (id, &mut self.records.write_deadline(id, deadline)[key_size..])
+    }
+
+    /// As [`reshape`](Self::reshape), for a payload that is being edited and will be written anew.
+    /// The record may keep up to two [steps](edit_step) of spare room.
+    #[inline]
+    pub(crate) fn resize(
+        &mut self,
+        mut id: Id,
+        deadline: Option<Deadline>,
+        len: usize,
+    ) -> (Id, &mut [u8]) {
+        let (group, key_size) = (group_of(deadline), length::size(self.key(id).len()));
+        let size = key_offset(group) + key_size + len;
+        let step = edit_step(size);
+        if self.records.get(id).0 != group
+            || !(size..size + 2 * step).contains(&self.records.room_of(id))
+        {
+            id = self.relocate(id, group, size.next_multiple_of(step), key_size);
+        }
+        (id, &mut self.records.write_deadline(id, deadline)[key_size..])
+    }
+
+    /// Gives an entry `deadline`, and returns its new id. Its payload has `len` bytes.
+    #[inline]
+    pub(crate) fn set_deadline(&mut self, id: Id, deadline: Option<Deadline>, len: usize) -> Id {
+        if self.records.get(id).0 != group_of(deadline) {
+            return self.reshape(id, deadline, len, len).0;
+        }
+        self.records.write_deadline(id, deadline);
+        id
     }
 
     /// Moves a record to a slot of `size`, with the first `kept` bytes after its deadline.
@@ -256,12 +305,19 @@ impl Table {
     /// Frees a record that is no longer in the index, and returns the id that its heir had.
     #[inline]
     fn vacate(&mut self, id: Id) -> Id {
-        let heir = self.heir_of(id);
-        if heir != id {
-            self.index.replace(self.records.key(heir), heir, id);
-        }
-        self.records.swap_remove(id);
-        heir
+        self.records.swap_remove(id, |records, heir| {
+            if heir != id {
+                self.index.replace(records.key(heir), heir, id);
+            }
+            // The shelf's next heirs are known, so later removals need not wait for them. The nearer
+            // one was loaded last time, which lets us find its place in the index now.
+            if let Some(next) = heir.previous().filter(|_| records.len() >= MIN_UNCACHED_LEN) {
+                if let Some(after_next) = next.previous() {
+                    records.prefetch(after_next, Reach::Whole as usize);
+                }
+                self.index.main.ids.prefetch(self.index.main.hash(records.key(next)));
+            }
+        })
     }
 
     #[inline]

@@ -17,8 +17,6 @@ pub mod stream;
 pub(crate) mod string;
 pub mod zset;
 
-use std::ops::{Bound, Range, RangeBounds};
-
 use dict::Cursor;
 use rand::{Rng, RngExt};
 use sds::Value;
@@ -26,26 +24,6 @@ use sds::internal::clamp;
 
 pub(crate) use self::flat::MAX_FLAT_ENTRIES;
 use crate::Glob;
-
-/// The indexes within `range`, given how to find the indexes just before and after a bound.
-fn between<T>(
-    range: impl RangeBounds<T>,
-    len: usize,
-    before: impl Fn(&T) -> usize,
-    after: impl Fn(&T) -> usize,
-) -> Range<usize> {
-    let start = match range.start_bound() {
-        Bound::Included(bound) => before(bound),
-        Bound::Excluded(bound) => after(bound),
-        Bound::Unbounded => 0,
-    };
-    let end = match range.end_bound() {
-        Bound::Included(bound) => after(bound).min(len),
-        Bound::Excluded(bound) => before(bound).min(len),
-        Bound::Unbounded => len,
-    };
-    start.min(end)..end
-}
 
 /// A uniform index below `len`, or 0 if there is none.
 pub(crate) fn random_index(len: usize, rng: &mut (impl Rng + ?Sized)) -> usize {

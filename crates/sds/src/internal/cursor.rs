@@ -84,6 +84,13 @@ macro_rules! __packed_cursor {
             /// The bytes of the next `count` entries.
             fn span(&self, count: usize) -> Result<core::ops::Range<usize>, crate::Error> {
                 let list = self.list.as_view();
+                // The end of a long span may be nearer to the end of the list.
+                if count > 8
+                    && let Some(later) = (list.len() - self.index).checked_sub(count)
+                    && later < count
+                {
+                    return Ok(self.offset..list.offset_of(self.index + count)?);
+                }
                 let end = (self.index..).take(count).try_fold(self.offset, |offset, index| {
                     let next = (offset < list.end()).then(|| list.after(offset));
                     next.ok_or(crate::Error::OutOfRange { index, len: index })

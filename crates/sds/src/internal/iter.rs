@@ -66,6 +66,16 @@ macro_rules! __packed_iter {
                 Some(value)
             }
 
+            #[inline]
+            fn nth(&mut self, n: usize) -> Option<Self::Item> {
+                let (mut rest, skipped) = (self.rest, n.min(self.len));
+                for _ in 0..skipped {
+                    rest = &rest[crate::entry::decode(rest).1..];
+                }
+                (self.rest, self.len) = (rest, self.len - skipped);
+                self.next()
+            }
+
             fn size_hint(&self) -> (usize, Option<usize>) {
                 (self.len, Some(self.len))
             }
@@ -77,6 +87,14 @@ macro_rules! __packed_iter {
                 self.len = self.len.checked_sub(1)?;
                 self.back = self.list.before(self.back)?;
                 self.list.value_at(self.back)
+            }
+
+            #[inline]
+            fn nth_back(&mut self, n: usize) -> Option<Self::Item> {
+                for _ in 0..n.min(self.len) {
+                    (self.back, self.len) = (self.list.before(self.back)?, self.len - 1);
+                }
+                self.next_back()
             }
         }
 

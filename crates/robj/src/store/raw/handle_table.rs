@@ -174,7 +174,7 @@ impl<V: Embeddable> HandleTable<V> {
 
     /// The bytes of an entry's record, and those that its value has allocated.
     pub(crate) fn bytes_of(&self, id: Id) -> usize {
-        self.table.records.size_of(id) + owned_bytes(self.value(id))
+        self.table.records.room_of(id) + owned_bytes(self.value(id))
     }
 
     #[inline(always)]
@@ -241,11 +241,22 @@ impl<V: Embeddable> HandleTable<V> {
         id
     }
 
+    /// As [`replace`](Self::replace), for the result of an edit. The entry may get spare room for
+    /// the next one.
+    #[inline]
+    pub(crate) fn put_back(&mut self, id: Id, deadline: Option<Deadline>, value: V) -> Id {
+        drop(self.take_owner(id));
+        let (id, outside) =
+            Incoming::Owned(value).write(|len| self.table.resize(id, deadline, len));
+        self.count(outside);
+        id
+    }
+
     /// Gives an entry another deadline, and returns its new id.
     #[inline]
     pub(crate) fn set_deadline(&mut self, id: Id, deadline: Option<Deadline>) -> Id {
         let len = 1 + self.value(id).handle().used_len();
-        without_unwinding(|| self.table.reshape(id, deadline, len, len).0)
+        without_unwinding(|| self.table.set_deadline(id, deadline, len))
     }
 
     /// Removes an entry, and returns its value if that owns memory.

@@ -18,6 +18,9 @@ const MAX_SIZE: usize = 1 << 30;
 /// The spare room that a list gets for an edit, and may keep. Most edits then need no reallocation.
 pub(super) const SPARE: usize = 128;
 
+/// The most bytes that an entry has besides its text.
+const MOST_FRAMING: usize = 10;
+
 /// Why the edits below cannot fail.
 pub(crate) const SOUND: &str = "a packed object is far below 4 GiB, and its indexes are in range";
 
@@ -65,7 +68,6 @@ impl Packed {
 
     /// Whether values of these lengths may be packed together.
     pub(crate) fn could_hold(lengths: impl Iterator<Item = usize>) -> bool {
-        const MOST_FRAMING: usize = 10;
         lengths.fold(0, |size: usize, len| size.saturating_add(len + MOST_FRAMING)) <= MAX_SIZE
     }
 
@@ -100,6 +102,14 @@ impl Packed {
     /// Makes room for `values`, and no more.
     #[inline]
     fn reserve(&mut self, values: &[Value<'_>]) {
+        // A copy that was made for an edit has room to spare, and then the exact sizes do not matter.
+        let most = |value: &Value<'_>| {
+            MOST_FRAMING + if let Value::Bytes(text) = value { text.len() } else { 0 }
+        };
+        let len = self.view().as_bytes().len();
+        if len + len / 8 + values.iter().map(most).sum::<usize>() <= self.heap_bytes() {
+            return;
+        }
         match self {
             Self::Listpack(list) => {
                 list.reserve_exact(values.iter().map(|&value| Listpack::entry_size(value)).sum());

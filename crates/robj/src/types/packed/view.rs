@@ -211,6 +211,15 @@ impl<'a> Iterator for Pairs<'a> {
     }
 
     #[inline]
+    fn nth(&mut self, n: usize) -> Option<Self::Item> {
+        let skipped = n.saturating_mul(2);
+        match &mut self.0 {
+            Either::Left(values) => Some((values.nth(skipped)?, values.next()?)),
+            Either::Right(values) => Some((values.nth(skipped)?, values.next()?)),
+        }
+    }
+
+    #[inline]
     fn size_hint(&self) -> (usize, Option<usize>) {
         (self.0.len() / 2, Some(self.0.len() / 2))
     }
@@ -219,6 +228,11 @@ impl<'a> Iterator for Pairs<'a> {
 impl DoubleEndedIterator for Pairs<'_> {
     fn next_back(&mut self) -> Option<Self::Item> {
         let second = self.0.next_back()?;
+        Some((self.0.next_back()?, second))
+    }
+
+    fn nth_back(&mut self, n: usize) -> Option<Self::Item> {
+        let second = self.0.nth_back(n.saturating_mul(2))?;
         Some((self.0.next_back()?, second))
     }
 }

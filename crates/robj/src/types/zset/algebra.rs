@@ -109,7 +109,8 @@ fn sorted<'a>(entries: impl IntoIterator<Item = (Value<'a>, f64)>) -> Vec<(Value
 impl ZSet {
     /// The members of any input.
     pub fn union<'a>(inputs: &[Input<'a>], aggregate: Aggregate) -> Vec<(Value<'a>, f64)> {
-        let mut totals = HashMap::new();
+        let largest = inputs.iter().map(Input::len).max().unwrap_or(0);
+        let mut totals = HashMap::with_capacity(largest + largest.min(64));
         for (member, score) in by_size(inputs).into_iter().flat_map(Input::entries) {
             totals
                 .entry(member)

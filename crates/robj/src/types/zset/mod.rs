@@ -3,12 +3,13 @@
 mod add;
 mod algebra;
 mod indexed;
+mod ranges;
 mod repr;
 mod small;
 mod traits;
 
 use std::cmp::Ordering;
-use std::ops::{Bound, Range, RangeBounds};
+use std::ops::RangeBounds;
 
 use dict::Cursor;
 use rand::Rng;
@@ -18,12 +19,14 @@ pub use self::add::{AddFlags, Added};
 pub use self::algebra::{Aggregate, Input};
 pub(crate) use self::indexed::Loading;
 use self::indexed::entry_of;
+#[cfg(feature = "command")]
+pub(crate) use self::ranges::Interval;
 pub(crate) use self::repr::Flaw;
 use self::repr::{Repr, View};
 pub use self::traits::{IntoIter, Iter};
 use super::either::Either;
 use super::packed::{EMPTY_LISTPACK, PackedView};
-use super::{between, clamp, label, page, random_index, sample};
+use super::{clamp, label, page, random_index, sample};
 use crate::store::{Handle, Table};
 use crate::{Encoding, Glob};
 
@@ -129,46 +132,6 @@ impl ZSet {
     /// The last member and its score.
     pub fn last(&self) -> Option<(Value<'_>, f64)> {
         self.select(self.len().checked_sub(1)?)
-    }
-
-    /// The ranks of the members whose scores are within `scores`. A NaN bound matches nothing.
-    pub fn ranks_by_score(&self, scores: impl RangeBounds<f64>) -> Range<usize> {
-        let count = |before: &dyn Fn(f64) -> bool| match self.view() {
-            View::Small(small) => small.partition_point(|(_, score)| before(score)),
-            View::Indexed(indexed) => indexed.count_by_score(before),
-        };
-        if matches!(scores.start_bound(), Bound::Included(s) | Bound::Excluded(s) if s.is_nan()) {
-            return 0..0;
-        }
-        between(
-            scores,
-            self.len(),
-            |&bound| count(&|score| score < bound),
-            |&bound| count(&|score| score <= bound),
-        )
-    }
-
-    /// The ranks of the members whose bytes are within `members`. As on the server, the result is
-    /// unspecified unless all members have the same score.
-    pub fn ranks_by_lex<B: AsRef<[u8]>>(&self, members: impl RangeBounds<B>) -> Range<usize> {
-        let count = |before: &dyn Fn(&[u8]) -> bool| match self.view() {
-            View::Small(small) => {
-                small.list.pairs().take_while(|(member, _)| before(&member.to_text())).count()
-            }
-            View::Indexed(indexed) => indexed.count_by_member(before),
-        };
-        let before = |bound: &B| count(&|member| member < bound.as_ref());
-        between(members, self.len(), before, |bound| count(&|member| member <= bound.as_ref()))
-    }
-
-    /// The members whose scores are within `scores`, in order.
-    pub fn range_by_score(&self, scores: impl RangeBounds<f64>) -> Iter<'_> {
-        self.range_by_rank(self.ranks_by_score(scores))
-    }
-
-    /// The members whose bytes are within `members`, as for [`ranks_by_lex`](Self::ranks_by_lex).
-    pub fn range_by_lex<B: AsRef<[u8]>>(&self, members: impl RangeBounds<B>) -> Iter<'_> {
-        self.range_by_rank(self.ranks_by_lex(members))
     }
 
     /// As [`Hash::scan`](crate::Hash::scan).

@@ -29,7 +29,7 @@ impl Scores {
     }
 
     #[inline]
-    fn read(self, stored: Value<'_>) -> f64 {
+    pub(super) fn read(self, stored: Value<'_>) -> f64 {
         self.try_read(stored).expect("scores were written or validated here")
     }
 
@@ -105,26 +105,35 @@ impl<'a> Small<'a> {
         Entries { pairs: self.list.pairs(), scores: self.scores }
     }
 
-    /// The number of entries for which `before` is true. It must be true of a prefix.
-    ///
-    /// Reading a score costs several times as much as stepping over one, so this first looks at one
-    /// entry in every few.
-    pub(super) fn partition_point(self, before: impl Fn((Value<'a>, f64)) -> bool) -> usize {
-        let stride = self.len().isqrt().max(1);
-        let (mut block, mut rank) = (self.iter(), 0);
-        loop {
-            let mut next = block.clone();
-            if !next.nth(stride - 1).is_some_and(&before) {
-                return rank + block.take(stride - 1).take_while(|&entry| before(entry)).count();
-            }
-            (block, rank) = (next, rank + stride);
-        }
-    }
-
     /// The rank that `entry` would have.
     pub(super) fn rank_for(self, entry: (Value<'_>, f64)) -> usize {
-        self.partition_point(|other| compare_entries(&other, &entry).is_lt())
+        prefix_len(&mut self.list.pairs(), usize::MAX, |(member, score)| {
+            compare_entries(&(member, self.scores.read(score)), &entry).is_lt()
+        })
     }
+}
+
+/// Skips up to `most` items for which `test` is true, which it must be of a prefix, and counts them.
+///
+/// Reading a score costs several times as much as stepping over one. So this tests one item in every
+/// few, with a stride that grows as it goes, and then halves the last stride.
+#[inline]
+pub(super) fn prefix_len<I: ExactSizeIterator + Clone>(
+    items: &mut I,
+    most: usize,
+    test: impl Fn(I::Item) -> bool,
+) -> usize {
+    // The answer lies in `count..=limit`.
+    let (mut count, mut limit, mut stride) = (0, most.min(items.len()), 4);
+    while count < limit {
+        let (step, mut ahead) = (stride.min((limit - count).div_ceil(2)), items.clone());
+        if ahead.nth(step - 1).is_some_and(&test) {
+            (*items, count, stride) = (ahead, count + step, stride + 4);
+        } else {
+            limit = count + step - 1;
+        }
+    }
+    count
 }
 
 #[derive(Clone)]
