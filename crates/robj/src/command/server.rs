@@ -41,7 +41,7 @@ pub(super) fn help(out: &mut Out<'_>, lines: &[&'static str]) -> Outcome {
 }
 
 pub(super) fn object_encoding(db: &mut Db, args: &[Arg<'_>], out: &mut Out<'_>) -> Outcome {
-    out.reply(db.get(args[0]).map(|object| object.encoding().name().as_bytes()))
+    out.reply(db.get_as_held(args[0]).map(|object| object.encoding().name().as_bytes()))
 }
 
 pub(super) fn memory_usage(db: &mut Db, args: &[Arg<'_>], out: &mut Out<'_>) -> Outcome {
