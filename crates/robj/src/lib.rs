@@ -38,4 +38,4 @@ pub use types::opaque::{ExpiringField, Opaque};
 pub use types::set::{self, Set};
 pub use types::string::Str;
 pub use types::zset::{self, ZSet};
-pub use types::{bitmap, geo, hyperloglog, stream};
+pub use types::{bitmap, geo, hyperloglog, lcs, stream};

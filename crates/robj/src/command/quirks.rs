@@ -21,16 +21,45 @@ pub(super) enum Quirk {
     EarlyTimeCheck,
     /// `SCAN` refuses a `TYPE` that it does not know.
     KnownTypesOnly,
+    /// It has the options that only Valkey has: `SET IFEQ`, `ZSCAN NOSCORES` and `BYPOLYGON`.
+    ValkeyOptions,
+    /// `OBJECT REFCOUNT` of an integer from 0 to 9,999 is the greatest that it can be.
+    SharedIntegers,
+    /// `BITCOUNT` and `BITPOS` look for the key before they read their range.
+    KeyBeforeBitRange,
+    /// `BITCOUNT` takes a start with no end.
+    OptionalCountEnd,
+    /// `BITCOUNT` does not read the unit of a range that runs backwards from the end.
+    LateCountUnit,
+    /// Longitudes and latitudes are printed to 17 decimals, rather than as scores are.
+    LongCoordinates,
+    /// A distance is rounded to four decimals exactly, rather than after it is scaled.
+    ExactDistanceRounding,
 }
 
 impl Quirk {
     pub(super) fn applies_to(self, db: &Db) -> bool {
+        self.is_of(db.config().profile)
+    }
+
+    #[inline]
+    pub(super) fn is_of(self, profile: Profile) -> bool {
         use Quirk::*;
-        let quirks: &[Self] = match db.config().profile {
-            Profile::Redis62 => &[LaxPopCount, WrappingDecrement, LeastInteger, OldCursor],
-            Profile::Redis70 => &[LeastInteger, OldCursor],
+        #[rustfmt::skip]
+        let quirks: &[Self] = match profile {
+            Profile::Redis62 => &[
+                LaxPopCount, WrappingDecrement, LeastInteger, OldCursor, SharedIntegers,
+                KeyBeforeBitRange, LongCoordinates, ExactDistanceRounding,
+            ],
+            Profile::Redis70 => &[
+                LeastInteger, OldCursor, SharedIntegers, KeyBeforeBitRange, LateCountUnit,
+                LongCoordinates,
+            ],
             Profile::Redis82 => &[NarrowListIndex],
-            Profile::Valkey91 => &[NarrowListIndex, OffsetFromEnd, EarlyTimeCheck, KnownTypesOnly],
+            Profile::Valkey91 => &[
+                NarrowListIndex, OffsetFromEnd, EarlyTimeCheck, KnownTypesOnly, ValkeyOptions,
+                OptionalCountEnd, LongCoordinates,
+            ],
         };
         quirks.contains(&self)
     }

@@ -8,7 +8,7 @@ use super::quirks::Quirk;
 use super::refusal::{Outcome, Refusal, SYNTAX, quote, require};
 use super::scores::ScannedScore;
 use super::shapes::{Array, EMPTY, FlatPairs, Shape, Show};
-use crate::{Cursor, Db, Glob, Set, Type, Typed, ZSet};
+use crate::{Cursor, Db, Glob, Profile, Set, Type, Typed, ZSet};
 
 struct Scan<'a> {
     cursor: Cursor,
@@ -34,7 +34,11 @@ fn read_cursor(db: &Db, arg: Arg<'_>) -> Outcome<Cursor> {
 }
 
 /// Reads the options of a scan of the keyspace, or of an object of type `of`.
-fn read_options<'a>(cursor: Cursor, args: &[Arg<'a>], of: Option<Type>) -> Outcome<Scan<'a>> {
+fn read_options<'a>(
+    (cursor, args): (Cursor, &[Arg<'a>]),
+    of: Option<Type>,
+    profile: Profile,
+) -> Outcome<Scan<'a>> {
     let mut scan =
         Scan { cursor, count: 10, pattern: Glob::ANY, type_name: None, show: Show::Both };
     let mut options = Options(args);
@@ -48,6 +52,12 @@ fn read_options<'a>(cursor: Cursor, args: &[Arg<'a>], of: Option<Type>) -> Outco
             scan.pattern = Glob::new(options.value()?);
         } else if option.is("type") && of.is_none() {
             scan.type_name = Some(options.value()?);
+        } else if option.is("noscores") && Quirk::ValkeyOptions.is_of(profile) {
+            require(
+                of == Some(Type::ZSet),
+                Refusal::new("ERR NOSCORES option can only be used in ZSCAN"),
+            )?;
+            scan.show = Show::Firsts;
         } else {
             require(option.is("novalues"), SYNTAX)?;
             require(
@@ -70,7 +80,7 @@ pub(super) fn keys(db: &mut Db, args: &[Arg<'_>], out: &mut Out<'_>) -> Outcome 
 }
 
 pub(super) fn scan(db: &mut Db, args: &[Arg<'_>], out: &mut Out<'_>) -> Outcome {
-    let scan = read_options(read_cursor(db, args[0])?, &args[1..], None)?;
+    let scan = read_options((read_cursor(db, args[0])?, &args[1..]), None, out.profile())?;
     const TYPES: [Type; 6] =
         [Type::Str, Type::List, Type::Set, Type::ZSet, Type::Hash, Type::Stream];
     let unknown = scan.type_name.filter(|name| !TYPES.iter().any(|known| name.is(known.name())));
@@ -86,12 +96,12 @@ pub(super) fn scan(db: &mut Db, args: &[Arg<'_>], out: &mut Out<'_>) -> Outcome 
 /// Reads the options and lets `reply` scan `object`. An absent key is empty, whatever the options.
 fn scan_object<T: Typed>(
     object: Option<&T>,
-    (cursor, options): (Cursor, &[Arg<'_>]),
+    query: (Cursor, &[Arg<'_>]),
     out: &mut Out<'_>,
     reply: fn(&T, &Scan<'_>, &mut Out<'_>) -> Outcome,
 ) -> Outcome {
     match object {
-        Some(object) => reply(object, &read_options(cursor, options, Some(T::TYPE))?, out),
+        Some(object) => reply(object, &read_options(query, Some(T::TYPE), out.profile())?, out),
         None => page(out, Cursor::START, EMPTY),
     }
 }

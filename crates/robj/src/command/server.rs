@@ -5,9 +5,10 @@ use std::collections::HashSet;
 use super::args::{Arg, Argument, Options};
 use super::keys::database_number;
 use super::out::Out;
+use super::quirks::Quirk;
 use super::refusal::{Outcome, Refusal, SYNTAX, quote, require};
 use super::shapes::{Array, Map, Status};
-use crate::{Db, Glob};
+use crate::{Db, Glob, Object, Value};
 
 pub(super) fn ping(_: &mut Db, args: &[Arg<'_>], out: &mut Out<'_>) -> Outcome {
     match args.first() {
@@ -18,6 +19,29 @@ pub(super) fn ping(_: &mut Db, args: &[Arg<'_>], out: &mut Out<'_>) -> Outcome {
 
 pub(super) fn select(db: &mut Db, args: &[Arg<'_>], out: &mut Out<'_>) -> Outcome {
     out.reply(db.select(database_number(args[0])?)?)
+}
+
+pub(super) fn move_key(db: &mut Db, args: &[Arg<'_>], out: &mut Out<'_>) -> Outcome {
+    let number = database_number(args[1])?;
+    require(
+        number != db.selected(),
+        Refusal::new("ERR source and destination objects are the same"),
+    )?;
+    out.reply(db.move_key(args[0], number)?)
+}
+
+pub(super) fn swapdb(db: &mut Db, args: &[Arg<'_>], out: &mut Out<'_>) -> Outcome {
+    for (arg, which) in args.iter().zip(["first", "second"]) {
+        let number = arg.int_between(i32::MIN.into(), i32::MAX.into());
+        number.map_err(|_| Refusal::err(format_args!("invalid {which} DB index")))?;
+    }
+    out.reply(db.swap_databases(database_number(args[0])?, database_number(args[1])?)?)
+}
+
+/// The seconds and microseconds on the keyspace's clock, which counts milliseconds.
+pub(super) fn time(db: &mut Db, _: &[Arg<'_>], out: &mut Out<'_>) -> Outcome {
+    let millis = db.now().0;
+    out.reply((Value::Int(millis.div_euclid(1000)), Value::Int(millis.rem_euclid(1000) * 1000)))
 }
 
 pub(super) fn flush(
@@ -42,6 +66,17 @@ pub(super) fn help(out: &mut Out<'_>, lines: &[&'static str]) -> Outcome {
 
 pub(super) fn object_encoding(db: &mut Db, args: &[Arg<'_>], out: &mut Out<'_>) -> Outcome {
     out.reply(db.get_as_held(args[0]).map(|object| object.encoding().name().as_bytes()))
+}
+
+/// No two keys share an object here. This tells which a server would share.
+pub(super) fn object_refcount(db: &mut Db, args: &[Arg<'_>], out: &mut Out<'_>) -> Outcome {
+    let shares = Quirk::SharedIntegers.applies_to(db);
+    out.reply(db.get(args[0]).map(|object| match object {
+        Object::Str(string) if shares && matches!(string.value(), Value::Int(0..10_000)) => {
+            i32::MAX.into()
+        }
+        _ => 1_i64,
+    }))
 }
 
 pub(super) fn memory_usage(db: &mut Db, args: &[Arg<'_>], out: &mut Out<'_>) -> Outcome {

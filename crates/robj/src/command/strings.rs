@@ -4,6 +4,7 @@ use super::args::{Arg, Argument, Options, index_in, magnitude};
 use super::expiry::Time;
 use super::out::{Out, Replied};
 use super::overlap::each_key;
+use super::places::Places;
 use super::quirks::Quirk;
 use super::refusal::{Outcome, Refusal, SYNTAX, require};
 use crate::db::SetFlags;
@@ -69,33 +70,108 @@ impl<'a> Expiry<'a> {
     }
 }
 
-pub(super) fn set(db: &mut Db, args: &[Arg<'_>], out: &mut Out<'_>) -> Outcome {
-    let (mut flags, mut expiry, mut wants_old) = (SetFlags::empty(), Expiry::default(), false);
-    let mut options = Options(&args[2..]);
-    while let Some(option) = options.next() {
-        match option.find(&[("nx", SetFlags::NX), ("xx", SetFlags::XX)]) {
-            Some(flag) => flags |= flag,
-            None if option.is("get") => wants_old = true,
-            None => expiry.read(option, "keepttl", &mut options)?,
-        }
+/// When `SET` or `MSETEX` writes.
+#[derive(Clone, Copy, Default, PartialEq)]
+enum Condition<'a> {
+    #[default]
+    Always,
+    Absent,
+    Present,
+    Equal(Arg<'a>),
+}
+
+impl Condition<'_> {
+    /// Takes in `option` if it is `NX` or `XX`, and tells whether it is. It may repeat an earlier
+    /// one but not contradict it.
+    fn read(&mut self, option: Arg<'_>) -> Outcome<bool> {
+        let Some(new) = option.find(&[("nx", Self::Absent), ("xx", Self::Present)]) else {
+            return Ok(false);
+        };
+        require(*self == Self::Always || *self == new, SYNTAX)?;
+        *self = new;
+        Ok(true)
     }
-    require(!flags.contains(SetFlags::NX | SetFlags::XX), SYNTAX)?;
-    let (key, value, time) = (args[0], args[1], expiry.time(db, "set")?);
-    let old = wants_old.then(|| reply_with_old(db, key, out)).transpose()?;
-    // The condition is tested first, so that a value is not copied only to be dropped.
-    let allowed = flags.is_empty() || {
-        let present = old.as_ref().map_or_else(|| db.contains_key(key), |&(_, present)| present);
-        present == flags.contains(SetFlags::XX)
-    };
+
+    #[inline]
+    fn holds(self, db: &mut Db, key: Arg<'_>) -> Outcome<bool> {
+        Ok(match self {
+            Self::Always => true,
+            Self::Absent => !db.contains_key(key),
+            Self::Present => db.contains_key(key),
+            Self::Equal(expected) => read(db, key)?.is_some_and(|value| value == expected),
+        })
+    }
+}
+
+#[inline]
+fn write(db: &mut Db, [key, value]: [Arg<'_>; 2], expiry: Expiry<'_>, time: Option<UnixMillis>) {
     match expiry {
-        _ if !allowed => {}
         Expiry::Keyword => _ = db.set(key, Str::from(value), SetFlags::KEEPTTL),
         _ => db.set_value(key, value.into(), time),
     }
+}
+
+pub(super) fn set(db: &mut Db, args: &[Arg<'_>], out: &mut Out<'_>) -> Outcome {
+    let (mut condition, mut expiry, mut wants_old) = (Condition::Always, Expiry::default(), false);
+    let mut options = Options(&args[2..]);
+    while let Some(option) = options.next() {
+        if option.is("get") {
+            wants_old = true;
+        } else if option.is("ifeq") && Quirk::ValkeyOptions.applies_to(db) {
+            require(condition == Condition::Always, SYNTAX)?;
+            condition = Condition::Equal(options.value()?);
+        } else if !condition.read(option)? {
+            expiry.read(option, "keepttl", &mut options)?;
+        }
+    }
+    let (key, time) = (args[0], expiry.time(db, "set")?);
+    let old = wants_old.then(|| get(db, args, out)).transpose()?;
+    // The condition is tested first, so that a value is not copied only to be dropped.
+    let allowed = condition.holds(db, key)?;
+    if allowed {
+        write(db, [key, args[1]], expiry, time);
+    }
     match old {
-        Some((replied, _)) => Ok(replied),
+        Some(replied) => Ok(replied),
         None => out.reply(allowed.then_some(())),
     }
+}
+
+pub(super) fn delifeq(db: &mut Db, args: &[Arg<'_>], out: &mut Out<'_>) -> Outcome {
+    out.reply(Condition::Equal(args[1]).holds(db, args[0])? && db.delete(args[0]))
+}
+
+/// The pairs of `numkeys key value ...`, and what follows them.
+fn counted_pairs<'a, 'b>(args: &'b [Arg<'a>]) -> Outcome<(&'b [[Arg<'a>; 2]], &'b [Arg<'a>])> {
+    let count = args[0].int_between(1, i32::MAX.into());
+    let count = count.or(Err(Refusal::new("ERR invalid numkeys value or out of range")))?;
+    let (pairs, rest) = args[1..].split_at_checked(2 * magnitude(count)).ok_or(SYNTAX)?;
+    Ok((pairs.as_chunks().0, rest))
+}
+
+/// `numkeys key value key value ... ...`
+pub(super) fn msetex_keys(args: &[Arg<'_>]) -> Places {
+    let count = counted_pairs(args).map_or(0, |(pairs, _)| pairs.len());
+    Places { step: 2, ..Places::run(1..1 + 2 * count) }
+}
+
+pub(super) fn msetex(db: &mut Db, args: &[Arg<'_>], out: &mut Out<'_>) -> Outcome {
+    let (pairs, rest) = counted_pairs(args)?;
+    let (mut condition, mut expiry, mut options) =
+        (Condition::Always, Expiry::default(), Options(rest));
+    while let Some(option) = options.next() {
+        if !condition.read(option)? {
+            expiry.read(option, "keepttl", &mut options)?;
+        }
+    }
+    let time = expiry.time(db, "msetex")?;
+    for &[key, _] in pairs {
+        if !condition.holds(db, key)? {
+            return out.reply(false);
+        }
+    }
+    each_key(db, pairs, |&[key, _]| key, |db, &pair| write(db, pair, expiry, time));
+    out.reply(true)
 }
 
 pub(super) fn setnx(db: &mut Db, args: &[Arg<'_>], out: &mut Out<'_>) -> Outcome {

@@ -9,6 +9,8 @@ mod garbage;
 mod keys;
 pub(crate) mod keyspace;
 mod prefetch;
+mod sort;
+mod transfer;
 
 use std::hash::{BuildHasher, RandomState};
 use std::sync::{Arc, OnceLock};
@@ -25,6 +27,7 @@ use self::keyspace::Keyspace;
 #[cfg(feature = "command")]
 pub(crate) use self::prefetch::Lookahead;
 pub(crate) use self::prefetch::{BATCH, Lookup};
+pub use self::sort::Sort;
 use crate::{Config, Error, UnixMillis};
 
 /// Numbered databases of keys and objects, with expiry.

@@ -15,7 +15,7 @@ mod tests;
 mod text;
 
 pub use self::long_double::LongDouble;
-#[cfg(feature = "command")]
+#[cfg(feature = "db")]
 pub(crate) use self::parse::parse_bound;
 pub(crate) use self::parse::{parse_score, parse_stored_score};
 pub(crate) use self::score::{score_text, whole_score};

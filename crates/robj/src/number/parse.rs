@@ -114,7 +114,7 @@ pub(super) fn parse_any_stored_score(text: &[u8]) -> Option<f64> {
 
 /// Reads one end of a score range. Servers are laxer here: the text ends at a NUL, it may be empty
 /// or out of range, and `strtod` skips white space before it.
-#[cfg(feature = "command")]
+#[cfg(feature = "db")]
 pub(crate) fn parse_bound(text: &[u8], syntax: FloatSyntax) -> Option<f64> {
     if let Some(plain) = Plain::parse(text) {
         return Some(plain.to_f64());

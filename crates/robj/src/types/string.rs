@@ -107,15 +107,22 @@ impl Str {
         if offset.saturating_add(bytes.len()) > Self::MAX_LEN {
             return Err(Error::StringTooLong);
         }
-        let write = |text: &mut Sds| text.write_at(offset, bytes).map_err(|_| Error::StringTooLong);
-        if let Some(text) = self.0.boxed_mut() {
-            write(text)?;
-        } else {
-            let mut text = self.value().into();
-            write(&mut text)?;
-            self.0 = Handle::boxed(text);
-        }
+        self.open().write_at(offset, bytes).map_err(|_| Error::StringTooLong)?;
         Ok(self.len())
+    }
+
+    /// Takes over `text` as a `raw` string.
+    pub(super) fn raw(text: Sds) -> Self {
+        Self(Handle::boxed(text))
+    }
+
+    /// Makes the string `raw`, and returns it to edit in place.
+    #[inline]
+    pub(super) fn open(&mut self) -> &mut Sds {
+        if self.0.boxed_mut().is_none() {
+            *self = Self::raw(self.value().into());
+        }
+        self.0.boxed_mut().expect("it was just boxed")
     }
 
     /// Adds `delta` to the integer that the string spells, and returns the sum.

@@ -11,8 +11,8 @@ use crate::command::zset_algebra::Op;
 use crate::command::zset_ranges::By;
 use crate::command::zsets::Order::{Ascending, Descending};
 use crate::command::{
-    expiry, hashes, keys, lists, random, scan, server, sets, strings, zset_algebra, zset_ranges,
-    zsets,
+    expiry, hashes, keys, lcs, lists, random, scan, server, sets, sort, strings, zset_algebra,
+    zset_ranges, zsets,
 };
 use crate::list::End::{Back, Front};
 use crate::zset::AddFlags;
@@ -28,7 +28,9 @@ pub(super) static COMMANDS: &[Command] = &[
     command("decr", 1..=1, Grows, one_key, |db, args, out| out.reply(strings::incr_by(db, args[0], -1)?)),
     command("decrby", 2..=2, Grows, one_key, strings::decrby),
     command("del", 1..=ANY, Edits, all_keys, keys::del),
+    command("delifeq", 2..=2, Edits, one_key, strings::delifeq),
     command("dump", 1..=1, Reads, one_key, keys::dump),
+    command("echo", 1..=1, Reads, keyless, |_, args, out| out.reply(args[0])),
     command("exists", 1..=ANY, Reads, all_keys, keys::exists),
     command("expire", 2..=ANY, Edits, one_key, |db, args, out| expiry::expire(db, args, out, Time::SECONDS, "expire")),
     command("expireat", 2..=ANY, Edits, one_key, |db, args, out| expiry::expire(db, args, out, Time::UNIX_SECONDS, "expireat")),
@@ -60,6 +62,7 @@ pub(super) static COMMANDS: &[Command] = &[
     command("incrby", 2..=2, Grows, one_key, |db, args, out| out.reply(strings::incr_by(db, args[0], args[1].int()?)?)),
     command("incrbyfloat", 2..=2, Grows, one_key, strings::incrbyfloat),
     command("keys", 1..=1, Reads, keyless, scan::keys),
+    command("lcs", 2..=ANY, Reads, two_keys, lcs::lcs),
     command("lindex", 2..=2, Reads, one_key, lists::lindex),
     command("linsert", 4..=4, Grows, one_key, lists::linsert),
     command("llen", 1..=1, Reads, one_key, lists::llen),
@@ -75,7 +78,9 @@ pub(super) static COMMANDS: &[Command] = &[
     command("ltrim", 3..=3, Edits, one_key, lists::ltrim),
     container("memory", MEMORY),
     command("mget", 1..=ANY, Reads, all_keys, strings::mget),
+    command("move", 2..=2, Edits, one_key, server::move_key),
     command("mset", 2..=ANY, Grows, key_values, strings::mset),
+    command("msetex", 3..=ANY, Grows, strings::msetex_keys, strings::msetex),
     command("msetnx", 2..=ANY, Grows, key_values, strings::msetnx),
     container("object", OBJECT),
     command("persist", 1..=1, Edits, one_key, |db, args, out| out.reply(db.persist(args[0]))),
@@ -110,13 +115,19 @@ pub(super) static COMMANDS: &[Command] = &[
     command("smembers", 1..=1, Reads, one_key, sets::smembers),
     command("smismember", 2..=ANY, Reads, member, sets::smismember),
     command("smove", 3..=3, Edits, two_keys, sets::smove),
+    command("sort", 1..=ANY, Grows, sort::keys, |db, args, out| sort::sort(db, args, out, Grows)),
+    command("sort_ro", 1..=ANY, Reads, one_key, |db, args, out| sort::sort(db, args, out, Reads)),
     command("spop", 1..=ANY, Edits, one_key, random::spop),
     command("srandmember", 1..=ANY, Reads, one_key, random::srandmember),
     command("srem", 2..=ANY, Edits, member, sets::srem),
     command("sscan", 2..=ANY, Reads, one_key, scan::sscan),
     command("strlen", 1..=1, Reads, one_key, strings::strlen),
+    command("substr", 3..=3, Reads, one_key, strings::getrange),
     command("sunion", 1..=ANY, Reads, all_keys, |db, args, out| sets::combine(db, args, out, Set::union)),
     command("sunionstore", 2..=ANY, Grows, all_keys, |db, args, out| sets::store(db, args, out, Set::union)),
+    command("swapdb", 2..=2, Edits, keyless, server::swapdb),
+    command("time", 0..=0, Reads, keyless, server::time),
+    command("touch", 1..=ANY, Reads, all_keys, keys::exists),
     command("ttl", 1..=1, Reads, one_key, |db, args, out| expiry::ttl(db, args, out, Time::SECONDS)),
     command("type", 1..=1, Reads, one_key, keys::type_of),
     command("unlink", 1..=ANY, Edits, all_keys, keys::unlink),
@@ -170,5 +181,6 @@ static MEMORY: &[Command] = &[
 #[rustfmt::skip]
 static OBJECT: &[Command] = &[
     subcommand("object|encoding", 1..=1, Reads, one_key, server::object_encoding),
-    subcommand("object|help", 0..=0, Reads, keyless, |_, _, out| server::help(out, &["OBJECT ENCODING <key>"])),
+    subcommand("object|help", 0..=0, Reads, keyless, |_, _, out| server::help(out, &["OBJECT ENCODING <key>", "OBJECT REFCOUNT <key>"])),
+    subcommand("object|refcount", 1..=1, Reads, one_key, server::object_refcount),
 ];

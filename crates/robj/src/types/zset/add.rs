@@ -196,6 +196,12 @@ impl ZSet {
         Ok(())
     }
 
+    /// Converts a packed sorted set, whatever its size.
+    #[cfg(feature = "db")]
+    pub(crate) fn make_skiplist(&mut self, config: &Config) {
+        self.open().unpack(0, config);
+    }
+
     /// An empty sorted set that is about to be given `count` members.
     #[cfg(feature = "command")]
     pub(crate) fn for_count(count: usize, config: &Config) -> Self {

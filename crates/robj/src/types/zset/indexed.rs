@@ -99,6 +99,12 @@ impl Indexed {
         Entries { scores: &self.scores, order: self.order.range_by_rank(ranks), loading: 0 }
     }
 
+    /// The ids and scores of the members from this rank on.
+    #[inline]
+    pub(super) fn ids_from(&self, rank: usize) -> impl Iterator<Item = (Id, f64)> {
+        self.order.range_by_rank(rank..).map(|ranked| (ranked.id, ranked.score))
+    }
+
     /// Does to `member` what `decide` says, given its present score.
     #[inline]
     pub(super) fn add(

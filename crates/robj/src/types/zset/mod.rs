@@ -7,6 +7,7 @@ mod ranges;
 mod repr;
 mod small;
 mod traits;
+mod unread;
 
 use std::cmp::Ordering;
 use std::ops::RangeBounds;
@@ -24,6 +25,7 @@ pub(crate) use self::ranges::Interval;
 pub(crate) use self::repr::Flaw;
 use self::repr::{Repr, View};
 pub use self::traits::{IntoIter, Iter};
+pub(crate) use self::unread::Unread;
 use super::either::Either;
 use super::packed::{EMPTY_LISTPACK, PackedView};
 use super::{clamp, label, page, random_index, sample};

@@ -1,0 +1,112 @@
+//! The registers of several HyperLogLogs together.
+
+use std::borrow::Borrow;
+use std::fmt;
+
+use super::element::Observation;
+use super::{Body, HyperLogLog, REGISTERS, dense, estimate, sparse};
+use crate::{Error, Str};
+
+/// The union of any number of HyperLogLogs: the greatest value that each register has in any.
+///
+/// It takes a byte for each register, 16 KiB in all, and allocates nothing.
+///
+/// ```
+/// use robj::Config;
+/// use robj::hyperloglog::{HyperLogLog, Union};
+///
+/// let (mut days, config) = ([HyperLogLog::new(), HyperLogLog::new()], Config::default());
+/// days[0].insert_all(["ada", "bo"], &config)?;
+/// days[1].insert_all(["bo", "cy"], &config)?;
+///
+/// let mut week = Union::new();
+/// for day in &days {
+///     week.add(day)?;
+/// }
+/// assert_eq!(week.count(), 3);
+/// # Ok::<(), robj::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct Union {
+    registers: [u8; REGISTERS],
+    has_dense: bool,
+}
+
+impl Union {
+    /// The union of none.
+    #[inline]
+    pub fn new() -> Self {
+        Self { registers: [0; REGISTERS], has_dense: false }
+    }
+
+    #[inline]
+    pub(crate) fn of(counter: &HyperLogLog<impl Borrow<Str>>) -> Result<Self, Error> {
+        let mut union = Self::new();
+        union.add(counter)?;
+        Ok(union)
+    }
+
+    /// Takes in the registers of `counter`.
+    ///
+    /// # Errors
+    ///
+    /// If they are damaged.
+    pub fn add(&mut self, counter: &HyperLogLog<impl Borrow<Str>>) -> Result<(), Error> {
+        self.add_body(counter.body())
+    }
+
+    fn add_body(&mut self, body: Body<'_>) -> Result<(), Error> {
+        match body {
+            Body::Dense(packed) => {
+                dense::unpack_greater(packed, &mut self.registers);
+                self.has_dense = true;
+            }
+            Body::Sparse(runs) => {
+                let mut index = 0;
+                for run in sparse::runs(runs)? {
+                    if run.value() > 0 {
+                        for register in &mut self.registers[index..][..run.len()] {
+                            *register = run.value().max(*register);
+                        }
+                    }
+                    index += run.len();
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Estimates the number of distinct elements.
+    #[doc(alias = "PFCOUNT")]
+    pub fn count(&self) -> u64 {
+        estimate::of_registers(&self.registers)
+    }
+
+    /// The value of each register.
+    pub fn registers(&self) -> &[u8; REGISTERS] {
+        &self.registers
+    }
+
+    pub(super) fn has_dense(&self) -> bool {
+        self.has_dense
+    }
+
+    /// The registers that are not 0, in order.
+    pub(super) fn observations(&self) -> impl Iterator<Item = Observation> {
+        let all =
+            self.registers.iter().enumerate().map(|(index, &rank)| Observation { index, rank });
+        all.filter(|observation| observation.rank > 0)
+    }
+}
+
+impl Default for Union {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl fmt::Debug for Union {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Union").field("count", &self.count()).finish_non_exhaustive()
+    }
+}
