@@ -66,6 +66,14 @@ pub(super) const CASES: &[&str] = &[
     "set tmp x; setrange tmp 5 {words:$N0}",
     "set tmp x; setrange tmp $N0 x",
     "strlen TEXT",
+    "substr TEXT 5 20",
+    "lcs TEXT word",
+    "lcs word TEXT idx",
+    "mset one {words:1000} other {words:1000}; lcs one other len",
+    "copy TEXT tmp replace; delifeq tmp x",
+    "set tmp x; delifeq tmp x",
+    "msetex 1 KEY:{n} x ex 1000",
+    "msetex $N (KEY:{i} {token:8-20})*$N xx ex 1000",
 
     // Keys and expiry.
     "del tmp; copy TEXT tmp",
@@ -129,6 +137,18 @@ pub(super) const CASES: &[&str] = &[
     "memory usage SET",
     "memory usage ZSET",
     "object encoding ZSET",
+    "object refcount ZSET",
+    "echo {words:$N0}",
+    "time",
+    "touch (KEY:{i})*$N",
+    "select 1; del tmp; select 0; copy HASH tmp; move tmp 1",
+    "exists KEY:{n}; swapdb 0 1",
+    "sort INTS",
+    "sort INTS by KEY:* alpha get KEY:* limit 0 10",
+    "sort LIST alpha desc store tmp",
+    "sort_ro LIST by nosort desc limit 50 10",
+    "sort_ro ZSET by nosort limit 50 10",
+    "sort_ro SET by absent:*->f get #",
     "ping",
     "ping {words:$N0}",
     "exists KEY:{n}; select 0",
@@ -364,11 +384,15 @@ pub(super) const REFUSALS: &[&str] = &[
     "sdiff SET word",
     "sinter SET SET2 word",
     "smove SET word member:0",
+    "sort LIST store tmp",
     "sunionstore tmp SET word",
     "zadd word (1 member:{i})*$N",
     "zunionstore tmp 2 ZSET word",
     "zunionstore tmp 2 ZSET ZSET2 weights 1 x",
 ];
+
+/// The commands that Redis lacks, which are timed against Valkey.
+pub(super) const VALKEY_ONLY: &[&str] = &["delifeq", "msetex"];
 
 /// Refused commands with many arguments that are never used.
 pub(super) const REFUSED_INTAKES: &[&str] = &[

@@ -6,8 +6,9 @@ mod trial;
 
 use anyhow::{Context, Result, ensure};
 use oracle::{Binary, Server};
+use robj::Profile;
 
-use self::cases::{CASES, INTAKES, KNOWN_TRAPS, REFUSALS, REFUSED_INTAKES};
+use self::cases::{CASES, INTAKES, KNOWN_TRAPS, REFUSALS, REFUSED_INTAKES, VALKEY_ONLY};
 use self::trial::Trial;
 use crate::affinity::{Cores, Role};
 use crate::families;
@@ -162,14 +163,20 @@ pub fn measure(redis: &Binary, filter: &str, figures: &mut Figures) -> Result<Ve
     cases.retain(|case| case.work().contains(filter));
     ensure!(!cases.is_empty(), "the filter matches no case");
 
-    let (mut server, cores) = (Server::start(redis)?, Cores::new()?);
-    cores.assign(Some(server.pid()), Role::Measured)?;
-    let (peer, mut shown) = (redis.profile.name(), Vec::new());
+    let (valkey, cores, mut shown) = (Binary::fetch(Profile::Valkey91)?, Cores::new()?, Vec::new());
+    let mut peers = Vec::new();
+    for binary in [redis, &valkey] {
+        let server = Server::start(binary)?;
+        cores.assign(Some(server.pid()), Role::Measured)?;
+        peers.push((binary.profile.name(), server));
+    }
     for script in cases.chunk_by(|a, b| a.script == b.script) {
         eprintln!("{}", script[0].timed());
-        let mut rows = Vec::new();
+        let (peer, server) =
+            &mut peers[usize::from(VALKEY_ONLY.contains(&script[0].command_name()))];
+        let (peer, mut rows) = (*peer, Vec::new());
         for case in script {
-            let [ours, theirs] = costs(case, &mut server, &cores).context(case.work())?;
+            let [ours, theirs] = costs(case, server, &cores).context(case.work())?;
             figures.add(case.figure(), OURS, ours);
             figures.add(case.figure(), peer, theirs);
             let row = Row::alone(Section::Costs, case.work(), ours).beside(peer, theirs);

@@ -22,6 +22,13 @@ pub(crate) fn command(bytes: &[u8]) {
         if is_large(2) && (name == b"setrange" || name.windows(4).any(|part| part == b"rand")) {
             continue;
         }
+        let is_far = |arg: &&[u8]| {
+            let offset = Value::from(arg.strip_prefix(b"#").unwrap_or(arg)).to_int();
+            offset.is_some_and(|offset| (100_000..1 << 32).contains(&offset))
+        };
+        if name == b"pfselftest" || (matches!(&name[..], b"setbit" | b"bitfield") && argv.iter().any(is_far)) {
+            continue;
+        }
         if let Some(command) = Command::find(&argv) {
             assert!(command.key_positions(&argv).all(|at| (1..argv.len()).contains(&at)));
         }

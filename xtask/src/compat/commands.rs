@@ -96,6 +96,8 @@ fn check_coverage(profile: Profile, pair: &Pair) -> Result<()> {
         |name: &&str| !skip::server_lacks(profile, &Line::new(&[name.as_bytes().to_vec()]));
     let missed: Vec<_> = robj::command::names()
         .filter(on_server)
+        // It takes a server a second, so its family runs it just once.
+        .filter(|&name| name != "pfselftest")
         .filter(|&name| !pair.tally.succeeded.contains(name))
         .collect();
     ensure!(missed.is_empty(), "the run was too short to cover {missed:?}");

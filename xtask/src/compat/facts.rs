@@ -52,6 +52,8 @@ fn compare_info(client: &mut Client, profile: Profile, command: &Facts) -> Resul
         bail!("COMMAND INFO replied {reply:?}")
     };
     let has = |flag: &'static str| flags.contains(&Reply::Status(flag.into()));
+    // Redis 6.2 leaves it to `PFDEBUG` itself to refuse more arguments.
+    let arity = &if name == "pfdebug" { arity.abs() } else { *arity };
     let theirs = (*arity, has("write"), has("denyoom"));
 
     // A server gives the exact number of words, or else the least number, negated.
@@ -61,6 +63,15 @@ fn compare_info(client: &mut Client, profile: Profile, command: &Facts) -> Resul
     let ours = (arity, command.writes(), command.may_grow());
     let words = || format!("{name}: (arity, write, denyoom) is {ours:?}, on the server {theirs:?}");
     Ok((ours != theirs).then(words))
+}
+
+/// Whether some servers list other keys than the command uses: none for `PFMERGE` with no source,
+/// and for `GEORADIUS` a destination that a later one overrides.
+fn server_misses_keys(line: &Line<'_>) -> bool {
+    let stores =
+        (0..line.args.len()).filter(|&at| line.is(at, "store") || line.is(at, "storedist"));
+    (line.name == "pfmerge" && line.args.len() == 1)
+        || (line.name.starts_with("georadius") && stores.count() > 1)
 }
 
 /// Returns how many requests were compared, and how many kinds of command they were.
@@ -79,7 +90,9 @@ fn compare_keys(
             if skip::server_lacks(profile, &line) || skip::has_no_single_answer(&mut db, &line) {
                 continue;
             }
-            let Some(command) = Facts::find(&argv) else { continue };
+            let Some(command) = Facts::find(&argv).filter(|_| !server_misses_keys(&line)) else {
+                continue;
+            };
             let mut ours: Vec<_> =
                 command.key_positions(&argv).map(|at| Reply::Bulk(argv[at][..].into())).collect();
             // Servers differ in what they make of a malformed request.

@@ -6,7 +6,7 @@ use robj::Db;
 use testkit::Draw;
 
 use super::Command;
-use super::families::FAMILIES;
+use super::families::{BEFORE_SORT, FAMILIES};
 use super::templates::{RARE, TEMPLATES};
 
 /// A placeholder, and the keys that it usually stands for.
@@ -147,6 +147,8 @@ pub(crate) struct Generator {
     numkeys: usize,
     /// The placeholder that this episode favours, so that some go deep into one type.
     focus: String,
+    /// A command that has been made, and waits for the one that must go before it.
+    waiting: Option<Command>,
 }
 
 impl Generator {
@@ -159,6 +161,7 @@ impl Generator {
             burst: draw.pick(&[8, 8, 150, 600]),
             numkeys: 1,
             focus: format!("${}", if draw.one_in(4) { "" } else { draw.pick(&KEY_GROUPS).0 }),
+            waiting: None,
             draw,
         }
     }
@@ -193,6 +196,18 @@ impl Generator {
 
     /// The next command. One in twenty is damaged on purpose.
     pub(crate) fn command(&mut self, db: &mut Db) -> Command {
+        if let Some(waiting) = self.waiting.take() {
+            return waiting;
+        }
+        let command = self.draw_command(db);
+        if !command[0].to_ascii_lowercase().starts_with(b"sort") {
+            return command;
+        }
+        self.waiting = Some(command);
+        BEFORE_SORT.map(Vec::from).into()
+    }
+
+    fn draw_command(&mut self, db: &mut Db) -> Command {
         let template = loop {
             let (weight, template) = self.draw.pick(&ALL_TEMPLATES);
             if self.draw.below(14) < weight
@@ -283,7 +298,7 @@ impl Generator {
                 let value = self.draw.pick(&["0", "3", "5", "64", "1kb", "-1", "x"]);
                 argv.extend([setting.into(), value.into()]);
             }
-            "rarely" if self.draw.one_in(3) => {
+            "rarely" if !self.draw.one_in(4) => {
                 self.expand(&RARE.split_whitespace().collect::<Vec<_>>(), db, argv)
             }
             "rarely" => argv.push(b"ping".to_vec()),

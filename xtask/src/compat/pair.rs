@@ -271,7 +271,9 @@ impl Pair {
     /// Cursors differ, so each side scans to its end and the results are compared as sets.
     fn compare_scans(&mut self, command: &Command, line: &Line<'_>) -> Result<Option<Mismatch>> {
         let cursor_at = if line.name == "scan" { 1 } else { 2 };
-        let width = if line.name == "zscan" || (line.name == "hscan" && !line.has("novalues")) {
+        let width = if (line.name == "zscan" && !line.has("noscores"))
+            || (line.name == "hscan" && !line.has("novalues"))
+        {
             2
         } else {
             1

@@ -2,6 +2,7 @@
 
 mod bitmaps;
 mod field_expiry;
+mod general;
 mod geo;
 mod hyperloglog;
 mod streams;
@@ -13,12 +14,14 @@ use oracle::Binary;
 use robj::{Db, Encoding, Object, Profile, Reply, Type};
 use testkit::Draw;
 
+pub(super) use self::general::BEFORE_SORT;
 use super::generate::{Generator, KeyGroup};
 use super::{Command, Line};
 
 pub(super) static FAMILIES: &[&dyn Family] = &[
     &bitmaps::Bitmaps,
     &field_expiry::FieldExpiry,
+    &general::General,
     &geo::Geo,
     &hyperloglog::HyperLogLog,
     &streams::Streams,
