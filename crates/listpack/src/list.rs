@@ -68,6 +68,17 @@ impl Listpack {
         self.bytes = Buffer::new(kept);
     }
 
+    /// Replaces the entry at `offset`, where one starts. Other offsets cause panics or damage.
+    #[doc(hidden)]
+    #[inline]
+    pub fn replace_at_offset(&mut self, offset: usize, value: Value<'_>) -> Result<(), Error> {
+        if let (0..0x80, Value::Int(small @ 0..0x80)) = (self.bytes[offset], value) {
+            self.bytes[offset] = small as u8;
+            return Ok(());
+        }
+        self.replace_at(offset..self.as_view().after(offset), value)
+    }
+
     /// Has `fill` write `count` entries of `size` bytes in all where the end byte was.
     #[inline(always)]
     fn grow_back(
@@ -150,6 +161,29 @@ impl Listpack {
 }
 
 impl<'a> ListpackView<'a> {
+    /// The offsets of the first entry and of the end byte.
+    #[doc(hidden)]
+    #[inline]
+    pub fn entry_offsets(self) -> Range<usize> {
+        header::SIZE..self.end()
+    }
+
+    /// The value at `offset`, where an entry starts, and the offset after it. Other offsets cause
+    /// panics or wrong answers.
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn read_at_offset(self, offset: usize) -> (Value<'a>, usize) {
+        let (value, size) = crate::entry::decode(&self.bytes[offset..]);
+        (value, offset + size)
+    }
+
+    /// The offset of the entry that ends at `offset`. One must end there.
+    #[doc(hidden)]
+    #[inline]
+    pub fn offset_before(self, offset: usize) -> usize {
+        offset - crate::entry::size_before(self.bytes, offset)
+    }
+
     /// The listpack with every backlen in `style`, for handing to a server. It is borrowed unless
     /// an entry has to change.
     ///

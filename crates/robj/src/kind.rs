@@ -37,7 +37,7 @@ named! {
         Set = "set", "a [`Set`](crate::Set).";
         ZSet = "zset", "a [`ZSet`](crate::ZSet).";
         Hash = "hash", "a [`Hash`](crate::Hash), or an [`Opaque`](crate::Opaque) one whose fields expire.";
-        Stream = "stream", "an [`Opaque`](crate::Opaque) stream.";
+        Stream = "stream", "a [`Stream`](crate::Stream), or an [`Opaque`](crate::Opaque) one that is not yet decoded.";
         Module = "module", "an [`Opaque`](crate::Opaque) value of a module. `TYPE` gives the module's own name for it.";
     }
 }
@@ -61,7 +61,7 @@ named! {
     }
 }
 
-/// What robj keeps without modelling.
+/// What robj keeps as the bytes in which it was read.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum OpaqueKind {

@@ -36,6 +36,7 @@ pub use types::list::{self, List};
 pub use types::object::{Object, Typed};
 pub use types::opaque::{ExpiringField, Opaque};
 pub use types::set::{self, Set};
+pub use types::stream::Stream;
 pub use types::string::Str;
 pub use types::zset::{self, ZSet};
 pub use types::{bitmap, geo, hyperloglog, lcs, stream};

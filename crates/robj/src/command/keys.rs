@@ -80,6 +80,7 @@ fn in_database<R>(db: &mut Db, number: u32, work: impl FnOnce(&mut Db) -> R) -> 
 }
 
 pub(super) fn dump(db: &mut Db, args: &[Arg<'_>], out: &mut Out<'_>) -> Outcome {
+    super::streams::prepare_for_dump(db, args[0]);
     let config = db.config().clone();
     let payload = db.get_as_held(args[0]).map(|object| object.dump(&config)).transpose();
     out.reply(payload.map_err(Refusal::err)?.as_deref())
@@ -134,6 +135,7 @@ pub(super) fn restore(db: &mut Db, args: &[Arg<'_>], out: &mut Out<'_>) -> Outco
         }
         _ => Refusal::new("ERR Bad data format"),
     })?;
+    super::streams::check_restored(&object, db.config())?;
     let time = if flags.contains(RestoreFlags::ABSTTL) { Time::UNIX_MILLIS } else { Time::MILLIS };
     let expiry = (ttl > 0).then(|| time.read(db, args[1], 1, "restore")).transpose()?;
     db.insert(key, object);

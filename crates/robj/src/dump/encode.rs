@@ -12,6 +12,7 @@ use crate::config::Format;
 use crate::types::layout::{Layout, container};
 use crate::types::list::View;
 use crate::types::packed::PackedView;
+use crate::types::stream;
 use crate::{Encoding, Object, Profile};
 
 /// The layout in which `profile`'s server takes `object`.
@@ -31,6 +32,7 @@ pub(crate) fn layout_for(
         (Object::ZSet(_), Encoding::Skiplist) => Layout::ZSet,
         (Object::ZSet(_), _) => by_format(Layout::ZSetZiplist, Layout::ZSetListpack),
         (Object::Hash(hash), _) => super::hash::layout_for(hash, profile)?,
+        (Object::Stream(_), _) => stream::rules::Rules::of(profile).layout,
         (Object::Opaque(opaque), _) => opaque.layout_for(profile)?,
     })
 }
@@ -64,6 +66,7 @@ pub(crate) fn encode(out: &mut DynOutput<'_>, object: &Object, layout: Layout) -
             }
         },
         Object::Hash(hash) => super::hash::write(out, hash, layout),
+        Object::Stream(stream) => super::stream::write(out, stream, layout),
         Object::Opaque(opaque) => opaque.write(out, layout),
     }
 }

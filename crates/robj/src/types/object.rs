@@ -2,7 +2,7 @@
 
 #[cfg(feature = "db")]
 use crate::store::{Embeddable, Keystone, Label, Table};
-use crate::{Encoding, Error, Hash, List, Opaque, Set, Str, Type, ZSet};
+use crate::{Encoding, Error, Hash, List, Opaque, Set, Str, Stream, Type, ZSet};
 
 /// A value of any type: what a key holds, and what a DUMP payload carries.
 ///
@@ -28,8 +28,10 @@ pub enum Object {
     ZSet(ZSet),
     /// A hash.
     Hash(Hash),
-    /// Something that robj keeps and writes back but does not model.
+    /// Something that is kept as it was read: a module's value, or one that is not yet decoded.
     Opaque(Opaque),
+    /// A stream.
+    Stream(Stream),
 }
 
 const _: () = assert!(size_of::<Object>() == 24);
@@ -42,6 +44,7 @@ macro_rules! each {
             Object::Set($inner) => $body,
             Object::ZSet($inner) => $body,
             Object::Hash($inner) => $body,
+            Object::Stream($inner) => $body,
             Object::Opaque($opaque) => $otherwise,
         }
     };
@@ -56,6 +59,7 @@ impl Object {
             Self::Set(_) => Type::Set,
             Self::ZSet(_) => Type::ZSet,
             Self::Hash(_) => Type::Hash,
+            Self::Stream(_) => Type::Stream,
             Self::Opaque(opaque) => opaque.layout().origin().0,
         }
     }
@@ -81,10 +85,12 @@ impl Object {
         }
     }
 
-    /// Whether this is a collection with nothing in it, which no key may hold.
+    /// Whether this is a collection with nothing in it, which no key may hold. An empty stream is not
+    /// one, since it has its last ID and its groups.
     #[inline]
     pub(crate) fn is_empty_collection(&self) -> bool {
-        !matches!(self, Self::Str(_)) && each!(self, inner => inner.is_empty(), _ => false)
+        !matches!(self, Self::Str(_) | Self::Stream(_))
+            && each!(self, inner => inner.is_empty(), _ => false)
     }
 
     /// The object as a `T`.
@@ -153,7 +159,14 @@ impl Object {
     /// A copy that is ready to be edited, of an object that lies wholly inside its record.
     #[inline]
     pub(crate) fn to_editable(&self) -> Self {
-        each!(self, inner => inner.to_editable().into(), _ => self.clone())
+        match self {
+            Self::Str(string) => string.to_editable().into(),
+            Self::List(list) => list.to_editable().into(),
+            Self::Set(set) => set.to_editable().into(),
+            Self::ZSet(zset) => zset.to_editable().into(),
+            Self::Hash(hash) => hash.to_editable().into(),
+            Self::Stream(_) | Self::Opaque(_) => self.clone(),
+        }
     }
 
     /// Frees a part of an object that is being thrown away, and can only be dropped afterwards.
@@ -175,13 +188,20 @@ impl Object {
 }
 
 #[cfg(feature = "db")]
-crate::store::tagged!(Object: Str, List, Set, ZSet, Hash, Opaque);
+crate::store::tagged!(Object: Str, List, Set, ZSet, Hash, Opaque, Stream);
 
 #[cfg(feature = "db")]
 impl Embeddable for Object {
     #[inline]
     fn as_labelled(&self) -> Option<(Label, &[u8])> {
-        each!(self, inner => inner.as_labelled(), _ => None)
+        match self {
+            Self::Str(string) => string.as_labelled(),
+            Self::List(list) => list.as_labelled(),
+            Self::Set(set) => set.as_labelled(),
+            Self::ZSet(zset) => zset.as_labelled(),
+            Self::Hash(hash) => hash.as_labelled(),
+            Self::Stream(_) | Self::Opaque(_) => None,
+        }
     }
 
     #[inline]
@@ -190,7 +210,7 @@ impl Embeddable for Object {
     }
 }
 
-/// One of the five types that an [`Object`] can be read and edited as. It is sealed.
+/// One of the six types that an [`Object`] can be read and edited as. It is sealed.
 pub trait Typed: Default + Into<Object> + Variant {
     /// Which one.
     const TYPE: Type;
@@ -231,4 +251,4 @@ macro_rules! typed {
     )+};
 }
 
-typed!(Str, List, Set, ZSet, Hash);
+typed!(Str, List, Set, ZSet, Hash, Stream);

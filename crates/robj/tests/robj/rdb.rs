@@ -260,8 +260,10 @@ fn a_draft_function_library_is_converted() {
 
 #[test]
 fn a_target_that_cannot_hold_a_key_fails_by_name_unless_told_to_drop_it() {
-    let (db, options) =
-        (load(&file("REDIS0012", &stream()), Redis82), SaveOptions::default().profile(Redis70));
+    // A stream converts downwards unless it is damaged. This one's node claims two entries.
+    let (mut damaged, options) = (stream(), SaveOptions::default().profile(Redis70));
+    damaged[28] = 2;
+    let db = load(&file("REDIS0012", &damaged), Redis82);
     let message = "key \"s\" in database 0 is a stream that cannot be written for redis-7.0";
     assert_eq!(save(&db, options).unwrap_err().to_string(), message);
     assert_eq!(db.write_commands(Vec::new(), options).unwrap_err().to_string(), message);
@@ -271,14 +273,7 @@ fn a_target_that_cannot_hold_a_key_fails_by_name_unless_told_to_drop_it() {
     let saved = db.save_to(&mut file, options.profile(Redis62).drop_unsupported()).unwrap();
     let dropped: Vec<_> = saved.dropped.iter().map(|what| (what.kind, what.key.clone())).collect();
     use OpaqueKind::*;
-    assert_eq!(
-        dropped,
-        [
-            (FunctionLibrary, None),
-            (Stream, Some(b"s".into())),
-            (HashWithFieldExpiry, Some(b"h".into()))
-        ]
-    );
+    assert_eq!(dropped, [(FunctionLibrary, None), (HashWithFieldExpiry, Some(b"h".into()))]);
     assert_eq!(
         read(&file).unwrap().iter().filter(|record| matches!(record, Record::Value(..))).count(),
         saved.keys

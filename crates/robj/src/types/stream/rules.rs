@@ -1,0 +1,87 @@
+//! How the servers' streams differ, as a row of data for each profile.
+
+use crate::Profile;
+use crate::types::layout::Layout;
+
+pub(crate) struct Rules {
+    /// The layout that the server writes. `XINFO` shows the counters and times that it holds.
+    pub(crate) layout: Layout,
+    /// The server refuses a stream whose length is not the number of its entries.
+    pub(crate) checks_length: bool,
+    /// A read or a claim creates its consumer, and marks it as seen, even if it gets nothing.
+    pub(super) sees_every_attempt: bool,
+    /// A claim drops a pending ID whose entry is gone, instead of handing it over.
+    pub(crate) claims_drop_deleted: bool,
+    /// A group's counter of entries read is not trusted once unread entries have been removed.
+    pub(super) notices_skipped_entries: bool,
+    /// The lag is known, without the counter, if all entries or none are unread.
+    pub(super) infers_lag: bool,
+    /// A group's counter of entries read cannot be set above the stream's entries added.
+    pub(super) caps_entries_read: bool,
+    /// The last ID cannot be set below the greatest ID that was deleted.
+    pub(super) guards_deleted_ids: bool,
+    /// An approximate trim removes nothing unless it keeps references.
+    pub(super) approximates_only_with_references_kept: bool,
+    /// `XREAD` takes `+` to mean the last ID, so it finds nothing if that entry has been removed.
+    #[cfg_attr(not(feature = "command"), allow(dead_code))]
+    pub(crate) reads_last_id_for_plus: bool,
+}
+
+const REDIS_6_2: Rules = Rules {
+    layout: Layout::Stream1,
+    checks_length: false,
+    sees_every_attempt: false,
+    claims_drop_deleted: false,
+    notices_skipped_entries: false,
+    infers_lag: false,
+    caps_entries_read: false,
+    guards_deleted_ids: false,
+    approximates_only_with_references_kept: false,
+    reads_last_id_for_plus: false,
+};
+
+const REDIS_7_0: Rules = Rules { layout: Layout::Stream2, claims_drop_deleted: true, ..REDIS_6_2 };
+
+const REDIS_8_2: Rules = Rules {
+    layout: Layout::Stream3,
+    sees_every_attempt: true,
+    notices_skipped_entries: true,
+    infers_lag: true,
+    caps_entries_read: true,
+    guards_deleted_ids: true,
+    approximates_only_with_references_kept: true,
+    ..REDIS_7_0
+};
+
+const VALKEY_9_1: Rules = Rules {
+    checks_length: true,
+    infers_lag: false,
+    caps_entries_read: false,
+    approximates_only_with_references_kept: false,
+    reads_last_id_for_plus: true,
+    ..REDIS_8_2
+};
+
+impl Rules {
+    pub(crate) fn of(profile: Profile) -> &'static Self {
+        match profile {
+            Profile::Redis62 => &REDIS_6_2,
+            Profile::Redis70 => &REDIS_7_0,
+            Profile::Redis82 => &REDIS_8_2,
+            Profile::Valkey91 => &VALKEY_9_1,
+        }
+    }
+}
+
+impl Layout {
+    /// Whether a stream in this layout has its counts of entries added and read, and its first and
+    /// greatest deleted IDs.
+    pub(crate) fn has_stream_counters(self) -> bool {
+        self != Self::Stream1
+    }
+
+    /// Whether a stream in this layout has the time at which each consumer was last active.
+    pub(crate) fn has_active_times(self) -> bool {
+        self == Self::Stream3
+    }
+}
