@@ -8,6 +8,9 @@ use super::{Store, Stream};
 /// A template, the order of its subjects, and the number of commands for each subject.
 pub type Step = (&'static str, Order, f64);
 
+/// The share of a step that is run once, however many subjects there are.
+pub(crate) const ONCE: f64 = 0.0;
+
 /// One kind of data, of any number of elements.
 #[derive(Clone, Copy, Debug)]
 pub struct Data {
@@ -38,7 +41,7 @@ impl Data {
     pub fn build(&self, size: usize, store: &mut (impl Store + ?Sized)) -> Result<()> {
         let subjects = self.subjects(size);
         for &(template, order, share) in self.steps {
-            let commands = (subjects as f64 * share) as usize;
+            let commands = if share == ONCE { 1 } else { (subjects as f64 * share) as usize };
             store.run(&mut Stream::new(template, order, subjects)?, commands)?;
         }
         Ok(())

@@ -60,7 +60,10 @@ fn compare_info(client: &mut Client, profile: Profile, command: &Facts) -> Resul
     let (least, most) = command.arity().into_inner();
     let is_exact = least == most || (*arity > 0 && lacks(profile, command, least + 1));
     let arity = if is_exact { least as i64 } else { -(least as i64) };
-    let ours = (arity, command.writes(), command.may_grow());
+    // Redis 6.2 gives a command the flags of all its subcommands.
+    let merged = command.subcommands().iter().filter(|_| profile == Profile::Redis62);
+    let has_flag = |flag: fn(&Facts) -> bool| flag(command) || merged.clone().any(flag);
+    let ours = (arity, has_flag(Facts::writes), has_flag(Facts::may_grow));
     let words = || format!("{name}: (arity, write, denyoom) is {ours:?}, on the server {theirs:?}");
     Ok((ours != theirs).then(words))
 }

@@ -225,10 +225,11 @@ impl Pair {
             self.tally.identical_payloads += 1;
             return Ok(None);
         }
-        let theirs = match Object::restore(payload, &config)? {
-            Object::Opaque(opaque) => opaque.decode(&config)?,
-            object => object,
+        let decode = |payload: &[u8]| match Object::restore(payload, &config)? {
+            Object::Opaque(opaque) => opaque.decode(&config),
+            object => Ok(object),
         };
+        let theirs = decode(payload)?;
         let is_quicklist = ours.encoding() == Encoding::Quicklist || *encoding == "quicklist";
         let acceptable = match (leeway, ours, &theirs) {
             (Leeway::Members, Object::Set(ours), Object::Set(theirs)) => {
@@ -246,7 +247,11 @@ impl Pair {
             _ if same_encoding && ours.encoding() == Encoding::Hashtable && *ours == theirs => {
                 return Ok(None);
             }
-            _ => same_encoding && FAMILIES.iter().any(|family| family.are_alike(ours, &theirs)),
+            _ => {
+                // An old layout leaves things out, so ours goes through its payload as well.
+                let ours = decode(&our_payload)?;
+                same_encoding && FAMILIES.iter().any(|family| family.are_alike(&ours, &theirs))
+            }
         };
         if !acceptable {
             let (ours, theirs) = (our_payload.escape_ascii(), payload.escape_ascii());
