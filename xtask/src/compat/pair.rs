@@ -125,6 +125,14 @@ impl Pair {
                 return Ok(Some(mismatch));
             }
         }
+        // Redis 8.2 has `ACKED` wait for a destroyed group, until another moves or it reloads the key.
+        if line.name == "xgroup"
+            && line.is(0, "destroy")
+            && ours == Reply::Int(1)
+            && let Reply::Bulk(payload) = self.db.execute(&[&b"dump"[..], &line.args[1]])
+        {
+            self.realign(&line.args[1], &payload)?;
+        }
         Ok(None)
     }
 

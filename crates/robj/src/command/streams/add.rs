@@ -1,7 +1,8 @@
 //! `XADD` and `XTRIM`, which share their options, and `XSETID`.
 
-use super::ids;
+use super::quirks::Quirk;
 use super::remove::REFERENCES;
+use super::{ids, stream};
 use crate::command::args::{Arg, Argument, Options, magnitude, zero_is_unlimited};
 use crate::command::out::Out;
 use crate::command::refusal::{NO_SUCH_KEY, Outcome, Refusal, SYNTAX, require};
@@ -119,6 +120,9 @@ pub(in crate::command) fn xsetid(db: &mut Db, args: &[Arg<'_>], out: &mut Out<'_
     const BELOW_DELETED: Refusal = Refusal::new(
         "ERR The ID specified in XSETID is smaller than the provided max_deleted_entry_id",
     );
+    if Quirk::KeyBeforeId.applies_to(db) {
+        stream(db, args[0])?;
+    }
     let (id, mut options) = (ids::exact(args[1])?, Options(&args[2..]));
     let (mut added, mut deleted) = (None, StreamId::MIN);
     while let Some(option) = options.next() {

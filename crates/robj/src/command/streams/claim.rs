@@ -1,5 +1,6 @@
 //! `XCLAIM` and `XAUTOCLAIM`.
 
+use super::quirks::Quirk;
 use super::{find_group, ids, no_key_or_group};
 use crate::command::args::{Arg, Argument, Options, magnitude};
 use crate::command::out::{Out, Replied};
@@ -80,7 +81,8 @@ pub(in crate::command) fn xautoclaim(db: &mut Db, args: &[Arg<'_>], out: &mut Ou
         (Options(&args[5..]), Answer::Entries, DEFAULT_COUNT);
     while let Some(option) = options.next() {
         if option.is("count") {
-            let given = options.value()?.int().ok().filter(|count| (1..=MAX_COUNT).contains(count));
+            let most = if Quirk::AnyClaimCount.applies_to(db) { i64::MAX } else { MAX_COUNT };
+            let given = options.value()?.int().ok().filter(|count| (1..=most).contains(count));
             count = magnitude(given.ok_or(BAD_COUNT)?);
         } else {
             require(option.is("justid"), SYNTAX)?;

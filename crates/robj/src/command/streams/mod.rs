@@ -5,6 +5,7 @@ pub(super) mod claim;
 pub(super) mod groups;
 mod ids;
 pub(super) mod info;
+mod quirks;
 pub(super) mod read;
 pub(super) mod remove;
 

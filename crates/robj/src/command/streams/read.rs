@@ -2,6 +2,7 @@
 
 use std::ops::Bound::{Excluded, Unbounded};
 
+use super::quirks::Quirk;
 use super::{Entries, Redelivered, ids, no_key_or_group, stream};
 use crate::command::args::{Arg, Argument, Options, magnitude, zero_is_unlimited};
 use crate::command::out::Out;
@@ -10,7 +11,6 @@ use crate::command::refusal::{Outcome, Refusal, SYNTAX, require};
 use crate::command::shapes::{Array, EMPTY, NullArray, Shape};
 use crate::resp::{Aggregate, Protocol};
 use crate::stream::{Range, ReadOptions, StreamId};
-use crate::types::stream::rules::Rules;
 use crate::{Db, Stream};
 
 pub(in crate::command) fn xlen(db: &mut Db, args: &[Arg<'_>], out: &mut Out<'_>) -> Outcome {
@@ -138,7 +138,8 @@ fn check_timeout(db: &Db, arg: Arg<'_>) -> Outcome<()> {
     let millis =
         arg.int().map_err(|_| Refusal::new("ERR timeout is not an integer or out of range"))?;
     require(millis >= 0, Refusal::new("ERR timeout is negative"))?;
-    require(millis.checked_add(db.now().0).is_some(), Refusal::new("ERR timeout is out of range"))
+    let is_in_range = Quirk::AnyTimeout.applies_to(db) || millis.checked_add(db.now().0).is_some();
+    require(is_in_range, Refusal::new("ERR timeout is out of range"))
 }
 
 const WOULD_WAIT: Refusal = Refusal::new(
@@ -176,10 +177,10 @@ fn unread<'a>(db: &'a mut Db, key: Arg<'_>, id: Arg<'_>) -> Outcome<Option<(Rang
     const ONLY_IN_GROUP: Refusal = Refusal::new(
         "ERR The > ID can be specified only when calling XREADGROUP using the GROUP <group> <consumer> option.",
     );
-    let (rules, stream) = (Rules::of(db.config().profile), stream(db, key)?);
+    let (plus_is_last_id, stream) = (Quirk::PlusIsLastId.applies_to(db), stream(db, key)?);
     let id = match id {
         b"$" => None,
-        b"+" if rules.reads_last_id_for_plus => stream.and_then(|it| it.last_id().previous()),
+        b"+" if plus_is_last_id => stream.and_then(|it| it.last_id().previous()),
         b"+" => stream.and_then(|stream| stream.iter().next_back()?.id().previous()),
         b">" => return Err(ONLY_IN_GROUP),
         id => Some(ids::exact(id)?),

@@ -22,9 +22,6 @@ pub(crate) struct Rules {
     pub(super) guards_deleted_ids: bool,
     /// An approximate trim removes nothing unless it keeps references.
     pub(super) approximates_only_with_references_kept: bool,
-    /// `XREAD` takes `+` to mean the last ID, so it finds nothing if that entry has been removed.
-    #[cfg_attr(not(feature = "command"), allow(dead_code))]
-    pub(crate) reads_last_id_for_plus: bool,
 }
 
 const REDIS_6_2: Rules = Rules {
@@ -37,7 +34,6 @@ const REDIS_6_2: Rules = Rules {
     caps_entries_read: false,
     guards_deleted_ids: false,
     approximates_only_with_references_kept: false,
-    reads_last_id_for_plus: false,
 };
 
 const REDIS_7_0: Rules = Rules { layout: Layout::Stream2, claims_drop_deleted: true, ..REDIS_6_2 };
@@ -58,7 +54,6 @@ const VALKEY_9_1: Rules = Rules {
     infers_lag: false,
     caps_entries_read: false,
     approximates_only_with_references_kept: false,
-    reads_last_id_for_plus: true,
     ..REDIS_8_2
 };
 
