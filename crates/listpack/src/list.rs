@@ -79,6 +79,28 @@ impl Listpack {
         self.replace_at(offset..self.as_view().after(offset), value)
     }
 
+    /// Removes the `count` entries at `offsets`. Other arguments cause panics or damage.
+    #[doc(hidden)]
+    #[inline]
+    pub fn remove_at_offsets(&mut self, offsets: Range<usize>, count: usize) {
+        let count = self.count_after_removing(count);
+        header::write(self.bytes.splice(offsets, 0), count);
+    }
+
+    /// Moves the entries at `offsets` to the boundary at `target`, which is not among them, and
+    /// returns where they start then. Other offsets cause panics or damage.
+    #[doc(hidden)]
+    #[inline]
+    pub fn move_at_offsets(&mut self, offsets: Range<usize>, target: usize) -> usize {
+        // No entry records anything about its neighbours, so only bytes have to move.
+        if target <= offsets.start {
+            self.bytes[target..offsets.end].rotate_right(offsets.len());
+            return target;
+        }
+        self.bytes[offsets.start..target].rotate_left(offsets.len());
+        target - offsets.len()
+    }
+
     /// Has `fill` write `count` entries of `size` bytes in all where the end byte was.
     #[inline(always)]
     fn grow_back(

@@ -9,7 +9,7 @@ use super::overlap::count_keys;
 use super::refusal::{NO_SUCH_DATABASE, NO_SUCH_KEY, Outcome, Refusal, SYNTAX, require};
 use super::shapes::Status;
 use crate::dump::Cause;
-use crate::{Db, Object, Type};
+use crate::{Db, Object};
 
 pub(super) fn del(db: &mut Db, keys: &[Arg<'_>], out: &mut Out<'_>) -> Outcome {
     out.reply(count_keys(db, keys, |db, key| db.delete(key)))
@@ -120,11 +120,7 @@ pub(super) fn restore(db: &mut Db, args: &[Arg<'_>], out: &mut Out<'_>) -> Outco
     require(is_free, Refusal::new("BUSYKEY Target key name already exists."))?;
     let ttl = args[1].int()?;
     require(ttl >= 0, Refusal::new("ERR Invalid TTL value, must be >= 0"))?;
-    let object = Object::restore(payload, db.config()).and_then(|object| match object {
-        // A hash's encoding follows the limits at this moment.
-        Object::Opaque(opaque) if object.type_of() == Type::Hash => opaque.decode(db.config()),
-        object => Ok(object),
-    });
+    let object = Object::restore_for_use(payload, db.config());
     let object = object.map_err(|error| match error.cause() {
         Cause::OverLimit { .. } => Refusal::err(error),
         cause

@@ -44,7 +44,7 @@ pub(super) fn read_opaque(input: &mut DynInput<'_>, layout: Layout) -> Result<Ob
                 fields.push(Row { value: Value::Bytes(&[]), ..row });
             }
         })?;
-        decode::distinct(!has_duplicates(fields.rows().map(|row| row.field)), offset)
+        fields.check_distinct(offset)
     })?;
     if times == FieldTimes::default() {
         return Ok(Hash::new().into());
@@ -52,9 +52,17 @@ pub(super) fn read_opaque(input: &mut DynInput<'_>, layout: Layout) -> Result<Ob
     Ok(Object::Opaque(Opaque::with_times(layout, bytes, times)))
 }
 
-/// The hash, in the encoding that a server would pick on loading it.
 pub(super) fn decode(opaque: &Opaque, config: &Config) -> Result<Object> {
-    let (input, layout): (&mut DynInput<'_>, _) = (&mut opaque.input(), opaque.layout());
+    read_hash(&mut opaque.input(), opaque.layout(), config)
+}
+
+/// Validates a hash, and builds it in the encoding that a server would pick on loading it.
+pub(super) fn read_hash(
+    input: &mut DynInput<'_>,
+    layout: Layout,
+    config: &Config,
+) -> Result<Object> {
+    let offset = input.offset();
     let origin = read_origin(input, layout)?;
     if is_packed(layout) {
         return read_triples(input, |list| Hash::from_triples(list, config).into());
@@ -63,13 +71,14 @@ pub(super) fn decode(opaque: &Opaque, config: &Config) -> Result<Object> {
     if count <= config.hash_max_listpack_entries.max(MAX_FLAT_ENTRIES) {
         let mut fields = Fields::default();
         read_rows(input, (layout, origin), count, |row| fields.push(row))?;
+        fields.check_distinct(offset)?;
         return Ok(Hash::from_rows(fields.rows().collect(), config).into());
     }
     let mut loading = Loading::new();
     read_rows(input, (layout, origin), count, |row| {
         loading.push_timed(&row.field.to_text(), &row.value.to_text(), row.expires_at);
     })?;
-    loading.finish(config.hasher).map(Object::from).ok_or_else(|| Cause::Duplicate.at(0))
+    loading.finish(config.hasher).map(Object::from).ok_or_else(|| Cause::Duplicate.at(offset))
 }
 
 /// The fields of a hash that has been validated.
@@ -226,6 +235,10 @@ impl Fields {
             start..self.bytes.len()
         });
         self.spans.push((spans, row.expires_at));
+    }
+
+    fn check_distinct(&self, offset: u64) -> Result<()> {
+        decode::distinct(!has_duplicates(self.rows().map(|row| row.field)), offset)
     }
 
     fn rows(&self) -> impl ExactSizeIterator<Item = Row<'_>> {

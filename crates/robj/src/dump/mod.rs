@@ -64,12 +64,31 @@ impl Object {
     ///
     /// If the payload is damaged, from an unknown version, or over [`Config::limits`].
     pub fn restore(payload: &[u8], config: &Config) -> Result<Self, ReadError> {
+        Self::restore_with(payload, config, decode::decode)
+    }
+
+    /// As [`restore`](Self::restore), but a hash with field expiry comes as a `Hash`.
+    #[cfg(feature = "command")]
+    pub(crate) fn restore_for_use(payload: &[u8], config: &Config) -> Result<Self, ReadError> {
+        Self::restore_with(payload, config, |input, layout, config| match layout.opaque_kind() {
+            Some(crate::OpaqueKind::HashWithFieldExpiry) => {
+                expiring::read_hash(input, layout, config)
+            }
+            _ => decode::decode(input, layout, config),
+        })
+    }
+
+    fn restore_with(
+        payload: &[u8],
+        config: &Config,
+        read: fn(&mut DynInput<'_>, Layout, &Config) -> Result<Self, ReadError>,
+    ) -> Result<Self, ReadError> {
         let (body, version) = open(payload)?;
         let input: &mut DynInput<'_> = &mut Input::new(body, body.len(), config.limits);
         let byte = input.byte()?;
         let layout = Layout::of_byte(byte, version.flavor)
             .ok_or_else(|| Cause::UnknownType { byte }.at(0))?;
-        let object = decode::decode(input, layout, config)?;
+        let object = read(input, layout, config)?;
         match input.offset() {
             end if end < body.len() as u64 => Err(Cause::TrailingBytes.at(end)),
             _ if object.is_empty_collection() => Err(Cause::Empty.at(1)),

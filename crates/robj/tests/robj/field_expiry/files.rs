@@ -82,6 +82,8 @@ fn a_listpack_out_of_order_is_sorted_and_bad_contents_are_named() {
         assert_eq!(message, "at offset 9: invalid field expiry time");
     }
     let repeated = payload(&hex("16 02 05 0161 0131 00 0161 0132"), 12);
+    let reply = Db::new().execute(&[&b"restore"[..], b"h", b"0", &repeated]);
+    assert_eq!(reply, robj::Reply::Error("ERR Bad data format".into()));
     assert!(matches!(refuse(repeated).cause(), Cause::Duplicate));
 }
 

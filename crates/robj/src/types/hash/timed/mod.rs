@@ -74,12 +74,13 @@ impl Timed {
         if !Rules::of(config).packs_times {
             return Self::from_flat(pairs, config);
         }
-        Self::Packed(Triples::from_sorted(pairs.pairs().map(Row::untimed)))
+        Self::Packed(Triples::from_sorted(pairs.pairs().map(Row::untimed), pairs.as_bytes().len()))
     }
 
     /// Takes over the pairs of a flat hash.
     pub(super) fn from_flat(pairs: PackedView<'_>, config: &Config) -> Self {
-        Self::unpacked(pairs.pairs().map(Row::untimed), pairs.len() / 2, config)
+        let (rows, bytes) = (pairs.pairs().map(Row::untimed), pairs.as_bytes().len());
+        Self::unpacked(rows, (pairs.len() / 2, bytes), config)
     }
 
     /// Takes over a table, in O(1) time if it has no deadlines.
@@ -93,7 +94,7 @@ impl Timed {
         if Self::may_pack(triples.len(), config) && triples.packed().has_room(0) {
             return Self::Packed(triples.to_editable());
         }
-        Self::unpacked(triples.rows(), triples.len(), config)
+        Self::unpacked(triples.rows(), (triples.len(), triples.0.as_bytes().len()), config)
     }
 
     /// Takes loaded fields that are distinct, in the order that adding them one by one would give.
@@ -106,26 +107,27 @@ impl Timed {
         let lengths = rows.clone().flat_map(|row| [row.field.len(), row.value.len(), 0]);
         let packs = Self::may_pack(rows.len(), config)
             && lengths.clone().all(|len| len <= config.hash_max_listpack_value)
-            && Packed::could_hold(lengths);
+            && Packed::could_hold(lengths.clone());
+        let bytes = lengths.sum();
         if packs {
-            return Self::Packed(Triples::from_sorted(rows));
+            return Self::Packed(Triples::from_sorted(rows, bytes));
         }
-        Self::unpacked(rows, numbered.len(), config)
+        Self::unpacked(rows, (numbered.len(), bytes), config)
     }
 
     fn may_pack(fields: usize, config: &Config) -> bool {
         Rules::of(config).packs_times && fields <= config.hash_max_listpack_entries
     }
 
-    /// A `hashtable` of distinct fields that are in order, which is expected to get `entries`.
+    /// A `hashtable` of distinct fields that are in order, and have about `bytes` of text. It is
+    /// expected to get `entries` of them.
     fn unpacked<'v>(
-        rows: impl Iterator<Item = Row<'v>> + Clone,
-        entries: usize,
+        rows: impl Iterator<Item = Row<'v>>,
+        (entries, bytes): (usize, usize),
         config: &Config,
     ) -> Self {
-        let bytes = || rows.clone().map(|row| row.field.len() + row.value.len()).sum();
-        if flat::fits(entries, 0) && flat::fits(entries, bytes()) {
-            return Self::Flat(Triples::from_sorted(rows));
+        if flat::fits(entries, bytes) {
+            return Self::Flat(Triples::from_sorted(rows, bytes));
         }
         Self::Table(TimedTable::collect(rows, config.hasher).into())
     }
@@ -134,7 +136,8 @@ impl Timed {
     pub(super) fn unpack(&mut self, added: usize, config: &Config) {
         if let Self::Packed(triples) = self {
             let triples = triples.view();
-            *self = Self::unpacked(triples.rows(), triples.len().saturating_add(added), config);
+            let size = (triples.len().saturating_add(added), triples.0.as_bytes().len());
+            *self = Self::unpacked(triples.rows(), size, config);
         }
     }
 

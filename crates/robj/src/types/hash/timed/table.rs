@@ -238,13 +238,16 @@ impl TimedTable {
         self.hidden -= usize::from(time < self.horizon);
     }
 
-    /// Brings the order and the horizon up to date after a record has left `id` to `heir`.
+    /// Brings the order and the horizon up to date after a record with `time` has left `id`, and
+    /// `heir` has moved there.
     #[inline]
-    fn settle(&mut self, id: Id, heir: Id) {
-        if heir != id {
-            let time = self.fields.at(id).deadline;
-            self.unlink(time, heir);
-            self.link(time, id);
+    fn vacated(&mut self, time: Option<Deadline>, id: Id, heir: Id) {
+        let heirs_time = if heir == id { time } else { self.fields.at(id).deadline };
+        self.unlink(heirs_time, heir);
+        // If the times are equal, the element of the record that left now describes its heir.
+        if heirs_time != time {
+            self.unlink(time, id);
+            self.link(heirs_time, id);
         }
         if self.hidden == 0 {
             self.horizon = Deadline::MIN;
@@ -257,18 +260,16 @@ impl TimedTable {
         let (old, heir) = (self.fields.at(id).deadline, self.fields.heir_of(id));
         let (new, _) = self.fields.reshape(id, time, len, kept);
         if (old, id) != (time, new) {
-            self.unlink(old, id);
-            self.settle(id, if new == id { id } else { heir });
+            self.vacated(old, id, if new == id { id } else { heir });
             self.link(time, new);
         }
         new
     }
 
     fn remove(&mut self, id: Id) {
-        let heir = self.fields.heir_of(id);
-        self.unlink(self.fields.at(id).deadline, id);
+        let (time, heir) = (self.fields.at(id).deadline, self.fields.heir_of(id));
         self.fields.remove(id);
-        self.settle(id, heir);
+        self.vacated(time, id, heir);
     }
 
     #[cfg(feature = "db")]

@@ -11,19 +11,19 @@
 //! one come last, so the fields that have expired are a prefix. A field that is given a time goes
 //! before any others with that time. A field that loses its time goes to the very end.
 
-use listpack::{CursorMut, Listpack, ListpackView};
-use sds::{Sds, Value};
+use std::iter;
+
+use listpack::{Listpack, ListpackView};
+use sds::Value;
+use sds::internal::Needle;
 
 use super::{Change, Row};
 use crate::UnixMillis;
 use crate::hash::Expiry;
-use crate::types::packed::{PackedView, SOUND, SPARE};
+use crate::types::packed::{EMPTY_LISTPACK, PackedView, SOUND, SPARE};
 
 const WIDTH: usize = 3;
 const NO_TIME: i64 = 0;
-
-/// Values up to this long are moved without an allocation.
-const SHORT: usize = 64;
 
 #[inline]
 fn time_of(entry: Value<'_>) -> Option<UnixMillis> {
@@ -40,6 +40,16 @@ fn stored(time: Option<UnixMillis>) -> i64 {
 #[inline]
 pub(super) fn rank(time: Option<UnixMillis>) -> u64 {
     time.map_or(u64::MAX, |time| time.0.max(1).unsigned_abs())
+}
+
+/// The offsets of a field's three entries and of what follows them, and its time.
+#[derive(Clone, Copy)]
+struct Place {
+    field: usize,
+    value: usize,
+    time: usize,
+    end: usize,
+    expires_at: Option<UnixMillis>,
 }
 
 #[derive(Clone)]
@@ -71,6 +81,31 @@ impl<'a> TriplesView<'a> {
         Rows(values).next()
     }
 
+    /// The field that starts at offset `field`, and its place.
+    #[inline(always)]
+    fn place_at(self, field: usize) -> (Value<'a>, Place) {
+        let (name, value) = self.0.read_at_offset(field);
+        let (_, time) = self.0.read_at_offset(value);
+        let (millis, end) = self.0.read_at_offset(time);
+        (name, Place { field, value, time, end, expires_at: time_of(millis) })
+    }
+
+    /// The fields from `offset` on, and their places.
+    #[inline]
+    fn places(self, mut offset: usize) -> impl Iterator<Item = (Value<'a>, Place)> {
+        iter::from_fn(move || {
+            let next = (offset < self.0.entry_offsets().end).then(|| self.place_at(offset))?;
+            offset = next.1.end;
+            Some(next)
+        })
+    }
+
+    fn find(self, field: Value<'_>) -> Option<Place> {
+        let text = field.to_text();
+        let (needle, mut places) = (Needle::new(&text), self.places(self.0.entry_offsets().start));
+        places.find(|&(name, _)| needle.matches(name)).map(|(_, place)| place)
+    }
+
     #[inline]
     pub(super) fn earliest(self) -> Option<UnixMillis> {
         self.rows().next()?.expires_at
@@ -100,13 +135,18 @@ impl<'a> TriplesView<'a> {
 }
 
 impl Triples {
-    /// Packs rows that are in order already.
-    pub(super) fn from_sorted<'v>(rows: impl Iterator<Item = Row<'v>> + Clone) -> Self {
-        let entries = rows.flat_map(|row| [row.field, row.value, stored(row.expires_at).into()]);
-        let mut list = Listpack::new();
-        list.reserve_exact(entries.clone().map(Listpack::entry_size).sum::<usize>() + SPARE);
-        list.extend(entries);
-        Self(list)
+    /// Packs rows that are in order already, and have about `bytes` of text.
+    pub(super) fn from_sorted<'v>(rows: impl Iterator<Item = Row<'v>>, bytes: usize) -> Self {
+        // Two short strings and a time take this much besides the text.
+        const USUAL_FRAMING: usize = 14;
+        let room = bytes + rows.size_hint().0 * USUAL_FRAMING;
+        let mut triples = Self(ListpackView::trusted(EMPTY_LISTPACK).to_list_with_room(room));
+        for row in rows {
+            let entries = [row.field, row.value, stored(row.expires_at).into()];
+            triples.0.extend_from_slice(&entries).expect(SOUND);
+        }
+        triples.trim();
+        triples
     }
 
     #[inline]
@@ -136,19 +176,25 @@ impl Triples {
     /// Sets `field`, and tells whether it is new.
     pub(super) fn insert(&mut self, field: Value<'_>, value: Value<'_>, expiry: Expiry) -> bool {
         self.reserve(&[field, value]);
-        let mut cursor = self.0.cursor_mut(0).expect(SOUND);
-        let found = cursor.seek(field, WIDTH);
-        let old = if found { time_at(&mut cursor) } else { None };
-        if found && (expiry == Expiry::Keep || (expiry == Expiry::Never && old.is_none())) {
-            cursor.move_next();
-            cursor.replace(value).expect(SOUND);
-        } else {
-            cursor.remove(if found { WIDTH } else { 0 }).expect(SOUND);
-            let time = if let Expiry::At(time) = expiry { Some(time) } else { None };
-            self.place(Row { field, value, expires_at: time });
+        let found = self.view().find(field);
+        let place = match found {
+            Some(place) => {
+                self.0.replace_at_offset(place.value, value).expect(SOUND);
+                self.view().place_at(place.field).1
+            }
+            None => {
+                let end = self.0.as_view().entry_offsets().end;
+                self.0.extend_from_slice(&[field, value, NO_TIME.into()]).expect(SOUND);
+                self.view().place_at(end).1
+            }
+        };
+        match expiry {
+            Expiry::At(time) => self.retime(place, Some(time)),
+            Expiry::Never if place.expires_at.is_some() => self.retime(place, None),
+            Expiry::Never | Expiry::Keep => {}
         }
         self.trim();
-        !found
+        found.is_none()
     }
 
     /// Does to `field` what `decide` says, given its time. Returns that, or `None` if it is absent.
@@ -158,60 +204,40 @@ impl Triples {
         field: Value<'_>,
         decide: impl FnOnce(Option<UnixMillis>) -> Change,
     ) -> Option<Change> {
-        self.reserve(&[]);
-        let mut cursor = self.0.cursor_mut(0).expect(SOUND);
-        if !cursor.seek(field, WIDTH) {
-            return None;
-        }
-        let change = decide(time_at(&mut cursor));
+        let place = self.view().find(field)?;
+        let change = decide(place.expires_at);
         match change {
             Change::Nothing => {}
-            Change::Remove => cursor.remove(WIDTH).expect(SOUND),
-            Change::Time(expires_at) => {
-                cursor.move_next();
-                let (mut short, long);
-                let value = match cursor.current().expect(SOUND) {
-                    Value::Int(int) => Value::Int(int),
-                    Value::Bytes(bytes) if bytes.len() <= SHORT => {
-                        short = [0; SHORT];
-                        short[..bytes.len()].copy_from_slice(bytes);
-                        Value::Bytes(&short[..bytes.len()])
-                    }
-                    Value::Bytes(bytes) => {
-                        long = Sds::from(bytes);
-                        Value::Bytes(&long)
-                    }
-                };
-                cursor.move_prev();
-                cursor.remove(WIDTH).expect(SOUND);
-                self.place(Row { field, value, expires_at });
+            Change::Remove => self.0.remove_at_offsets(place.field..place.end, WIDTH),
+            Change::Time(time) => {
+                self.reserve(&[]);
+                self.retime(place, time);
             }
         }
         self.trim();
         Some(change)
     }
 
-    /// Adds an absent field where its time belongs.
-    #[inline]
-    fn place(&mut self, row: Row<'_>) {
-        let entries = [row.field, row.value, stored(row.expires_at).into()];
-        let is_earlier = |other: &Row<'_>| rank(other.expires_at) < rank(row.expires_at);
-        // A time that is renewed is usually later than all the others.
-        let goes_last = row.expires_at.is_none() || rank(self.view().end()) < rank(row.expires_at);
-        if goes_last {
-            return self.0.extend_from_slice(&entries).expect(SOUND);
-        }
-        let index = WIDTH * self.view().rows().take_while(is_earlier).count();
-        let mut cursor = self.0.cursor_mut(index).expect(SOUND);
-        for entry in entries.into_iter().rev() {
-            cursor.insert(entry).expect(SOUND);
-        }
+    /// Gives a field another time, and moves it to where that belongs.
+    fn retime(&mut self, place: Place, time: Option<UnixMillis>) {
+        let (view, all) = (self.view(), self.0.as_view().entry_offsets());
+        let target = if time.is_none() || rank(view.end()) < rank(time) {
+            // A time that is renewed is usually later than all the others.
+            all.end
+        } else {
+            let from = if rank(time) > rank(place.expires_at) { place.end } else { all.start };
+            let later = view.places(from).find(|(_, other)| rank(other.expires_at) >= rank(time));
+            later.map_or(all.end, |(_, other)| other.field)
+        };
+        let start = self.0.move_at_offsets(place.field..place.end, target);
+        let offset = start + (place.time - place.field);
+        self.0.replace_at_offset(offset, stored(time).into()).expect(SOUND);
     }
 
     pub(super) fn retain(&mut self, mut keep: impl FnMut(Row<'_>) -> bool) {
         let kept = Vec::from_iter(self.view().rows().filter(|&row| keep(row)));
         if kept.len() < self.view().len() {
-            *self = Self::from_sorted(kept.into_iter());
+            *self = Self::from_sorted(kept.into_iter(), self.0.as_bytes().len());
         }
     }
 
@@ -223,17 +249,6 @@ impl Triples {
         self.trim();
         count
     }
-}
-
-/// The time of the field under `cursor`, which stays there.
-#[inline]
-fn time_at(cursor: &mut CursorMut<'_>) -> Option<UnixMillis> {
-    cursor.move_next();
-    cursor.move_next();
-    let time = cursor.current().and_then(time_of);
-    cursor.move_prev();
-    cursor.move_prev();
-    time
 }
 
 /// The entries of a listpack, three at a time.
