@@ -1,5 +1,7 @@
 //! Running one command: finding its handler, holding the clock still, and answering a refusal.
 
+mod evidence;
+
 use std::sync::OnceLock;
 
 use super::Reply;
@@ -105,7 +107,11 @@ impl<'a> Call<'a> {
         let Action::Run(handler) = command.action else {
             return Err(unknown_subcommand(command, args[0]));
         };
-        let outcome = handler(db, args, out);
+        let outcome = if db.changes.are_followed() {
+            db.judge(evidence::of(command, args), |db| handler(db, args, out))
+        } else {
+            handler(db, args, out)
+        };
         debug_assert!(outcome.is_err() || out.has_one_reply(), "{command:?} replies once");
         outcome
     }

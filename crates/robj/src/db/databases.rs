@@ -30,6 +30,11 @@ impl Databases {
         &self.all
     }
 
+    pub(super) fn get(&self, number: u32) -> Option<&Keyspace> {
+        let index = self.all.binary_search_by_key(&number, |&(number, _)| number).ok()?;
+        Some(&self.all[index].1)
+    }
+
     #[inline]
     pub(crate) fn current(&self) -> &Keyspace {
         &self.all[self.selected].1
@@ -51,6 +56,10 @@ impl Databases {
 
     pub(super) fn selected(&self) -> u32 {
         self.all[self.selected].0
+    }
+
+    pub(super) fn selected_index(&self) -> usize {
+        self.selected
     }
 
     pub(super) fn highest(&self) -> u32 {

@@ -26,6 +26,10 @@ impl<'a> Edit<'a> {
         let object = objects.take_owner(id).unwrap_or_else(|| objects.value(id).to_editable());
         Self { keyspace, garbage, id, object }
     }
+
+    pub(super) fn key(&self) -> &[u8] {
+        self.keyspace.objects.key(self.id)
+    }
 }
 
 impl Drop for Edit<'_> {
@@ -90,8 +94,14 @@ impl Db {
         id: Id,
         edit: impl FnOnce(&mut T, &Config) -> Result<R, Error>,
     ) -> Result<R, Error> {
+        let before = self.changes.are_followed().then(|| self.before_edit(id)).flatten();
         let (mut open, config) = self.open(id);
-        edit(open.object.downcast_mut()?, config)
+        let result = edit(open.object.downcast_mut()?, config);
+        drop(open);
+        if let Some(before) = before {
+            self.after_edit(*before);
+        }
+        result
     }
 
     #[inline]

@@ -1,5 +1,6 @@
 //! Expiry: lazily at each access, and in sweeps that the caller drives.
 
+use super::changes::{Change, Changes};
 use super::edit::Edit;
 use super::garbage::Garbage;
 use super::keyspace::{Keyspace, has_expired};
@@ -25,6 +26,21 @@ pub(super) enum Step {
     FreedFields { count: usize, has_more: bool },
 }
 
+/// Where the remains and the news of an expiry in database `db` go.
+pub(super) struct Aftermath<'a> {
+    pub(super) db: u32,
+    pub(super) garbage: &'a mut Garbage,
+    pub(super) changes: &'a mut Changes,
+}
+
+impl Aftermath<'_> {
+    fn report(&mut self, key: &[u8], change: Change) {
+        if self.changes.are_followed() {
+            self.changes.report(self.db, key, change);
+        }
+    }
+}
+
 impl Db {
     /// Returns the time at which `key` expires, or `None` if it is absent or has no expiry. A key is
     /// readable up to and at that time.
@@ -38,9 +54,10 @@ impl Db {
     pub fn expire_at(&mut self, key: impl AsRef<[u8]>, time: UnixMillis) -> bool {
         let Ok(id) = self.touch(key.as_ref()) else { return false };
         if time <= self.now() {
-            self.unlink_at(id);
+            self.unlink_at(id, Change::Removed);
         } else {
             self.databases.current_mut().set_expiry(id, Some(time));
+            self.report(key.as_ref(), Change::Written);
         }
         true
     }
@@ -51,7 +68,10 @@ impl Db {
             return false;
         };
         let had_one = keyspace.expiry(id).is_some();
-        keyspace.set_expiry(id, None);
+        if had_one {
+            keyspace.set_expiry(id, None);
+            self.report(key.as_ref(), Change::Written);
+        }
         had_one
     }
 
@@ -74,8 +94,10 @@ impl Db {
             let mut reached_the_end = true;
             if self.databases.all()[self.sweeping].1.objects.has_timed() {
                 let now = *now.get_or_insert_with(|| self.now());
+                let (db, changes) = (self.databases.all()[self.sweeping].0, &mut self.changes);
+                let after = &mut Aftermath { db, garbage: &mut self.garbage, changes };
                 reached_the_end = self.databases.edit(self.sweeping, |keyspace| {
-                    keyspace.sweep((now, budget), &mut sweep, &mut self.garbage, &self.config)
+                    keyspace.sweep((now, budget), &mut sweep, after, &self.config)
                 });
             }
             self.sweeping += usize::from(reached_the_end);
@@ -89,18 +111,24 @@ impl Db {
 
 impl Keyspace {
     /// Removes a key if it has expired. Otherwise takes one step in expiring the fields of its hash.
-    pub(super) fn expire(&mut self, id: Id, now: UnixMillis, garbage: &mut Garbage) -> Step {
+    pub(super) fn expire(&mut self, id: Id, now: UnixMillis, after: &mut Aftermath<'_>) -> Step {
         if has_expired(self.objects.entry(id), || now) {
+            after.report(self.objects.key(id), Change::Expired);
             if let Some(object) = self.objects.remove(id) {
-                garbage.discard(object);
+                after.garbage.discard(object);
             }
             return Step::RemovedKey;
         }
-        let Object::Hash(hash) = &mut Edit::open(self, garbage, id).object else {
+        let mut edit = Edit::open(self, after.garbage, id);
+        let Object::Hash(hash) = &mut edit.object else {
             unreachable!("only a hash has anything else to expire");
         };
-        let count = hash.expire(now);
-        Step::FreedFields { count, has_more: hash.next_work().is_some_and(|time| time < now) }
+        let (len, count) = (hash.len(), hash.expire(now));
+        let has_more = hash.next_work().is_some_and(|time| time < now);
+        if hash.len() < len && after.changes.are_followed() {
+            after.changes.report(after.db, edit.key(), Change::FieldsExpired);
+        }
+        Step::FreedFields { count, has_more }
     }
 
     /// Goes on until `sweep` has examined `budget` keys, and tells whether it got to the end first.
@@ -108,7 +136,7 @@ impl Keyspace {
         &mut self,
         (now, budget): (UnixMillis, usize),
         sweep: &mut Sweep,
-        garbage: &mut Garbage,
+        after: &mut Aftermath<'_>,
         config: &Config,
     ) -> bool {
         while sweep.examined < budget {
@@ -116,7 +144,7 @@ impl Keyspace {
             let Some(id) = self.objects.next_timed(&mut self.sweep) else { return true };
             sweep.examined += 1;
             let Some(id) = self.ready_to_expire(id, now, config) else { continue };
-            match self.expire(id, now, garbage) {
+            match self.expire(id, now, after) {
                 Step::RemovedKey => sweep.removed += 1,
                 Step::FreedFields { count, has_more } => {
                     sweep.removed_fields += count;

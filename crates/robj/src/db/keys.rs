@@ -2,8 +2,9 @@
 
 use dict::Cursor;
 
+use super::expiry::Aftermath;
 use super::keyspace::{Found, has_expired};
-use super::{BATCH, Db, Lookup, fields};
+use super::{BATCH, Change, Db, Lookup, fields};
 use crate::store::{Id, Incoming, Table};
 use crate::types::random_index;
 use crate::{Error, Glob, Object, Str, Typed, UnixMillis, Value};
@@ -48,9 +49,13 @@ impl Db {
 
     #[cold]
     fn remove_expired(&mut self, id: Id, key: &[u8], now: UnixMillis) -> Found {
-        let keyspace = self.databases.current_mut();
+        let (db, keyspace) = (self.selected(), self.databases.current_mut());
         keyspace.expirations = keyspace.expirations.wrapping_add(1);
-        keyspace.expire(id, now, &mut self.garbage);
+        keyspace.expire(
+            id,
+            now,
+            &mut Aftermath { db, garbage: &mut self.garbage, changes: &mut self.changes },
+        );
         keyspace.objects.find(key)
     }
 
@@ -146,6 +151,7 @@ impl Db {
             },
         };
         self.databases.current_mut().put(key, found, object, expiry);
+        self.report(key, Change::Written);
     }
 
     /// Stores `object` over whatever was `found` for `key`.
@@ -160,8 +166,10 @@ impl Db {
         let keyspace = self.databases.current_mut();
         if !object.is_empty_collection() {
             keyspace.put(key, found, Incoming::Owned(object), expiry);
+            self.report(key, Change::Written);
         } else if let Ok(id) = found {
             keyspace.objects.remove(id);
+            self.report(key, Change::Removed);
         }
     }
 
@@ -170,6 +178,7 @@ impl Db {
         let (id, keyspace) = (self.touch(key.as_ref()).ok()?, self.databases.current_mut());
         let object = keyspace.take(id);
         keyspace.objects.remove(id);
+        self.report(key.as_ref(), Change::Removed);
         Some(object)
     }
 
@@ -178,6 +187,7 @@ impl Db {
     pub(crate) fn delete(&mut self, key: &[u8]) -> bool {
         let Ok(id) = self.touch(key) else { return false };
         self.databases.current_mut().objects.remove(id);
+        self.report(key, Change::Removed);
         true
     }
 
@@ -199,11 +209,14 @@ impl Db {
     #[doc(alias = "UNLINK")]
     pub fn unlink(&mut self, key: impl AsRef<[u8]>) -> bool {
         let Ok(id) = self.touch(key.as_ref()) else { return false };
-        self.unlink_at(id);
+        self.unlink_at(id, Change::Removed);
         true
     }
 
-    pub(super) fn unlink_at(&mut self, id: Id) {
+    pub(super) fn unlink_at(&mut self, id: Id, change: Change) {
+        if self.changes.are_followed() {
+            self.changes.report(self.selected(), self.databases.current().objects.key(id), change);
+        }
         if let Some(object) = self.databases.current_mut().objects.remove(id) {
             self.garbage.discard(object);
         }
@@ -222,6 +235,7 @@ impl Db {
         let (expiry, object) = (keyspace.expiry(id), keyspace.take(id));
         keyspace.objects.remove(id);
         self.store(to, object, expiry);
+        self.report(from, Change::Removed);
         true
     }
 
@@ -264,7 +278,7 @@ impl Db {
             if !has_expired(keyspace.objects.entry(id), || self.now()) {
                 return Some(self.databases.current().objects.key(id));
             }
-            self.unlink_at(id);
+            self.unlink_at(id, Change::Expired);
         }
     }
 

@@ -1,33 +1,42 @@
 //! The keyspace.
 
+mod changes;
 pub(crate) mod databases;
 mod decode;
 mod edit;
 mod expiry;
 pub(crate) mod fields;
+mod flush;
 mod garbage;
 mod keys;
 pub(crate) mod keyspace;
 mod prefetch;
 mod sort;
 mod transfer;
+mod verdict;
+mod watch;
 
+use std::fmt;
 use std::hash::{BuildHasher, RandomState};
 use std::sync::{Arc, OnceLock};
-use std::{fmt, mem};
 
 use rand::SeedableRng;
 use rand::rngs::SmallRng;
 
+use self::changes::Changes;
+pub use self::changes::{Change, Event};
 use self::databases::Databases;
 pub use self::expiry::Sweep;
 use self::garbage::Garbage;
 pub use self::keys::SetFlags;
-use self::keyspace::Keyspace;
 #[cfg(feature = "command")]
 pub(crate) use self::prefetch::Lookahead;
 pub(crate) use self::prefetch::{BATCH, Lookup};
 pub use self::sort::Sort;
+#[cfg(feature = "command")]
+pub(crate) use self::verdict::Evidence;
+#[allow(unused_imports, reason = "only a client watches keys")]
+pub(crate) use self::watch::Watch;
 use crate::{Config, Error, UnixMillis};
 
 /// Numbered databases of keys and objects, with expiry.
@@ -54,6 +63,7 @@ pub struct Db {
     pub(crate) databases: Databases,
     pub(crate) extras: Extras,
     garbage: Garbage,
+    pub(crate) changes: Changes,
     pub(crate) rng: SmallRng,
     clock: Option<Arc<dyn Fn() -> UnixMillis + Send + Sync>>,
     /// While a command runs, the one time that it sees. The clock is read only if it asks.
@@ -93,6 +103,7 @@ impl Db {
             config,
             extras: Extras::default(),
             garbage: Garbage::default(),
+            changes: Changes::default(),
             rng,
             clock: None,
             frozen: None,
@@ -162,38 +173,6 @@ impl Db {
     /// Whether there are no keys.
     pub fn is_empty(&self) -> bool {
         self.len() == 0
-    }
-
-    /// Removes every key of the selected database.
-    pub fn clear(&mut self) {
-        *self.databases.current_mut() = Keyspace::new(&self.config);
-    }
-
-    /// Removes every key of every database. Like `FLUSHALL`, it keeps loaded function libraries
-    /// and module state.
-    pub fn clear_all(&mut self) {
-        for index in 0..self.databases.all().len() {
-            self.databases.edit(index, |keyspace| *keyspace = Keyspace::new(&self.config));
-        }
-    }
-
-    /// As [`clear`](Self::clear), but returns at once and frees the memory as
-    /// [`unlink`](Self::unlink) does.
-    #[doc(alias = "FLUSHDB")]
-    pub fn unlink_database(&mut self) {
-        let old = mem::replace(self.databases.current_mut(), Keyspace::new(&self.config));
-        self.garbage.discard_keys(old.objects);
-    }
-
-    /// As [`clear_all`](Self::clear_all), but returns at once and frees the memory as
-    /// [`unlink`](Self::unlink) does.
-    #[doc(alias = "FLUSHALL")]
-    pub fn unlink_all(&mut self) {
-        for index in 0..self.databases.all().len() {
-            let empty = Keyspace::new(&self.config);
-            let old = self.databases.edit(index, |keyspace| mem::replace(keyspace, empty));
-            self.garbage.discard_keys(old.objects);
-        }
     }
 
     /// Frees a part of what has been unlinked, if anything has.

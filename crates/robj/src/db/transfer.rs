@@ -2,8 +2,8 @@
 
 use std::mem;
 
-use super::Db;
 use super::keyspace::Keyspace;
+use super::{Db, Event};
 use crate::Error;
 
 impl Db {
@@ -31,14 +31,21 @@ impl Db {
     /// If either database does not exist.
     #[doc(alias = "SWAPDB")]
     pub fn swap_databases(&mut self, first: u32, second: u32) -> Result<(), Error> {
+        self.within(first, |_| ())?;
         self.within(second, |_| ())?;
         if first == second {
             return Ok(());
+        }
+        for (holder, watched) in
+            [(first, first), (first, second), (second, first), (second, second)]
+        {
+            self.trip_present(holder, watched);
         }
         let mut held = Keyspace::new(&self.config);
         for number in [first, second, first] {
             self.within(number, |db| mem::swap(db.databases.current_mut(), &mut held))?;
         }
+        self.changes.tell(Event::Swapped { first, second });
         Ok(())
     }
 

@@ -90,10 +90,9 @@ impl Db {
         }
         let databases =
             databases.into_iter().map(|(number, keys)| Ok((number, keys.index(&self.config)?)));
-        let (databases, selected) = (databases.collect::<Result<_, _>>()?, self.selected());
-        (self.databases, self.extras) =
-            (Databases::from_sorted(databases), extras.into_iter().collect());
-        self.databases.select(selected, &self.config);
+        let databases = Databases::from_sorted(databases.collect::<Result<_, _>>()?);
+        self.extras = extras.into_iter().collect();
+        self.replace_databases(databases);
         Ok(())
     }
 }

@@ -1,0 +1,161 @@
+//! Telling the caller which keys have changed.
+
+use std::mem;
+
+use super::Db;
+use super::verdict::Trial;
+use super::watch::Watches;
+
+/// Something that happened to a keyspace. See [`Db::set_listener`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Event<'a> {
+    /// One key changed.
+    #[non_exhaustive]
+    Key {
+        /// The number of its database.
+        db: u32,
+        /// The key.
+        key: &'a [u8],
+        /// What happened to it.
+        change: Change,
+    },
+    /// A database that had keys lost all of them.
+    #[non_exhaustive]
+    Flushed {
+        /// Its number.
+        db: u32,
+    },
+    /// Two databases exchanged their keys.
+    #[non_exhaustive]
+    Swapped {
+        /// The number of one.
+        first: u32,
+        /// The number of the other.
+        second: u32,
+    },
+    /// A file replaced every database.
+    Loaded,
+}
+
+/// What happened to a key.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Change {
+    /// It was created, or its value or its expiry was written.
+    Written,
+    /// It was deleted, renamed or moved away, or its collection was emptied.
+    Removed,
+    /// It was removed because its time had passed, or that of all its fields.
+    Expired,
+    /// Some fields of its hash expired.
+    FieldsExpired,
+    /// It was removed to keep the memory limit.
+    Evicted,
+}
+
+type Listener = Box<dyn FnMut(Event<'_>) + Send + Sync>;
+
+#[derive(Default)]
+pub(super) struct Audience {
+    listener: Option<Listener>,
+    pub(super) watches: Watches,
+    /// Set while a command runs.
+    pub(super) trial: Option<Trial>,
+}
+
+impl Audience {
+    /// Whether anybody would hear of a change to `key`.
+    pub(super) fn follows(&self, key: &[u8]) -> bool {
+        self.listener.is_some() || self.watches.has(key)
+    }
+}
+
+/// Those who are told of changes, if there are any.
+#[derive(Default)]
+pub(crate) struct Changes(pub(super) Option<Box<Audience>>);
+
+impl Changes {
+    #[inline]
+    pub(crate) fn are_followed(&self) -> bool {
+        self.0.is_some()
+    }
+
+    #[cold]
+    pub(super) fn report(&mut self, db: u32, key: &[u8], change: Change) {
+        if let Some(audience) = &mut self.0 {
+            audience.watches.trip(db, key);
+            self.tell(Event::Key { db, key, change });
+        }
+    }
+
+    /// Tells the listener, but no watch.
+    pub(super) fn tell(&mut self, event: Event<'_>) {
+        if let Some(listener) = self.0.as_mut().and_then(|audience| audience.listener.as_mut()) {
+            listener(event);
+        }
+        self.dismiss_if_idle();
+    }
+
+    /// Frees everything once the listener and the last watch have gone.
+    pub(super) fn dismiss_if_idle(&mut self) {
+        self.0.take_if(|audience| audience.listener.is_none() && audience.watches.is_empty());
+    }
+}
+
+/// Nobody follows a copy of a keyspace.
+impl Clone for Changes {
+    fn clone(&self) -> Self {
+        Self::default()
+    }
+}
+
+impl Db {
+    /// Has `listener` called for every change from now on, in place of any earlier one.
+    ///
+    /// It runs inside the call that makes the change, so it should be quick. A key is reported as
+    /// expired when an access or a [sweep](Self::sweep) removes it. A command that changes nothing
+    /// is not reported, but every [`update`](Self::update) of a present key is. A clone of the
+    /// keyspace has no listener.
+    ///
+    /// ```
+    /// use robj::Db;
+    /// use robj::db::{Change, Event};
+    ///
+    /// let (mut db, (sender, receiver)) = (Db::new(), std::sync::mpsc::channel());
+    /// db.set_listener(move |event| {
+    ///     if let Event::Key { key, change, .. } = event {
+    ///         _ = sender.send((key.to_vec(), change));
+    ///     }
+    /// });
+    /// db.insert("a", robj::Str::from("v"));
+    /// assert_eq!(receiver.try_recv(), Ok((b"a".to_vec(), Change::Written)));
+    /// ```
+    #[doc(alias = "notify-keyspace-events")]
+    pub fn set_listener(&mut self, listener: impl FnMut(Event<'_>) + Send + Sync + 'static) {
+        self.changes.0.get_or_insert_default().listener = Some(Box::new(listener));
+    }
+
+    /// Drops the listener, and tells whether there was one.
+    pub fn remove_listener(&mut self) -> bool {
+        let old = self.changes.0.as_mut().and_then(|audience| mem::take(&mut audience.listener));
+        self.changes.dismiss_if_idle();
+        old.is_some()
+    }
+
+    /// Reports a change to a key of the selected database.
+    #[inline]
+    pub(super) fn report(&mut self, key: &[u8], change: Change) {
+        if self.changes.are_followed() {
+            self.changes.report(self.databases.selected(), key, change);
+        }
+    }
+
+    /// Trips the watches on the keys that are now in database `holder`, and watched in `watched`.
+    pub(super) fn trip_present(&mut self, holder: u32, watched: u32) {
+        if let (Some(audience), Some(keyspace)) = (&mut self.changes.0, self.databases.get(holder))
+        {
+            audience.watches.trip_all(watched, |key| keyspace.objects.find(key).is_ok());
+        }
+    }
+}
