@@ -64,6 +64,9 @@ impl From<Error> for Refusal {
             }
             Error::OutOfRange { .. } => INDEX_OUT_OF_RANGE,
             Error::NoSuchDatabase { .. } => NO_SUCH_DATABASE,
+            Error::OutOfMemory => {
+                Self::new("OOM command not allowed when used memory > 'maxmemory'.")
+            }
             Error::Damaged { .. } => Self::err(error),
             Error::Bitmap(error) => error.into(),
             Error::FieldExpiry(error) => error.into(),

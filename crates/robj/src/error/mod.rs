@@ -13,7 +13,10 @@ pub use self::hyperloglog::HyperLogLogError;
 pub use self::stream::StreamError;
 use crate::Type;
 
-/// Why an operation on an object or a keyspace was refused. The contents are unchanged.
+/// Why an operation on an object or a keyspace was refused.
+///
+/// A refused operation changes nothing. A closure that is given to `Db::update` may run several, and
+/// what it changed before one was refused stays changed.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
@@ -77,6 +80,9 @@ pub enum Error {
         /// What is wrong, and at which offset in the value's bytes.
         reason: Box<str>,
     },
+    /// The keyspace is over its memory limit, and its policy has no key to evict.
+    #[error("the keyspace is over its memory limit")]
+    OutOfMemory,
     /// An operation on bitmaps was refused.
     #[error(transparent)]
     Bitmap(#[from] BitmapError),

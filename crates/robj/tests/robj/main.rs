@@ -1,6 +1,7 @@
 //! Tests of the `robj` crate.
 
 mod bitmaps;
+mod cache;
 mod commands;
 mod crash;
 mod encodings;

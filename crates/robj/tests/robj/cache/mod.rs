@@ -1,0 +1,1 @@
+//! A `Db` as a cache or an embedded store.
