@@ -47,8 +47,9 @@ mod readme {}
 
 #[test]
 fn the_commands_page_names_every_command() {
-    let words: Vec<&str> =
-        include_str!("src/commands.md").split(|c: char| !c.is_ascii_uppercase()).collect();
+    let words: Vec<&str> = include_str!("src/commands.md")
+        .split(|c: char| !c.is_ascii_uppercase() && c != '_')
+        .collect();
     for name in robj::command::names() {
         assert!(words.contains(&name.to_uppercase().as_str()), "{name}");
     }

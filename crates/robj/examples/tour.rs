@@ -1,5 +1,5 @@
-//! Grows each type across its limits under Redis 6 and Redis 8 rules and shows its bytes, then edits
-//! a payload from a real server.
+//! Grows each type across its limits under Redis 6 and Redis 8 rules and shows its bytes. Then shows a
+//! hash with field expiry and a stream, and edits a payload from a real server.
 //!
 //! Run it with `cargo run --release --example tour`.
 
@@ -8,8 +8,12 @@ use std::io::{self, Write};
 
 use intset::IntSetView;
 use listpack::ListpackView;
+use robj::hash::ExpireFlags;
 use robj::list::End;
-use robj::{Config, Encoding, Hash, List, Object, Profile, Set, Str, Typed, ZSet};
+use robj::stream::{ReadOptions, StreamId};
+use robj::{
+    Config, Encoding, Hash, List, Object, Profile, Set, Str, Stream, Typed, UnixMillis, ZSet,
+};
 use ziplist::ZiplistView;
 
 type Result<T = ()> = std::result::Result<T, Box<dyn Error>>;
@@ -25,6 +29,9 @@ fn main() -> Result {
             writeln!(out, "\n======== {profile} ========")?;
             types(out, &Config::new(profile))?;
         }
+        writeln!(out, "\n======== types that keep time ========")?;
+        field_expiry(out)?;
+        stream(out)?;
         writeln!(out, "\n======== a payload from a real server ========")?;
         payload(out)
     };
@@ -65,6 +72,50 @@ fn types(out: &mut dyn Write, config: &Config) -> Result {
     summary(out, "back to 340", &list.into())
 }
 
+fn field_expiry(out: &mut dyn Write) -> Result {
+    let (config, now, soon) = (Config::default(), UnixMillis(1000), UnixMillis(5000));
+    writeln!(out, "\nhash with field expiry")?;
+    let mut user = Hash::from_iter([("name", "ada"), ("code", "k3x9")]);
+    user.expire_at("code", soon, ExpireFlags::empty(), now, &config)?;
+    let object = user.clone().into();
+    summary(out, "after HEXPIRE", &object)?;
+    // The payload starts with its type and the earliest time.
+    packed_parts(out, Encoding::Listpack, &listpack_in_payload(&object, 1 + 8)?)?;
+    user.remove_expired(UnixMillis(soon.0 + 1));
+    Ok(writeln!(out, "  once that time has passed: {user:?}")?)
+}
+
+fn stream(out: &mut dyn Write) -> Result {
+    let (config, now) = (Config::default(), UnixMillis(1000));
+    writeln!(out, "\nstream")?;
+    let mut jobs = Stream::new();
+    let first = jobs.add(now, [("resize", "cat.png")], &config)?;
+    jobs.add(now, [("resize", "dog.png")], &config)?;
+    let object = jobs.clone().into();
+    summary(out, "2 entries", &object)?;
+    // The payload starts with its type, the number of nodes, and a string of the node's first ID.
+    packed_parts(out, Encoding::Listpack, &listpack_in_payload(&object, 1 + 1 + 17)?)?;
+
+    jobs.create_group("workers", StreamId::MIN)?;
+    let read = jobs.read_group("workers", "ada", ReadOptions::default(), now, &config)?.len();
+    let finished = jobs.acknowledge("workers", [first])?;
+    Ok(writeln!(out, "  a consumer has read {read} entries, and acknowledged {finished}")?)
+}
+
+/// The short listpack whose length is at `offset` in the payload of `object`.
+fn listpack_in_payload(object: &Object, offset: usize) -> Result<Vec<u8>> {
+    let mut config = Config::default();
+    config.rdb_compression = false;
+    let payload = object.dump(&config)?;
+    // A length below 64 takes one byte, and one below 16,384 two.
+    let (len, rest) = match &payload[offset..] {
+        [len @ ..64, rest @ ..] => (usize::from(*len), rest),
+        [high @ ..128, low, rest @ ..] => (usize::from(high - 64) << 8 | usize::from(*low), rest),
+        _ => return Err("the listpack is not short".into()),
+    };
+    Ok(rest[..len].to_vec())
+}
+
 /// Adds elements up to `last`. Shows the bytes at two elements, and the sizes on both sides of `last`.
 fn grow<T: Typed + Clone>(
     out: &mut dyn Write,
@@ -97,12 +148,15 @@ fn hex(bytes: &[u8]) -> String {
     bytes.iter().map(|byte| format!("{byte:02x}")).collect::<Vec<_>>().join(" ")
 }
 
-/// Prints a packed object's bytes, one field or entry to a line.
 fn packed_bytes(out: &mut dyn Write, object: &Object) -> Result {
-    let Some(mut bytes) = object.packed_bytes() else { return Ok(()) };
+    object.packed_bytes().map_or(Ok(()), |bytes| packed_parts(out, object.encoding(), bytes))
+}
+
+/// Prints packed bytes, one field or entry to a line.
+fn packed_parts(out: &mut dyn Write, encoding: Encoding, mut bytes: &[u8]) -> Result {
     let field = |size, name: &str| (size, name.to_string());
     let mut parts = Vec::new();
-    match object.encoding() {
+    match encoding {
         Encoding::Intset => {
             let set = IntSetView::from_bytes(bytes)?;
             parts.extend([field(4, "width"), field(4, "count")]);

@@ -132,6 +132,12 @@ impl Table {
         self.records.heap_bytes() + self.index.heap_bytes()
     }
 
+    /// Whether `id` names an entry, which need not be the one that it named before.
+    #[inline]
+    pub(crate) fn has(&self, id: Id) -> bool {
+        self.records.has(id)
+    }
+
     #[inline(always)]
     pub(crate) fn at(&self, id: Id) -> Entry<'_> {
         self.records.entry(id)

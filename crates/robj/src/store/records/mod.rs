@@ -128,6 +128,11 @@ impl Records {
             + self.releases.heap_bytes()
     }
 
+    #[inline]
+    pub(super) fn has(&self, id: Id) -> bool {
+        self.pages.get(id.page()).is_some_and(|page| id.slot() < page.len.into())
+    }
+
     /// The record's group, and its page from the start of the record on.
     ///
     /// Panics unless the id names a record, which unsafe code relies on.

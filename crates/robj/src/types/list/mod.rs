@@ -234,12 +234,12 @@ impl List {
     }
 
     fn remove_equal_from_bare(&mut self, value: Value<'_>, from: End, count: usize) -> usize {
-        /// Up to this many removals are cheaper one by one than a pass over the whole listpack.
-        const FEW: usize = 8;
         let mut doomed: Vec<usize> = self.positions(value, from, usize::MAX).take(count).collect();
         let removed = doomed.len();
         doomed.sort_unstable_by(|a, b| b.cmp(a));
-        if removed <= FEW {
+        // One removal walks from the nearer end. A pass over the whole listpack costs about two walks.
+        let len = self.len();
+        if doomed.iter().map(|&index| 4 + index.min(len - index)).sum::<usize>() <= 2 * len {
             for index in doomed {
                 self.cut(index..index + 1);
             }

@@ -1,5 +1,6 @@
 //! A ziplist or a listpack, so that each type's packed logic is written once.
 
+mod duplicates;
 mod view;
 
 use std::ops::Range;
@@ -8,7 +9,8 @@ use listpack::Listpack;
 use sds::Value;
 use ziplist::Ziplist;
 
-pub(crate) use self::view::{PackedView, Pairs, Values, has_duplicates};
+pub(crate) use self::duplicates::has_duplicates;
+pub(crate) use self::view::{PackedView, Pairs, Values};
 use super::label;
 use crate::config::Format;
 

@@ -6,7 +6,7 @@ use listpack::ListpackView;
 use sds::Value;
 use ziplist::ZiplistView;
 
-use super::{MAX_SIZE, Packed, SPARE, either};
+use super::{MAX_SIZE, Packed, SPARE, either, has_duplicates};
 use crate::Encoding;
 use crate::config::Format;
 use crate::store::Label;
@@ -157,42 +157,6 @@ impl<'a> PackedView<'a> {
             "groups are whole and distinct"
         );
     }
-}
-
-/// Whether two of `values` are equal.
-pub(crate) fn has_duplicates<'v>(values: impl ExactSizeIterator<Item = Value<'v>>) -> bool {
-    /// Up to this many are compared each with each, which needs no allocation.
-    const FEW: usize = 16;
-    // Comparing last bytes first keeps most comparisons out of `memcmp`.
-    let key = |value| match Value::canonical(value) {
-        Value::Int(int) => (int as u64, None),
-        Value::Bytes(bytes) => match bytes.last_chunk() {
-            Some(last) => (u64::from_le_bytes(*last), Some(bytes)),
-            None => (bytes.iter().fold(0, |word, &byte| word << 8 | u64::from(byte)), Some(bytes)),
-        },
-    };
-    let mut rest = values.map(key);
-    if rest.len() <= FEW {
-        let mut seen = [(0, None); FEW];
-        for (index, key) in rest.enumerate() {
-            if seen[..index].contains(&key) {
-                return true;
-            }
-            seen[index] = key;
-        }
-        return false;
-    }
-    // A run of repeats compresses a thousandfold, so memory is spent only on a prefix that has
-    // proved to be distinct.
-    let mut keys = Vec::<(u64, Option<&[u8]>)>::new();
-    while rest.len() > 0 {
-        keys.extend(rest.by_ref().take(keys.len().max(1024)));
-        keys.sort_unstable();
-        if keys.windows(2).any(|pair| pair[0] == pair[1]) {
-            return true;
-        }
-    }
-    false
 }
 
 /// The values of a packed list, two at a time.

@@ -135,11 +135,27 @@ impl Indexed {
     }
 
     pub(super) fn remove_range(&mut self, ranks: Range<usize>) {
-        // From the top down, which moves the fewest elements within a run of the skiplist.
-        for rank in ranks.rev() {
-            let ranked = self.order.remove_by_rank(rank).expect("the rank is in range");
-            self.forget(ranked.id);
+        if ranks.len() == 1 {
+            let ranked = self.order.remove_by_rank(ranks.start).expect("the rank is in range");
+            return self.forget(ranked.id);
         }
+        // Finding an heir in the order is most of the cost of a removal. An heir that is about to go
+        // itself need not be found, so all that are going are first marked with a score of NaN.
+        let doomed = Vec::from_iter(self.order.range_by_rank(ranks.clone()).map(|each| each.id));
+        self.order.remove_range_by_rank(ranks);
+        for &id in &doomed {
+            write_score(self.scores.payload_mut(id), f64::NAN);
+        }
+        for id in doomed {
+            while self.is_marked(id) {
+                let heir = self.scores.heir_of(id);
+                self.forget(if self.is_marked(heir) { heir } else { id });
+            }
+        }
+    }
+
+    fn is_marked(&self, id: Id) -> bool {
+        self.scores.has(id) && self.ranked(id).score.is_nan()
     }
 
     fn unorder(&mut self, id: Id) {
