@@ -1,4 +1,4 @@
-//! The five types, and what their encodings share.
+//! The data types, and what their encodings share.
 
 pub mod bitmap;
 pub(crate) mod either;
