@@ -34,6 +34,7 @@ pages! {
     geo: "geo.md",
     encodings: "encodings.md",
     storage: "storage.md",
+    cache: "cache.md",
     commands: "commands.md",
     rdb: "rdb.md",
     benchmarks: "benchmarks.md",

@@ -35,6 +35,12 @@ fn entry_size(rest: &[u8], offset: usize) -> Result<usize, Error> {
         _ => Err(Error::Truncated { offset, claimed, remaining: rest.len() }),
     };
     let byte = rest[0];
+    // Most entries are short strings, whose backlen is one byte.
+    if let Some(len @ 1..=64) = usize::from(byte).checked_sub(0x7f)
+        && rest.get(len).is_some_and(|&backlen| usize::from(backlen) == len)
+    {
+        return Ok(len + 1);
+    }
     let encoding = Encoding::of_byte(byte).ok_or(Error::BadEncoding { offset, byte })?;
     let head = take(encoding.head_size() as u64)?;
     let len = take(head.len() as u64 + encoding.data_size(head) as u64)?.len();

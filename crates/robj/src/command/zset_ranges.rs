@@ -71,10 +71,12 @@ pub(super) fn count(db: &mut Db, args: &[Arg<'_>], out: &mut Out<'_>, by: By) ->
 
 pub(super) fn remove(db: &mut Db, args: &[Arg<'_>], out: &mut Out<'_>, by: By) -> Outcome {
     let span = Span::read(db, by, args[1], args[2])?;
-    out.reply(
-        db.update(args[0], |zset: &mut ZSet, _| Ok(zset.remove_range_by_rank(span.ranks(zset))))?
-            .unwrap_or(0),
-    )
+    // A range is often empty, and then a small set need not be copied out of its record.
+    let ranks = db.get_as::<ZSet>(args[0])?.map_or(0..0, |zset| span.ranks(zset));
+    if !ranks.is_empty() {
+        db.update(args[0], |zset: &mut ZSet, _| Ok(zset.remove_range_by_rank(ranks.clone())))?;
+    }
+    out.reply(ranks.len())
 }
 
 /// The arguments of `ZRANGE` and its relatives.

@@ -65,7 +65,7 @@ pub(super) fn read_hash(
     let offset = input.offset();
     let origin = read_origin(input, layout)?;
     if is_packed(layout) {
-        return read_triples(input, |list| Hash::from_triples(list, config).into());
+        return read_triples(input, |list| Hash::from_triples(list, config).map(Object::from));
     }
     let count = input.count()?;
     if count <= config.hash_max_listpack_entries.max(MAX_FLAT_ENTRIES) {
@@ -164,7 +164,7 @@ fn is_packed(layout: Layout) -> bool {
 fn each_row(input: &mut DynInput<'_>, layout: Layout, visit: impl FnMut(Row<'_>)) -> Result<()> {
     let origin = read_origin(input, layout)?;
     if is_packed(layout) {
-        return read_triples(input, |list| Row::all_in(list).for_each(visit));
+        return read_triples(input, |list| Row::all_in(list).map(|rows| rows.for_each(visit)));
     }
     let count = input.count()?;
     read_rows(input, (layout, origin), count, visit)
@@ -176,18 +176,15 @@ fn read_origin(input: &mut DynInput<'_>, layout: Layout) -> Result<i128> {
     Ok(if has_earliest { i128::from(i64::from_le_bytes(input.array()?)) - 1 } else { 0 })
 }
 
-/// Validates a listpack of fields, values and times, and lends it to `build`.
+/// Validates a listpack of triples, and lends it to `build`, which returns `None` for a bad time.
 fn read_triples<T>(
     input: &mut DynInput<'_>,
-    build: impl FnOnce(ListpackView<'_>) -> T,
+    build: impl FnOnce(ListpackView<'_>) -> Option<T>,
 ) -> Result<T> {
     let offset = input.offset();
-    let is_time = |entry: Value<'_>| entry.to_int().is_some_and(|millis| millis >= 0);
-    decode::groups(input, Format::Listpack, 3, |packed| match packed {
-        PackedView::Listpack(list) if list.iter().skip(2).step_by(3).all(is_time) => {
-            Ok(build(list))
-        }
-        _ => Err(BAD_TIME.at(offset)),
+    decode::groups(input, Format::Listpack, 3, |packed| {
+        let built = if let PackedView::Listpack(list) = packed { build(list) } else { None };
+        built.ok_or_else(|| BAD_TIME.at(offset))
     })
 }
 
@@ -241,7 +238,7 @@ impl Fields {
         decode::distinct(!has_duplicates(self.rows().map(|row| row.field)), offset)
     }
 
-    fn rows(&self) -> impl ExactSizeIterator<Item = Row<'_>> {
+    fn rows(&self) -> impl ExactSizeIterator<Item = Row<'_>> + Clone {
         self.spans.iter().map(|(spans, expires_at)| {
             let [field, value] = spans.clone().map(|span| Value::Bytes(&self.bytes[span]));
             Row { field, value, expires_at: *expires_at }

@@ -43,13 +43,14 @@ impl Hash {
         })))
     }
 
-    /// Takes a loaded `listpackex` with distinct fields and valid times.
-    pub(crate) fn from_triples(list: listpack::ListpackView<'_>, config: &Config) -> Self {
+    /// Takes a loaded `listpackex` with distinct fields. Returns `None` if a time is not valid.
+    pub(crate) fn from_triples(list: listpack::ListpackView<'_>, config: &Config) -> Option<Self> {
         let triples = TriplesView(list);
-        if !triples.is_sorted() {
-            return Self::from_rows(triples.rows().collect(), config);
-        }
-        Self(Handle::boxed(Repr::Timed(Timed::from_triples(triples, config))))
+        Some(if triples.is_sorted()? {
+            Self(Handle::boxed(Repr::Timed(Timed::from_triples(triples, config))))
+        } else {
+            Self::from_rows(triples.rows().collect(), config)
+        })
     }
 
     /// Takes loaded fields that are distinct, and their times.

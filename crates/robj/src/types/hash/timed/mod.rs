@@ -35,9 +35,10 @@ pub(crate) struct Row<'a> {
 }
 
 impl<'a> Row<'a> {
-    /// The fields of a `listpackex`.
-    pub(crate) fn all_in(list: listpack::ListpackView<'a>) -> impl Iterator<Item = Self> {
-        TriplesView(list).rows()
+    /// The fields of a `listpackex`, or `None` if a time is not valid.
+    pub(crate) fn all_in(list: listpack::ListpackView<'a>) -> Option<impl Iterator<Item = Self>> {
+        let triples = TriplesView(list);
+        triples.is_sorted().map(|_| triples.rows())
     }
 
     #[inline]

@@ -117,8 +117,15 @@ impl<'a> TriplesView<'a> {
         time_of(self.0.back()?)
     }
 
-    pub(crate) fn is_sorted(self) -> bool {
-        self.rows().is_sorted_by_key(|row| rank(row.expires_at))
+    /// Tells whether the fields are in order of time. Returns `None` if a third entry is not a time.
+    pub(crate) fn is_sorted(self) -> Option<bool> {
+        let (mut values, mut previous, mut is_sorted) = (self.0.iter(), 0, true);
+        while let Some(entry) = values.nth(WIDTH - 1) {
+            entry.to_int().filter(|&millis| millis >= 0)?;
+            let rank = rank(time_of(entry));
+            (is_sorted, previous) = (is_sorted && previous <= rank, rank);
+        }
+        Some(is_sorted)
     }
 
     #[inline]
@@ -128,9 +135,7 @@ impl<'a> TriplesView<'a> {
 
     pub(super) fn check_invariants(self) {
         self.packed().check_invariants(WIDTH);
-        let is_time = |entry: Value<'_>| entry.to_int().is_some_and(|millis| millis >= 0);
-        assert!(self.0.iter().skip(2).step_by(WIDTH).all(is_time), "every third entry is a time");
-        assert!(self.is_sorted(), "the times ascend");
+        assert_eq!(self.is_sorted(), Some(true), "every third entry is a time, and they ascend");
     }
 }
 
