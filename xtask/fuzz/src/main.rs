@@ -37,7 +37,7 @@ static TARGET: LazyLock<fn(&[u8])> = LazyLock::new(|| match std::env::var("TARGE
     Ok("glob") => commands::glob,
     Ok("sds-ops") => |bytes| sds_model::run(steps_from_bytes(bytes)),
     Ok("dict-ops") => |bytes| dict_model::run(steps_from_bytes(bytes)),
-    Ok("store-ops") => |bytes| storage_model::run(&steps_from_bytes(bytes)),
+    Ok("store-ops") => |bytes| drop(storage_model::run(&steps_from_bytes(bytes))),
     other => panic!("TARGET names no target: {other:?}"),
 });
 

@@ -32,7 +32,7 @@ const EDITS: &[&str] = &[
 /// Otherwise steps of the model do.
 pub(crate) fn run(bytes: &[u8]) {
     match bytes {
-        [224.., steps @ ..] => model::run(&steps_from_bytes(steps)),
+        [224..=255, steps @ ..] => model::run(&steps_from_bytes(steps)),
         [choice, value @ ..] => decode_and_edit(usize::from(*choice), value),
         [] => {}
     }

@@ -35,6 +35,11 @@ pub(super) fn run(binary: &Binary, first_seed: u64, count: usize) -> Result<Stri
             mismatch = pair.compare_everything()?;
             batches::check(binary.profile, &script, seed)?;
         }
+        if mismatch.is_none() {
+            // Flushes are rare among the generated commands, since they undo the others' work.
+            script.push(vec![if seed % 2 == 0 { "flushall" } else { "flushdb" }.into()]);
+            mismatch = pair.step(&script[script.len() - 1])?;
+        }
         let culprit = Line::new(&script[script.len() - 1]).name;
         if let Some(mismatch) = mismatch.filter(|_| !failures.contains_key(&culprit)) {
             let (script, mismatch) = shrink(&mut pair, script, mismatch)?;
