@@ -28,3 +28,11 @@ impl Rules {
         }
     }
 }
+
+#[cfg(feature = "db")]
+impl super::Hash {
+    /// Whether the profile has the `listpackex` encoding.
+    pub(crate) fn may_pack_times(config: &Config) -> bool {
+        Rules::of(config).packs_times
+    }
+}
