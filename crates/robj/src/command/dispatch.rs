@@ -28,7 +28,7 @@ impl Db {
     /// # Ok::<(), std::io::Error>(())
     /// ```
     pub fn execute(&mut self, argv: &[impl AsRef<[u8]>]) -> Reply {
-        gather(argv.iter().map(AsRef::as_ref), |argv| Call::new(argv).reply(self))
+        gather(argv.iter().map(AsRef::as_ref), |argv| Call::new(argv).reply(self, &mut Moment::default()))
     }
 
     /// As [`execute`](Self::execute), but writes the reply to `out`, in its protocol. No [`Reply`] is
@@ -79,10 +79,10 @@ impl<'a> Call<'a> {
         Self { argv, command: Command::find(argv) }
     }
 
-    fn reply(self, db: &mut Db) -> Reply {
+    pub(super) fn reply(self, db: &mut Db, moment: &mut Moment) -> Reply {
         let mut reply = Reply::Nil;
         let mut out = Out::tree(&mut reply, db.config().profile);
-        match Moment::default().hold(db, |db| self.run(db, &mut out)) {
+        match moment.hold(db, |db| self.run(db, &mut out)) {
             Ok(_) => reply,
             Err(refusal) => Reply::Error(refusal.0),
         }
@@ -107,14 +107,25 @@ impl<'a> Call<'a> {
         let Action::Run(handler) = command.action else {
             return Err(unknown_subcommand(command, args[0]));
         };
-        let outcome = if db.changes.are_followed() {
-            db.judge(evidence::of(command, args), |db| handler(db, args, out))
+        let outcome = if db.is_supervised() {
+            supervise(db, command, args, |db| handler(db, args, out))
         } else {
             handler(db, args, out)
         };
         debug_assert!(outcome.is_err() || out.has_one_reply(), "{command:?} replies once");
         outcome
     }
+}
+
+/// Runs a command's handler under a memory limit, or for those who follow changes.
+#[inline(never)]
+fn supervise(db: &mut Db, command: &Command, args: &[Arg<'_>], run: impl FnOnce(&mut Db) -> Outcome) -> Outcome {
+    if let Err(full) = db.admit_command()
+        && command.may_grow()
+    {
+        return Err(full.into());
+    }
+    if db.changes.are_followed() { db.judge(evidence::of(command, args), run) } else { run(db) }
 }
 
 /// How many of a user's bytes an error repeats.

@@ -8,6 +8,7 @@ use super::out::Out;
 use super::overlap::count_keys;
 use super::refusal::{NO_SUCH_DATABASE, NO_SUCH_KEY, Outcome, Refusal, SYNTAX, require};
 use super::shapes::Status;
+use crate::db::last_use::Hint;
 use crate::dump::Cause;
 use crate::{Db, Object};
 
@@ -23,13 +24,17 @@ pub(super) fn exists(db: &mut Db, keys: &[Arg<'_>], out: &mut Out<'_>) -> Outcom
     out.reply(count_keys(db, keys, |db, key| db.contains_key(key)))
 }
 
+pub(super) fn touch(db: &mut Db, keys: &[Arg<'_>], out: &mut Out<'_>) -> Outcome {
+    out.reply(count_keys(db, keys, |db, key| db.get(key).is_some()))
+}
+
 pub(super) fn type_name(object: &Object) -> Cow<'static, str> {
     let module = if let Object::Opaque(opaque) = object { opaque.module_name() } else { None };
     module.map_or(object.type_of().name().into(), Cow::Owned)
 }
 
 pub(super) fn type_of(db: &mut Db, args: &[Arg<'_>], out: &mut Out<'_>) -> Outcome {
-    out.reply(Status(db.get(args[0]).map_or("none".into(), type_name)))
+    out.reply(Status(db.inspect(args[0]).map_or("none".into(), type_name)))
 }
 
 pub(super) fn rename(db: &mut Db, args: &[Arg<'_>], out: &mut Out<'_>) -> Outcome {
@@ -87,7 +92,7 @@ pub(super) fn dump(db: &mut Db, args: &[Arg<'_>], out: &mut Out<'_>) -> Outcome 
 }
 
 bitflags::bitflags! {
-    /// The options of `RESTORE`. The two eviction hints are checked and then unused.
+    /// The options of `RESTORE`.
     #[derive(Clone, Copy)]
     struct RestoreFlags: u8 {
         const REPLACE = 1;
@@ -97,25 +102,25 @@ bitflags::bitflags! {
     }
 }
 
-fn restore_flags(args: &[Arg<'_>]) -> Outcome<RestoreFlags> {
+fn restore_options(args: &[Arg<'_>]) -> Outcome<(RestoreFlags, Option<Hint>)> {
     const BAD_IDLETIME: Refusal = Refusal::new("ERR Invalid IDLETIME value, must be >= 0");
     const BAD_FREQ: Refusal = Refusal::new("ERR Invalid FREQ value, must be >= 0 and <= 255");
-    let (mut flags, mut options) = (RestoreFlags::empty(), Options(args));
+    let (mut flags, mut hint, mut options) = (RestoreFlags::empty(), None, Options(args));
     while let Some(option) = options.next() {
         flags |=
             RestoreFlags::all().iter_names().find(|(name, _)| option.is(name)).ok_or(SYNTAX)?.1;
         require(!flags.contains(RestoreFlags::IDLETIME | RestoreFlags::FREQ), SYNTAX)?;
         if option.is("idletime") {
-            require(options.value()?.int()? >= 0, BAD_IDLETIME)?;
+            hint = Some(Hint::IdleSeconds(options.value()?.int()?.try_into().map_err(|_| BAD_IDLETIME)?));
         } else if option.is("freq") {
-            require((0..=255).contains(&options.value()?.int()?), BAD_FREQ)?;
+            hint = Some(Hint::Frequency(options.value()?.int()?.try_into().map_err(|_| BAD_FREQ)?));
         }
     }
-    Ok(flags)
+    Ok((flags, hint))
 }
 
 pub(super) fn restore(db: &mut Db, args: &[Arg<'_>], out: &mut Out<'_>) -> Outcome {
-    let (key, payload, flags) = (args[0], args[2], restore_flags(&args[3..])?);
+    let (key, payload, (flags, hint)) = (args[0], args[2], restore_options(&args[3..])?);
     let is_free = flags.contains(RestoreFlags::REPLACE) || !db.contains_key(key);
     require(is_free, Refusal::new("BUSYKEY Target key name already exists."))?;
     let ttl = args[1].int()?;
@@ -137,6 +142,9 @@ pub(super) fn restore(db: &mut Db, args: &[Arg<'_>], out: &mut Out<'_>) -> Outco
     db.insert(key, object);
     if let Some(time) = expiry {
         db.expire_at(key, time);
+    }
+    if let Some(hint) = hint {
+        db.set_hint(key, hint);
     }
     out.reply(())
 }

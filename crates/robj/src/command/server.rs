@@ -8,7 +8,7 @@ use super::out::Out;
 use super::quirks::Quirk;
 use super::refusal::{Outcome, Refusal, SYNTAX, quote, require};
 use super::shapes::{Array, Map, Status};
-use crate::{Db, Glob, Object, Value};
+use crate::{Config, Db, Glob, Object, Value};
 
 pub(super) fn ping(_: &mut Db, args: &[Arg<'_>], out: &mut Out<'_>) -> Outcome {
     match args.first() {
@@ -70,13 +70,39 @@ pub(super) fn object_encoding(db: &mut Db, args: &[Arg<'_>], out: &mut Out<'_>) 
 
 /// No two keys share an object here. This tells which a server would share.
 pub(super) fn object_refcount(db: &mut Db, args: &[Arg<'_>], out: &mut Out<'_>) -> Outcome {
-    let shares = Quirk::SharedIntegers.applies_to(db);
-    out.reply(db.get(args[0]).map(|object| match object {
+    // A shared object could not remember when each of its keys was used.
+    let needs_own = db.config().maxmemory > 0 && db.config().maxmemory_policy.tracks_use();
+    let shares = Quirk::SharedIntegers.applies_to(db) && !needs_own;
+    out.reply(db.inspect(args[0]).map(|object| match object {
         Object::Str(string) if shares && matches!(string.value(), Value::Int(0..10_000)) => {
             i32::MAX.into()
         }
         _ => 1_i64,
     }))
+}
+
+/// The refusal to tell of a key's use under a policy that keeps the other measure.
+fn not_tracked(why: &str) -> Refusal {
+    Refusal::err(format_args!(
+        "{why} Please note that when switching between policies at runtime LRU and LFU data will \
+         take some time to adjust."
+    ))
+}
+
+pub(super) fn object_idletime(db: &mut Db, args: &[Arg<'_>], out: &mut Out<'_>) -> Outcome {
+    let idle = db.idle_time(args[0]);
+    if idle.is_some() && db.config().maxmemory_policy.counts_uses() {
+        return Err(not_tracked("An LFU maxmemory policy is selected, idle time not tracked."));
+    }
+    out.reply(idle.map(|idle| idle.as_secs().cast_signed()))
+}
+
+pub(super) fn object_freq(db: &mut Db, args: &[Arg<'_>], out: &mut Out<'_>) -> Outcome {
+    let frequency = db.frequency(args[0]);
+    if frequency.is_some() && !db.config().maxmemory_policy.counts_uses() {
+        return Err(not_tracked("An LFU maxmemory policy is not selected, access frequency not tracked."));
+    }
+    out.reply(frequency.map(i64::from))
 }
 
 pub(super) fn memory_usage(db: &mut Db, args: &[Arg<'_>], out: &mut Out<'_>) -> Outcome {
@@ -126,6 +152,9 @@ pub(super) fn config_set(db: &mut Db, settings: &[Arg<'_>], out: &mut Out<'_>) -
             return Err(Refusal::err(format_args!(
                 "Unknown option or number of arguments for CONFIG SET - '{name}'"
             )));
+        }
+        if Config::is_fixed(&name) {
+            return Err(failed(&name, &"can't set immutable config"));
         }
         if !seen.insert(name.to_ascii_lowercase()) {
             return Err(failed(&name, &"duplicate parameter"));

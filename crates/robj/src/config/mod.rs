@@ -1,5 +1,6 @@
-//! What decides an object's encoding.
+//! What decides an object's encoding, and how much a keyspace may hold.
 
+mod eviction;
 mod limits;
 mod profile;
 mod settings;
@@ -7,6 +8,10 @@ mod version;
 
 use quicklist::Fill;
 
+#[cfg_attr(not(feature = "db"), allow(unreachable_pub, reason = "only `db` exports it"))]
+pub use self::eviction::EvictionPolicy;
+#[cfg(feature = "db")]
+pub(crate) use self::eviction::Measure;
 pub use self::limits::Limits;
 pub use self::profile::Profile;
 pub(crate) use self::profile::{FloatSyntax, Format, Rules, ScoreText};
@@ -15,7 +20,7 @@ pub use self::settings::ConfigError;
 pub use self::version::Flavor;
 pub(crate) use self::version::Version;
 
-/// A profile and the limits at which objects change encoding.
+/// A profile, the limits at which objects change encoding, and a keyspace's memory limit.
 ///
 /// The limits are inclusive, and named as on the server; under `redis-6.2`, read "ziplist" for
 /// "listpack". A change takes effect on an object at its next write.
@@ -58,6 +63,21 @@ pub struct Config {
     pub stream_node_max_entries: usize,
     /// The largest sparse HyperLogLog. The default is 3000 bytes.
     pub hll_sparse_max_bytes: usize,
+    /// How many numbered databases a keyspace has, unless a loaded file has more. The default is 16.
+    pub databases: u32,
+    /// The most bytes for a keyspace, as `Db::heap_bytes` counts them, or 0, the default, for no limit.
+    pub maxmemory: usize,
+    /// Which keys are evicted to keep that limit. The default is none.
+    pub maxmemory_policy: EvictionPolicy,
+    /// How many keys are drawn for each eviction, from 1 to 64. The default is 5.
+    pub maxmemory_samples: u32,
+    /// How much one call evicts when the keyspace is far over its limit, from 0 to 100, at which it
+    /// evicts all that it must. The default is 10.
+    pub maxmemory_eviction_tenacity: u32,
+    /// How slowly the counter of a key's uses rises. The default is 10.
+    pub lfu_log_factor: u32,
+    /// The minutes in which that counter falls by one, or 0 for never. The default is 1.
+    pub lfu_decay_time: u32,
     /// Whether payloads and files compress long strings. The default is yes.
     pub rdb_compression: bool,
     /// The hash function of tables that are created from now on.
@@ -95,6 +115,13 @@ impl Config {
             stream_node_max_bytes: 4096,
             stream_node_max_entries: 100,
             hll_sparse_max_bytes: 3000,
+            databases: 16,
+            maxmemory: 0,
+            maxmemory_policy: EvictionPolicy::NoEviction,
+            maxmemory_samples: 5,
+            maxmemory_eviction_tenacity: 10,
+            lfu_log_factor: 10,
+            lfu_decay_time: 1,
             rdb_compression: true,
             hasher: HasherKind::Xxh3,
             limits: Limits::new(),

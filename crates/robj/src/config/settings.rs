@@ -2,7 +2,7 @@
 
 use sds::Value;
 
-use super::{Config, Format};
+use super::{Config, EvictionPolicy, Format};
 
 /// Why a setting or a profile name was refused. The messages about values are the server's.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -35,6 +35,12 @@ pub enum ConfigError {
         /// The greatest value allowed.
         max: i64,
     },
+    /// No eviction policy has this name.
+    #[error(
+        "argument(s) must be one of the following: volatile-lru, volatile-lfu, volatile-random, \
+         volatile-ttl, allkeys-lru, allkeys-lfu, allkeys-random, noeviction"
+    )]
+    UnknownPolicy,
 }
 
 /// A field of a configuration, and how its text is read.
@@ -42,7 +48,11 @@ enum Field<'a> {
     Count(&'a mut usize),
     Size(&'a mut usize),
     Signed(&'a mut i32),
-    Depth(&'a mut u32),
+    /// A number from the first of these to the second.
+    Ranged(&'a mut u32, i32, i32),
+    /// A size that is not checked, since any that is too large means the same.
+    Limit(&'a mut usize),
+    Policy(&'a mut EvictionPolicy),
     Switch(&'a mut bool),
 }
 
@@ -64,11 +74,18 @@ const fn setting(
 
 #[rustfmt::skip]
 static SETTINGS: &[Setting] = &[
+    setting("databases", None, |c| Field::Ranged(&mut c.databases, 1, i32::MAX)),
     setting("hash-max-listpack-entries", Some("hash-max-ziplist-entries"), |c| Field::Count(&mut c.hash_max_listpack_entries)),
     setting("hash-max-listpack-value", Some("hash-max-ziplist-value"), |c| Field::Size(&mut c.hash_max_listpack_value)),
     setting("hll-sparse-max-bytes", None, |c| Field::Size(&mut c.hll_sparse_max_bytes)),
-    setting("list-compress-depth", None, |c| Field::Depth(&mut c.list_compress_depth)),
+    setting("lfu-decay-time", None, |c| Field::Ranged(&mut c.lfu_decay_time, 0, i32::MAX)),
+    setting("lfu-log-factor", None, |c| Field::Ranged(&mut c.lfu_log_factor, 0, i32::MAX)),
+    setting("list-compress-depth", None, |c| Field::Ranged(&mut c.list_compress_depth, 0, i32::MAX)),
     setting("list-max-listpack-size", Some("list-max-ziplist-size"), |c| Field::Signed(&mut c.list_max_listpack_size)),
+    setting("maxmemory", None, |c| Field::Limit(&mut c.maxmemory)),
+    setting("maxmemory-eviction-tenacity", None, |c| Field::Ranged(&mut c.maxmemory_eviction_tenacity, 0, 100)),
+    setting("maxmemory-policy", None, |c| Field::Policy(&mut c.maxmemory_policy)),
+    setting("maxmemory-samples", None, |c| Field::Ranged(&mut c.maxmemory_samples, 1, 64)),
     setting("rdbcompression", None, |c| Field::Switch(&mut c.rdb_compression)),
     setting("set-max-intset-entries", None, |c| Field::Count(&mut c.set_max_intset_entries)),
     setting("set-max-listpack-entries", Some("set-max-ziplist-entries"), |c| Field::Count(&mut c.set_max_listpack_entries)),
@@ -88,9 +105,15 @@ impl Config {
         Some((setting?.field)(self))
     }
 
-    /// The names under which this profile's server lists the settings that robj has.
+    /// The names under which this profile's server lists the settings that robj has, and that
+    /// `CONFIG SET` can change. That leaves out `databases`.
     pub fn names(&self) -> impl Iterator<Item = String> + use<> {
-        self.listed_names().map(String::from)
+        self.listed_names().filter(|name| !Self::is_fixed(name)).map(String::from)
+    }
+
+    /// Whether a server takes the setting only when it starts.
+    pub(crate) fn is_fixed(name: &str) -> bool {
+        name.eq_ignore_ascii_case("databases")
     }
 
     pub(crate) fn listed_names(&self) -> impl Iterator<Item = &'static str> + use<> {
@@ -110,9 +133,10 @@ impl Config {
     /// "listpack" are the same in every profile.
     pub fn get(&self, name: &str) -> Option<String> {
         Some(match self.clone().field(name)? {
-            Field::Count(value) | Field::Size(value) => value.to_string(),
+            Field::Count(value) | Field::Size(value) | Field::Limit(value) => value.to_string(),
             Field::Signed(value) => value.to_string(),
-            Field::Depth(value) => value.to_string(),
+            Field::Ranged(value, ..) => value.to_string(),
+            Field::Policy(policy) => policy.to_string(),
             Field::Switch(value) => if *value { "yes" } else { "no" }.to_string(),
         })
     }
@@ -134,7 +158,9 @@ impl Config {
             Field::Signed(field) => {
                 *field = within(int()?.into(), i32::MIN.into(), i32::MAX.into())? as i32
             }
-            Field::Depth(field) => *field = within(int()?.into(), 0, i32::MAX.into())? as u32,
+            Field::Ranged(field, min, max) => *field = within(int()?.into(), min.into(), max.into())? as u32,
+            Field::Limit(field) => *field = parse_size(value).ok_or(ConfigError::NotASize)?.try_into().unwrap_or(usize::MAX),
+            Field::Policy(field) => *field = value.parse()?,
             Field::Switch(field) if value.eq_ignore_ascii_case("yes") => *field = true,
             Field::Switch(field) if value.eq_ignore_ascii_case("no") => *field = false,
             Field::Switch(_) => return Err(ConfigError::NotYesOrNo),

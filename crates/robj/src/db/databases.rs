@@ -3,8 +3,6 @@
 use super::keyspace::Keyspace;
 use crate::Config;
 
-/// As many as a server has by default.
-pub(crate) const DEFAULT_COUNT: u32 = 16;
 
 /// The databases that have been used, in order of number. A file may number them sparsely.
 pub(crate) struct Databases {
@@ -62,8 +60,8 @@ impl Databases {
         self.selected
     }
 
-    pub(super) fn highest(&self) -> u32 {
-        self.all.last().map_or(0, |&(number, _)| number).max(DEFAULT_COUNT - 1)
+    pub(super) fn highest(&self, config: &Config) -> u32 {
+        self.all.last().map_or(0, |&(number, _)| number).max(config.databases.saturating_sub(1))
     }
 
     pub(crate) fn select(&mut self, number: u32, config: &Config) {

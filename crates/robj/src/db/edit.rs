@@ -5,6 +5,7 @@
 
 use std::mem;
 
+use super::conform::{Origin, conform};
 use super::garbage::Garbage;
 use super::keyspace::Keyspace;
 use super::{Db, fields};
@@ -12,6 +13,7 @@ use crate::store::Id;
 use crate::{Config, Error, Object, Str, Typed};
 
 /// An object that is out of its record. Dropping this puts it back, so a panic loses nothing.
+/// The record must have been released, unless the edit leaves its contents and its size alone.
 pub(super) struct Edit<'a> {
     keyspace: &'a mut Keyspace,
     garbage: &'a mut Garbage,
@@ -50,6 +52,9 @@ impl Drop for Edit<'_> {
 impl Db {
     /// Runs `edit` on the object of `key`, if there is one, and removes the key if that empties it.
     ///
+    /// It evicts keys to keep the memory limit, but is never refused for lack of memory, since it
+    /// may be what frees some.
+    ///
     /// # Errors
     ///
     /// If the key holds another type, or `edit` fails. What `edit` changed before it failed stays
@@ -59,6 +64,7 @@ impl Db {
         key: impl AsRef<[u8]>,
         edit: impl FnOnce(&mut T, &Config) -> Result<R, Error>,
     ) -> Result<Option<R>, Error> {
+        _ = self.admit();
         match self.touch_as::<T>(key.as_ref())? {
             Ok(id) => self.edit_as(id, edit).map(Some),
             Err(_) => Ok(None),
@@ -70,7 +76,7 @@ impl Db {
     ///
     /// # Errors
     ///
-    /// As for `update`.
+    /// As for `update`, or if the keyspace is [full](Self::make_room).
     pub fn upsert<T: Typed, R>(
         &mut self,
         key: impl AsRef<[u8]>,
@@ -78,13 +84,14 @@ impl Db {
         edit: impl FnOnce(&mut T, &Config) -> Result<R, Error>,
     ) -> Result<R, Error> {
         let key = key.as_ref();
+        self.admit()?;
         let found = self.touch_as::<T>(key)?;
         if let Ok(id) = found {
             return self.edit_as(id, edit);
         }
         let mut object = initial();
         let result = edit(&mut object, &self.config)?;
-        self.put(key, found, object.into(), None);
+        self.put(key, found, self.conformed(object.into()), None);
         Ok(result)
     }
 
@@ -95,13 +102,26 @@ impl Db {
         edit: impl FnOnce(&mut T, &Config) -> Result<R, Error>,
     ) -> Result<R, Error> {
         let before = self.changes.are_followed().then(|| self.before_edit(id)).flatten();
+        let (id, is_callers) = (self.databases.current_mut().release(id), self.frozen.is_none());
         let (mut open, config) = self.open(id);
         let result = edit(open.object.downcast_mut()?, config);
+        if is_callers {
+            conform(&mut open.object, Origin::Edited, config);
+        }
         drop(open);
         if let Some(before) = before {
             self.after_edit(*before);
         }
         result
+    }
+
+    /// `object`, in an encoding that the configuration allows. A command's has one already.
+    #[inline]
+    pub(super) fn conformed(&self, mut object: Object) -> Object {
+        if self.frozen.is_none() {
+            conform(&mut object, Origin::Unknown, &self.config);
+        }
+        object
     }
 
     #[inline]

@@ -45,7 +45,7 @@ impl Db {
     /// Returns the time at which `key` expires, or `None` if it is absent or has no expiry. A key is
     /// readable up to and at that time.
     pub fn expiry(&mut self, key: impl AsRef<[u8]>) -> Option<UnixMillis> {
-        let id = self.touch(key.as_ref()).ok()?;
+        let id = self.locate(key.as_ref()).ok()?;
         self.databases.current().expiry(id)
     }
 
@@ -84,9 +84,10 @@ impl Db {
     /// expired key that is never read, so call this regularly.
     ///
     /// Each call also frees a part of any large value that has expired or been
-    /// [unlinked](Self::unlink).
+    /// [unlinked](Self::unlink), and evicts some keys if the keyspace is over its memory limit.
     pub fn sweep(&mut self, budget: usize) -> Sweep {
         self.collect_garbage();
+        _ = self.admit();
         let (count, mut sweep) = (self.databases.all().len(), Sweep::default());
         let mut now = None;
         for _ in 0..count.min(budget) {
@@ -114,11 +115,12 @@ impl Keyspace {
     pub(super) fn expire(&mut self, id: Id, now: UnixMillis, after: &mut Aftermath<'_>) -> Step {
         if has_expired(self.objects.entry(id), || now) {
             after.report(self.objects.key(id), Change::Expired);
-            if let Some(object) = self.objects.remove(id) {
+            if let Some(object) = self.remove(id) {
                 after.garbage.discard(object);
             }
             return Step::RemovedKey;
         }
+        let id = self.release(id);
         let mut edit = Edit::open(self, after.garbage, id);
         let Object::Hash(hash) = &mut edit.object else {
             unreachable!("only a hash has anything else to expire");

@@ -59,7 +59,7 @@ impl Db {
         let (number, empty) = (self.databases.all()[index].0, Keyspace::new(&self.config));
         self.trip_present(number, number);
         let old = self.databases.edit(index, |keyspace| mem::replace(keyspace, empty));
-        if freeing == Freeing::InSteps {
+        if let Some(old) = old.unless_captured() && freeing == Freeing::InSteps {
             self.garbage.discard_keys(old.objects);
         }
     }
@@ -72,6 +72,8 @@ impl Db {
         }
         let selected = self.selected();
         self.databases = databases;
+        self.usage = Default::default();
+        self.evictor.restart();
         self.databases.select(selected, &self.config);
         for index in 0..self.databases.all().len() {
             let number = self.databases.all()[index].0;

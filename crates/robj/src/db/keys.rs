@@ -23,10 +23,17 @@ bitflags::bitflags! {
 }
 
 impl Db {
+    /// [Locates](Self::locate) `key`, and notes that it has been used.
+    #[inline]
+    pub(super) fn touch(&mut self, key: &[u8]) -> Found {
+        let id = self.locate(key)?;
+        Ok(self.note_use(id))
+    }
+
     /// What every access does first: removes `key`, or the fields of its hash, if they have expired,
     /// and does a little of each rehash on the way to its object.
     #[inline]
-    pub(super) fn touch(&mut self, key: &[u8]) -> Found {
+    pub(super) fn locate(&mut self, key: &[u8]) -> Found {
         // A command takes one step in all, however many keys it has.
         if !self.garbage.is_empty() && self.frozen.is_none() {
             self.collect_garbage();
@@ -50,7 +57,7 @@ impl Db {
     #[cold]
     fn remove_expired(&mut self, id: Id, key: &[u8], now: UnixMillis) -> Found {
         let (db, keyspace) = (self.selected(), self.databases.current_mut());
-        keyspace.expirations = keyspace.expirations.wrapping_add(1);
+        keyspace.moves = keyspace.moves.wrapping_add(1);
         keyspace.expire(
             id,
             now,
@@ -63,6 +70,13 @@ impl Db {
     #[inline]
     pub fn get(&mut self, key: impl AsRef<[u8]>) -> Option<&Object> {
         let id = self.touch(key.as_ref()).ok()?;
+        Some(self.databases.current().objects.value(id))
+    }
+
+    /// As [`get`](Self::get), but it does not count as a use of the key.
+    #[cfg(feature = "command")]
+    pub(crate) fn inspect(&mut self, key: &[u8]) -> Option<&Object> {
+        let id = self.locate(key).ok()?;
         Some(self.databases.current().objects.value(id))
     }
 
@@ -80,7 +94,7 @@ impl Db {
     /// [`get`](Self::get) after another, since the lookups wait for memory at the same time.
     #[doc(alias = "MGET")]
     pub fn get_many<'a>(&'a mut self, keys: &[impl AsRef<[u8]>]) -> Vec<Option<&'a Object>> {
-        let expirations = self.databases.current().expirations;
+        let moves = self.databases.current().moves;
         let mut ids = Vec::with_capacity(keys.len());
         for batch in keys.chunks(BATCH) {
             if batch.len() > 2 {
@@ -89,35 +103,48 @@ impl Db {
             ids.extend(batch.iter().map(|key| self.touch(key.as_ref()).ok()));
         }
         let objects = &self.databases.current().objects;
-        if self.databases.current().expirations != expirations {
+        if self.databases.current().moves != moves {
             ids = keys.iter().map(|key| objects.find(key.as_ref()).ok()).collect();
         }
         ids.into_iter().map(|id| id.map(|id| objects.value(id))).collect()
     }
 
-    /// Whether `key` is present.
+    /// Whether `key` is present. Asking does not count as a use.
     pub fn contains_key(&mut self, key: impl AsRef<[u8]>) -> bool {
-        self.touch(key.as_ref()).is_ok()
+        self.locate(key.as_ref()).is_ok()
     }
 
     /// Stores `object` under `key` with no expiry, and returns what was there. Storing an empty
     /// collection removes the key.
+    ///
+    /// It evicts keys to keep the memory limit, but stores the object even if there is none to
+    /// evict. [`try_insert`](Self::try_insert) refuses then.
     pub fn insert(&mut self, key: impl AsRef<[u8]>, object: impl Into<Object>) -> Option<Object> {
-        let (key, object) = (key.as_ref(), object.into());
-        let found = self.touch(key);
-        let old = found.ok().map(|id| self.databases.current_mut().take(id));
+        let (key, object) = (key.as_ref(), self.conformed(object.into()));
+        _ = self.admit();
+        let (found, old) = match self.touch(key) {
+            Ok(id) => {
+                let (id, old) = self.databases.current_mut().take(id);
+                (Ok(id), Some(old))
+            }
+            absent => (absent, None),
+        };
         self.put(key, found, object, None);
         old
     }
 
-    /// As [`insert`](Self::insert), as far as `flags` allow. Tells whether it stored the object.
+    /// As [`insert`](Self::insert), as far as `flags` allow. Tells whether it stored the object,
+    /// which it does not if the keyspace is [full](Self::make_room).
     pub fn set(
         &mut self,
         key: impl AsRef<[u8]>,
         object: impl Into<Object>,
         flags: SetFlags,
     ) -> bool {
-        let (key, object) = (key.as_ref(), object.into());
+        let (key, object) = (key.as_ref(), self.conformed(object.into()));
+        if self.admit().is_err() {
+            return false;
+        }
         let found = self.touch(key);
         let allowed = !flags.contains(if found.is_ok() { SetFlags::NX } else { SetFlags::XX });
         if allowed {
@@ -129,8 +156,9 @@ impl Db {
 
     /// Stores `object` under `key`, over whatever is there.
     pub(crate) fn store(&mut self, key: &[u8], object: Object, expiry: Option<UnixMillis>) {
+        _ = self.admit();
         let found = self.touch(key);
-        self.put(key, found, object, expiry);
+        self.put(key, found, self.conformed(object), expiry);
     }
 
     /// Stores a string under `key`, over whatever is there, without building an object first. A time
@@ -150,7 +178,17 @@ impl Db {
                 None => Incoming::Owned(Str::from(bytes).into()),
             },
         };
-        self.databases.current_mut().put(key, found, object, expiry);
+        self.write(key, found, object, expiry);
+    }
+
+    #[inline]
+    fn write(&mut self, key: &[u8], found: Found, object: Incoming<'_, Object>, expiry: Option<UnixMillis>) {
+        let (keyspace, is_tracked) = (self.databases.current_mut(), self.config.maxmemory_policy.tracks_use());
+        keyspace.objects.stamp_new_entries(is_tracked);
+        let id = keyspace.put(key, found, object, expiry);
+        if is_tracked && found.is_err() {
+            self.note_creation(id);
+        }
         self.report(key, Change::Written);
     }
 
@@ -163,21 +201,18 @@ impl Db {
         object: Object,
         expiry: Option<UnixMillis>,
     ) {
-        let keyspace = self.databases.current_mut();
         if !object.is_empty_collection() {
-            keyspace.put(key, found, Incoming::Owned(object), expiry);
-            self.report(key, Change::Written);
+            self.write(key, found, Incoming::Owned(object), expiry);
         } else if let Ok(id) = found {
-            keyspace.objects.remove(id);
+            self.databases.current_mut().remove(id);
             self.report(key, Change::Removed);
         }
     }
 
     /// Removes `key`, and returns its object.
     pub fn remove(&mut self, key: impl AsRef<[u8]>) -> Option<Object> {
-        let (id, keyspace) = (self.touch(key.as_ref()).ok()?, self.databases.current_mut());
-        let object = keyspace.take(id);
-        keyspace.objects.remove(id);
+        let id = self.locate(key.as_ref()).ok()?;
+        let object = self.pack_up(id).object;
         self.report(key.as_ref(), Change::Removed);
         Some(object)
     }
@@ -185,8 +220,8 @@ impl Db {
     /// Removes `key` and frees its object, and tells whether it was present.
     #[inline]
     pub(crate) fn delete(&mut self, key: &[u8]) -> bool {
-        let Ok(id) = self.touch(key) else { return false };
-        self.databases.current_mut().objects.remove(id);
+        let Ok(id) = self.locate(key) else { return false };
+        self.databases.current_mut().remove(id);
         self.report(key, Change::Removed);
         true
     }
@@ -208,7 +243,7 @@ impl Db {
     /// ```
     #[doc(alias = "UNLINK")]
     pub fn unlink(&mut self, key: impl AsRef<[u8]>) -> bool {
-        let Ok(id) = self.touch(key.as_ref()) else { return false };
+        let Ok(id) = self.locate(key.as_ref()) else { return false };
         self.unlink_at(id, Change::Removed);
         true
     }
@@ -217,26 +252,9 @@ impl Db {
         if self.changes.are_followed() {
             self.changes.report(self.selected(), self.databases.current().objects.key(id), change);
         }
-        if let Some(object) = self.databases.current_mut().objects.remove(id) {
+        if let Some(object) = self.databases.current_mut().remove(id) {
             self.garbage.discard(object);
         }
-    }
-
-    /// Moves the object and expiry of `from` to `to`, over whatever is there, and tells whether
-    /// `from` was present.
-    pub fn rename(&mut self, from: impl AsRef<[u8]>, to: impl AsRef<[u8]>) -> bool {
-        let (from, to) = (from.as_ref(), to.as_ref());
-        if from == to {
-            return self.contains_key(from);
-        }
-        let (Ok(id), keyspace) = (self.touch(from), self.databases.current_mut()) else {
-            return false;
-        };
-        let (expiry, object) = (keyspace.expiry(id), keyspace.take(id));
-        keyspace.objects.remove(id);
-        self.store(to, object, expiry);
-        self.report(from, Change::Removed);
-        true
     }
 
     /// The keys that have not expired, and their objects, in no order.
@@ -244,7 +262,7 @@ impl Db {
     /// A hash whose fields have all expired is left out. Any other hash is as it was at its last
     /// access or sweep, so it may show fields that have expired since.
     pub fn iter(&self) -> impl Iterator<Item = (&[u8], &Object)> {
-        self.databases.current().live(self.now()).map(|(key, object, _)| (key, object))
+        self.into_iter()
     }
 
     /// Looks at about `count` more keys, and returns the next cursor and those that match `pattern`
@@ -286,7 +304,7 @@ impl Db {
     /// index at load factor 1.
     pub fn memory_usage(&mut self, key: impl AsRef<[u8]>) -> Option<usize> {
         const INDEX_SHARE: usize = 8;
-        let id = self.touch(key.as_ref()).ok()?;
+        let id = self.locate(key.as_ref()).ok()?;
         Some(INDEX_SHARE + self.databases.current().objects.bytes_of(id))
     }
 }

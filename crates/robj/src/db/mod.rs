@@ -1,6 +1,8 @@
 //! The keyspace.
 
+pub(crate) mod capture;
 mod changes;
+mod conform;
 pub(crate) mod databases;
 mod decode;
 mod edit;
@@ -10,10 +12,15 @@ mod flush;
 mod garbage;
 mod keys;
 pub(crate) mod keyspace;
+pub(crate) mod last_use;
+mod limit;
 mod prefetch;
 mod sort;
 mod transfer;
+mod usage;
 mod verdict;
+mod victims;
+mod view;
 mod watch;
 
 use std::fmt;
@@ -37,13 +44,18 @@ pub use self::sort::Sort;
 pub(crate) use self::verdict::Evidence;
 #[allow(unused_imports, reason = "only a client watches keys")]
 pub(crate) use self::watch::Watch;
+use self::limit::Evictor;
+use self::usage::Usage;
+pub use self::view::{HashView, Iter, View};
+pub use crate::config::EvictionPolicy;
 use crate::{Config, Error, UnixMillis};
 
 /// Numbered databases of keys and objects, with expiry.
 ///
 /// Methods work on the selected database. Reads take `&mut self`, since each one removes its key, or
-/// the fields of its hash, if they have expired, and moves a little of any rehash. No key holds an
-/// empty collection.
+/// the fields of its hash, if they have expired, and moves a little of any rehash. A
+/// [`view`](Self::view) reads through `&self`. No key holds an empty collection, and a value that is
+/// stored or edited takes an encoding that the configuration allows.
 ///
 /// ```
 /// use robj::{Db, Hash, Str, UnixMillis};
@@ -64,6 +76,8 @@ pub struct Db {
     pub(crate) extras: Extras,
     garbage: Garbage,
     pub(crate) changes: Changes,
+    evictor: Evictor,
+    usage: Usage,
     pub(crate) rng: SmallRng,
     clock: Option<Arc<dyn Fn() -> UnixMillis + Send + Sync>>,
     /// While a command runs, the one time that it sees. The clock is read only if it asks.
@@ -104,6 +118,8 @@ impl Db {
             extras: Extras::default(),
             garbage: Garbage::default(),
             changes: Changes::default(),
+            evictor: Evictor::default(),
+            usage: Usage::default(),
             rng,
             clock: None,
             frozen: None,
@@ -143,16 +159,22 @@ impl Db {
         self.databases.selected()
     }
 
-    /// Selects a database. They are numbered from 0 to 15, or to the highest in a loaded file.
+    /// Selects a database. They are numbered from 0 to below [`Config::databases`], or to the
+    /// highest in a loaded file.
     ///
     /// # Errors
     ///
     /// If there is no such database.
     pub fn select(&mut self, number: u32) -> Result<(), Error> {
-        if number > self.databases.highest() {
+        self.check_number(number)?;
+        self.databases.select(number, &self.config);
+        Ok(())
+    }
+
+    fn check_number(&self, number: u32) -> Result<(), Error> {
+        if number > self.databases.highest(&self.config) {
             return Err(Error::NoSuchDatabase { number });
         }
-        self.databases.select(number, &self.config);
         Ok(())
     }
 
@@ -185,13 +207,15 @@ impl Db {
 
     /// The bytes allocated for all databases, and for unlinked values that are not yet freed. It is
     /// what a counting allocator would see, and takes O(1) time.
+    ///
+    /// What belongs to a listener, a client or a snapshot is not counted.
     pub fn heap_bytes(&self) -> usize {
         // An `Arc` puts two counts before what it holds.
         let clock = self.clock.as_deref().map_or(0, |clock| {
             (2 * size_of::<usize>() + size_of_val(clock))
                 .next_multiple_of(align_of::<usize>().max(align_of_val(clock)))
         });
-        self.databases.heap_bytes() + self.garbage.heap_bytes() + self.extras.bytes + clock
+        self.databases.heap_bytes() + self.garbage.heap_bytes() + self.extras.bytes + self.usage.heap_bytes() + clock
     }
 
     /// Checks the representation, for tests.

@@ -1,12 +1,33 @@
-//! Moving keys between the numbered databases.
+//! Moving keys to other names, and between the numbered databases.
 
 use std::mem;
 
 use super::keyspace::Keyspace;
-use super::{Db, Event};
-use crate::Error;
+use super::{Change, Db, Event};
+use crate::store::{Id, Stamp};
+use crate::{Error, Object, UnixMillis};
+
+/// All that a key takes with it.
+pub(super) struct Luggage {
+    pub(super) object: Object,
+    expiry: Option<UnixMillis>,
+    stamp: Option<Stamp>,
+}
 
 impl Db {
+    /// Moves the object and expiry of `from` to `to`, over whatever is there, and tells whether
+    /// `from` was present.
+    pub fn rename(&mut self, from: impl AsRef<[u8]>, to: impl AsRef<[u8]>) -> bool {
+        let (from, to) = (from.as_ref(), to.as_ref());
+        let Ok(id) = self.touch(from) else { return false };
+        if from != to {
+            let luggage = self.pack_up(id);
+            self.unpack(to, luggage);
+            self.report(from, Change::Removed);
+        }
+        true
+    }
+
     /// Moves `key` and its expiry to database `number`, and tells whether it did. It does not if the
     /// key is absent here, or present there.
     ///
@@ -19,9 +40,31 @@ impl Db {
         if self.within(number, |db| db.contains_key(key))? {
             return Ok(false);
         }
-        let (expiry, Some(object)) = (self.expiry(key), self.remove(key)) else { return Ok(false) };
-        self.within(number, |db| db.store(key, object, expiry))?;
+        let Ok(id) = self.touch(key) else { return Ok(false) };
+        let luggage = self.pack_up(id);
+        self.within(number, |db| db.unpack(key, luggage))?;
+        self.report(key, Change::Removed);
         Ok(true)
+    }
+
+    /// Removes a key, and reports nothing.
+    pub(super) fn pack_up(&mut self, id: Id) -> Luggage {
+        let keyspace = self.databases.current_mut();
+        let (expiry, stamp) = (keyspace.expiry(id), keyspace.objects.stamp(id));
+        let (id, object) = keyspace.take(id);
+        keyspace.remove(id);
+        Luggage { object, expiry, stamp }
+    }
+
+    fn unpack(&mut self, key: &[u8], Luggage { object, expiry, stamp }: Luggage) {
+        let found = self.locate(key);
+        self.put(key, found, object, expiry);
+        let keyspace = self.databases.current_mut();
+        if let Some(stamp) = stamp
+            && let Ok(id) = keyspace.objects.find(key)
+        {
+            keyspace.set_stamp(id, stamp);
+        }
     }
 
     /// Exchanges all the keys of two databases, in O(1) time. The same number stays selected.

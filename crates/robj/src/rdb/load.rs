@@ -9,10 +9,11 @@ use super::{KeyInfo, Reader, Record};
 use crate::db::databases::Databases;
 use crate::db::fields;
 use crate::db::keyspace::Keyspace;
+use crate::db::last_use::{Hint, LastUse};
 use crate::dump::input::within;
 use crate::dump::{Cause, ReadError};
-use crate::store::{Id, Repeated, UnindexedHandles};
-use crate::{Config, Db, Object};
+use crate::store::{Id, Repeated, Stamp, UnindexedHandles};
+use crate::{Config, Db, Object, UnixMillis};
 
 /// One database's keys, as they come from a file.
 struct Arriving {
@@ -26,8 +27,8 @@ impl Arriving {
         Self { objects: UnindexedHandles::new(), offsets: Vec::new() }
     }
 
-    fn push(&mut self, info: &KeyInfo, object: Object, offset: u64) {
-        let id = self.objects.push(&info.key, fields::deadline(info.expires_at, &object), object);
+    fn push(&mut self, info: &KeyInfo, stamp: Option<Stamp>, object: Object, offset: u64) {
+        let id = self.objects.push(&info.key, fields::deadline(info.expires_at, &object), stamp, object);
         self.offsets.push((id, offset));
     }
 
@@ -45,7 +46,7 @@ impl Db {
     ///
     /// As on the server, keys that have already expired are dropped and encodings are picked afresh.
     /// A hash whose fields have all expired is dropped too.
-    /// Function libraries and module state are kept for the next save; aux fields and eviction hints
+    /// Function libraries, module state and eviction hints are kept for the next save; aux fields
     /// are not. The old contents stay in memory until the whole file has been read.
     ///
     /// # Errors
@@ -78,7 +79,7 @@ impl Db {
                         databases
                             .entry(info.db)
                             .or_insert_with(Arriving::new)
-                            .push(&info, object, offset);
+                            .push(&info, self.stamp_for(&info, now), object, offset);
                         let most = reader.limits().max_databases.max(1).into();
                         within("max_databases", databases.len() as u64, most, offset)?;
                     }
@@ -94,5 +95,12 @@ impl Db {
         self.extras = extras.into_iter().collect();
         self.replace_databases(databases);
         Ok(())
+    }
+
+    /// The stamp for a key's hint, if it has one. Of two, the policy picks.
+    fn stamp_for(&self, info: &KeyInfo, now: UnixMillis) -> Option<Stamp> {
+        let (idle, count) = (info.idle_seconds.map(Hint::IdleSeconds), info.frequency.map(Hint::Frequency));
+        let hint = if self.config.maxmemory_policy.counts_uses() { count.or(idle) } else { idle.or(count) };
+        Some(LastUse::hinted(hint?, now, &self.config).into())
     }
 }

@@ -25,17 +25,20 @@
 //! ```
 
 mod atomic;
+mod export;
 mod header;
 mod load;
 mod reader;
 mod record;
 mod save;
+mod snapshot;
 mod untimed;
 mod writer;
 
 pub use self::reader::Reader;
 pub use self::record::{Extra, KeyInfo, Record, Stored};
 pub use self::save::{SaveOptions, Saved};
+pub use self::snapshot::Snapshot;
 pub use self::writer::Writer;
 pub use crate::config::Flavor;
 

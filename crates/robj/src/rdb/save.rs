@@ -1,14 +1,16 @@
-//! Writing a keyspace out, as a file or as commands.
+//! Writing a keyspace out as a file.
 
-use std::io::{BufWriter, Write};
+use std::io::{self, Write};
 use std::path::Path;
 
+use super::atomic::Replacement;
 use super::untimed::without_times;
-use super::writer::{KeyRef, check_functions};
-use super::{Extra, Writer, atomic};
-use crate::db::databases::DEFAULT_COUNT;
+use super::writer::KeyRef;
+use super::{Extra, Writer};
+use crate::db::keyspace::{Keyspace, StoredKey};
+use crate::db::last_use::{Hint, LastUse};
 use crate::dump::{Unsupported, WriteError};
-use crate::{Config, Db, Object, OpaqueKind, Profile, Str, UnixMillis, resp};
+use crate::{Config, Db, Object, Profile, UnixMillis};
 
 /// How to write a keyspace out. By default it is for its own profile, and nothing may be left out.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -17,9 +19,9 @@ pub struct SaveOptions {
     profile: Option<Profile>,
     drop_unsupported: bool,
     drop_field_expiry: bool,
-    replace: bool,
-    databases: Option<u32>,
-    max_payload: Option<usize>,
+    pub(super) replace: bool,
+    pub(super) databases: Option<u32>,
+    pub(super) max_payload: Option<usize>,
 }
 
 impl SaveOptions {
@@ -72,7 +74,7 @@ pub struct Saved {
 
 impl Saved {
     /// Notes the outcome of a write that holds `keys` keys.
-    fn note(
+    pub(super) fn note(
         &mut self,
         written: Result<(), WriteError>,
         keys: usize,
@@ -90,7 +92,7 @@ impl Saved {
 
     /// Has `write` write the object of a key, and notes the outcome. A hash whose times the target
     /// cannot hold is tried again without them, if they have all passed or `options` allow it.
-    fn write_key(
+    pub(super) fn write_key(
         &mut self,
         object: &Object,
         (now, config): (UnixMillis, &Config),
@@ -109,6 +111,67 @@ impl Saved {
     }
 }
 
+/// What to write of a key's use.
+#[inline]
+pub(super) fn hint_of(key: StoredKey<'_>, now: UnixMillis, config: &Config) -> Option<Hint> {
+    key.stamp.map(|stamp| LastUse::from(stamp).hint(now, config))
+}
+
+/// A file of a keyspace at one time, which is being given its keys.
+pub(super) struct Saving<W> {
+    pub(super) writer: Writer<W>,
+    config: Config,
+    options: SaveOptions,
+    now: UnixMillis,
+    /// What follows the keys.
+    late: Vec<Extra>,
+    saved: Saved,
+}
+
+impl<W: Write> Saving<W> {
+    pub(super) fn start(db: &Db, sink: W, options: SaveOptions) -> Result<Self, WriteError> {
+        let (config, mut saved) = (db.target(options), Saved::default());
+        let mut writer = Writer::new(sink, &config)?;
+        let (late, early): (Vec<_>, Vec<_>) = db.extras().partition(Extra::follows_keys);
+        for extra in &early {
+            saved.note(writer.write_extra(extra), 0, options)?;
+        }
+        Ok(Self { writer, config, options, now: db.now(), late, saved })
+    }
+
+    /// Writes the size of a database, unless it is empty.
+    pub(super) fn announce(&mut self, db: u32, keyspace: &Keyspace) -> io::Result<()> {
+        if keyspace.is_empty() {
+            return Ok(());
+        }
+        self.writer.start_database(db, keyspace.objects.len(), keyspace.objects.timed_len())
+    }
+
+    /// Writes a key, unless it had expired at the start.
+    #[inline]
+    pub(super) fn write(&mut self, db: u32, key: StoredKey<'_>) -> Result<(), WriteError> {
+        if key.has_expired(self.now) {
+            return Ok(());
+        }
+        let (idle_seconds, frequency) = match hint_of(key, self.now, &self.config) {
+            Some(Hint::IdleSeconds(seconds)) => (Some(seconds), None),
+            Some(Hint::Frequency(counter)) => (None, Some(counter)),
+            None => (None, None),
+        };
+        let info = KeyRef { db, key: key.entry.key, expires_at: key.expiry(), idle_seconds, frequency };
+        self.saved.write_key(key.object, (self.now, &self.config), self.options, |object| {
+            self.writer.write_key(info, object)
+        })
+    }
+
+    pub(super) fn finish(mut self) -> Result<(Saved, W), WriteError> {
+        for extra in &self.late {
+            self.saved.note(self.writer.write_extra(extra), 0, self.options)?;
+        }
+        Ok((self.saved, self.writer.finish()?))
+    }
+}
+
 impl Db {
     /// Saves every database to an RDB file at `path`, without the keys that have expired.
     ///
@@ -119,7 +182,10 @@ impl Db {
     ///
     /// If the profile cannot hold some key, which the error names, or the file cannot be written.
     pub fn save(&self, path: impl AsRef<Path>, options: SaveOptions) -> Result<Saved, WriteError> {
-        atomic::replace(path.as_ref(), |file| self.save_to(file, options))
+        let mut replacement = Replacement::create(path.as_ref())?;
+        let saved = self.save_to(&mut replacement.file, options)?;
+        replacement.commit()?;
+        Ok(saved)
     }
 
     /// As [`save`](Self::save), to any writer.
@@ -128,94 +194,17 @@ impl Db {
     ///
     /// As for `save`. What has been written by then is not a valid file.
     pub fn save_to(&self, sink: impl Write, options: SaveOptions) -> Result<Saved, WriteError> {
-        let (config, mut saved, now) = (self.target(options), Saved::default(), self.now());
-        let mut writer = Writer::new(sink, &config)?;
-        let (late, early): (Vec<_>, Vec<_>) = self.extras().partition(Extra::follows_keys);
-        for extra in &early {
-            saved.note(writer.write_extra(extra), 0, options)?;
-        }
-        for (db, keyspace) in
-            self.databases.all().iter().filter(|(_, keyspace)| !keyspace.is_empty())
-        {
-            writer.start_database(*db, keyspace.objects.len(), keyspace.objects.timed_len())?;
-            for (key, object, expires_at) in keyspace.live(now) {
-                let info = KeyRef { db: *db, key, expires_at, idle_seconds: None, frequency: None };
-                saved.write_key(object, (now, &config), options, |object| {
-                    writer.write_key(info, object)
-                })?;
+        let mut saving = Saving::start(self, sink, options)?;
+        for (db, keyspace) in self.databases.all() {
+            saving.announce(*db, keyspace)?;
+            for key in keyspace.all_stored() {
+                saving.write(*db, key)?;
             }
         }
-        for extra in &late {
-            saved.note(writer.write_extra(extra), 0, options)?;
-        }
-        writer.finish()?;
-        Ok(saved)
+        Ok(saving.finish()?.0)
     }
 
-    /// Writes every database as `RESTORE` commands, for `redis-cli --pipe` to feed to a server of
-    /// the profile in `options` or a later one. Function libraries become `FUNCTION LOAD` commands.
-    ///
-    /// # Errors
-    ///
-    /// If the profile cannot hold some key, the server would lack a database or refuse a payload as
-    /// too long, there is module state, which no command carries, or `sink` fails.
-    /// The commands written by then are whole, unless it is the sink that failed.
-    pub fn write_commands(
-        &self,
-        sink: impl Write,
-        options: SaveOptions,
-    ) -> Result<Saved, WriteError> {
-        let (config, mut saved, now) = (self.target(options), Saved::default(), self.now());
-        let count = options.databases.unwrap_or(DEFAULT_COUNT);
-        if let Some(number) = self.databases().find(|&number| number >= count) {
-            return Err(WriteError::NoSuchDatabase { number, count });
-        }
-        let mut sink = BufWriter::new(sink);
-        let replace = options.replace.then_some(&b"REPLACE"[..]);
-        let mut send = |argv: &[Option<&[u8]>]| -> Result<(), WriteError> {
-            resp::write_array_header(&mut sink, argv.iter().flatten().count())?;
-            Ok(argv.iter().flatten().try_for_each(|arg| resp::write_bulk(&mut sink, arg))?)
-        };
-        for extra in self.extras() {
-            let allowed = match extra.kind() {
-                OpaqueKind::FunctionLibrary => check_functions(config.profile),
-                kind => Err(Unsupported { kind, profile: config.profile, key: None, db: 0 }),
-            };
-            let argv = [Some(&b"FUNCTION"[..]), Some(b"LOAD"), replace, Some(extra.as_bytes())];
-            saved.note(allowed.map_err(Into::into).and_then(|()| send(&argv)), 0, options)?;
-        }
-        for (db, keyspace) in
-            self.databases.all().iter().filter(|(_, keyspace)| !keyspace.is_empty())
-        {
-            send(&[Some(b"SELECT"), Some(db.to_string().as_bytes())])?;
-            for (key, object, expiry) in keyspace.live(now) {
-                // A time of 0 would mean no expiry.
-                let time = expiry.map_or(0, |time| time.0.max(1)).to_string();
-                let restore = |object: &Object| match object.dump(&config) {
-                    Ok(payload) if payload.len() > options.max_payload.unwrap_or(Str::MAX_LEN) => {
-                        Err(WriteError::PayloadTooLong { key: key.into(), bytes: payload.len() })
-                    }
-                    Ok(payload) => send(&[
-                        Some(b"RESTORE"),
-                        Some(key),
-                        Some(time.as_bytes()),
-                        Some(&payload),
-                        Some(b"ABSTTL"),
-                        replace,
-                    ]),
-                    Err(WriteError::Unsupported(error)) => {
-                        Err(Unsupported { key: Some(key.into()), db: *db, ..error }.into())
-                    }
-                    Err(error) => Err(error),
-                };
-                saved.write_key(object, (now, &config), options, restore)?;
-            }
-        }
-        sink.flush()?;
-        Ok(saved)
-    }
-
-    fn target(&self, options: SaveOptions) -> Config {
+    pub(super) fn target(&self, options: SaveOptions) -> Config {
         Config { profile: options.profile.unwrap_or(self.config.profile), ..self.config.clone() }
     }
 

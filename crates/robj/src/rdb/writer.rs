@@ -44,6 +44,15 @@ impl<W: Write> Writer<W> {
         Ok(writer)
     }
 
+    /// The sink, which lacks what is still buffered.
+    pub(super) fn sink(&self) -> &W {
+        &self.output.sink
+    }
+
+    pub(super) fn sink_mut(&mut self) -> &mut W {
+        &mut self.output.sink
+    }
+
     fn out(&mut self) -> &mut DynOutput<'_> {
         &mut self.output
     }

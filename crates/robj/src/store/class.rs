@@ -12,7 +12,8 @@ pub(super) enum Group {
     Timed,
 }
 
-/// The group and the size of the records of a page. Timed classes sort after all plain ones.
+/// The group and the size of the records of a page, and whether they are stamped.
+/// Timed classes sort after all plain ones.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct Class(u16);
 
@@ -40,7 +41,10 @@ pub(super) fn edit_step(bytes: usize) -> usize {
 
 impl Class {
     const TIMED: u16 = 1 << 15;
-    const OVERSIZE: u16 = Self::TIMED - 1;
+    const STAMPED: u16 = 1;
+    /// The bits of the size, which is a multiple of 4.
+    const SIZE: u16 = Self::TIMED - 4;
+    const OVERSIZE: u16 = Self::SIZE;
 
     /// No timed class sorts before this, and no plain one after it.
     pub(super) const FIRST_TIMED: Self = Self(Self::TIMED);
@@ -56,6 +60,17 @@ impl Class {
         Self(if group == Group::Timed { size | Self::TIMED } else { size })
     }
 
+    /// The class of this group and size whose records end with a stamp.
+    #[inline(always)]
+    pub(super) fn stamped(self) -> Self {
+        Self(self.0 | Self::STAMPED)
+    }
+
+    #[inline(always)]
+    pub(super) fn is_stamped(self) -> bool {
+        self.0 & Self::STAMPED != 0
+    }
+
     #[inline(always)]
     pub(super) fn group(self) -> Group {
         if self.0 & Self::TIMED == 0 { Group::Plain } else { Group::Timed }
@@ -64,12 +79,12 @@ impl Class {
     /// The distance between the records of a page. An oversize record is always the first.
     #[inline(always)]
     pub(super) fn size(self) -> usize {
-        usize::from(self.0 & !Self::TIMED)
+        usize::from(self.0 & Self::SIZE)
     }
 
     #[inline]
     pub(super) fn is_oversize(self) -> bool {
-        self.0 & !Self::TIMED == Self::OVERSIZE
+        self.0 & Self::SIZE == Self::OVERSIZE
     }
 
     /// Whether a page of `room` bytes will do in place of one of `wanted`. It must be near that size,

@@ -154,6 +154,14 @@ impl Index {
         *ids.at_mut(place) = new;
     }
 
+    /// Notes that the records of two keys are changing places.
+    pub(super) fn exchange(&mut self, (a_key, a): (&[u8], Id), (b_key, b): (&[u8], Id)) {
+        // An id is never there twice, or a search for it might find the wrong one.
+        self.replace(a_key, a, Id::NONE);
+        self.replace(b_key, b, a);
+        self.replace(a_key, Id::NONE, b);
+    }
+
     #[inline]
     pub(super) fn remove(&mut self, key: &[u8], id: Id) {
         let (ids, place) = self.locate(key, id);

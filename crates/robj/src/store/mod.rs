@@ -12,10 +12,11 @@
 //! | module | job |
 //! | --- | --- |
 //! | `class` | which sizes of record there are, and how large their pages are |
-//! | `records` | the pages, kept dense |
+//! | `records` | the pages, kept dense, and marks on their records |
 //! | `release` | giving pages back without a pause |
 //! | `index` | finding a key's record, even if keys were crafted to collide |
 //! | `table` | the layout of a record, and the operations |
+//! | `stamp` | a few more bytes in the records that need them |
 //! | `scan` | cursors that stay valid while a table changes |
 //! | `raw` | values that live inside a record and can still be borrowed; all of the unsafe code |
 
@@ -32,6 +33,7 @@ mod raw;
 mod records;
 mod release;
 mod scan;
+mod stamp;
 mod table;
 
 #[cfg(feature = "db")]
@@ -43,9 +45,11 @@ pub(crate) use self::raw::{
 };
 pub(crate) use self::records::Id;
 #[cfg(feature = "db")]
-pub(crate) use self::records::Position;
+pub(crate) use self::records::{Frontier, Position};
 #[cfg(feature = "db")]
 pub(crate) use self::release::Keystone;
+#[cfg(feature = "db")]
+pub(crate) use self::stamp::Stamp;
 pub(crate) use self::table::{Entries, Entry, Repeated, Table, Unindexed};
 #[cfg(feature = "db")]
 pub(crate) use self::table::{MIN_UNCACHED_LEN, Reach};

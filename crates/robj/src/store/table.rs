@@ -8,10 +8,11 @@
 //!
 //! A payload's length is not stored. It is fixed, or the payload starts with it.
 
-use super::class::{Group, edit_step};
+use super::class::{Class, Group, edit_step};
 use super::index::{Index, Vacant};
 use super::records::{Id, Ids, Position, Records};
 use super::release::Keystone;
+use super::stamp::{Stamp, shape};
 use super::{Deadline, length};
 use crate::HasherKind;
 
@@ -74,7 +75,7 @@ impl Records {
         len: usize,
     ) -> (Id, &mut [u8]) {
         let group = group_of(deadline);
-        let id = self.push(group, key_offset(group) + length::size(key.len()) + len);
+        let id = self.push(shape(group, self.stamps_new, key_offset(group) + length::size(key.len()) + len));
         (id, length::write(self.write_deadline(id, deadline), key))
     }
 
@@ -164,7 +165,26 @@ impl Table {
         self.find(key).ok().map(|id| self.at(id))
     }
 
+    pub(crate) fn hash(&self, key: &[u8]) -> u64 {
+        self.index.main.hash(key)
+    }
+
+    /// An entry whose key has this [`hash`](Self::hash). One in the spill is not found.
+    pub(crate) fn with_hash(&self, hash: u64) -> Option<Id> {
+        self.index.main.ids.find(hash, |&id| self.hash(self.key(id)) == hash).map(|(_, &id)| id)
+    }
+
+    /// Whether `id` names an entry. It may be another than when the id was taken.
+    pub(crate) fn holds(&self, id: Id) -> bool {
+        self.records.holds(id)
+    }
+
+    pub(crate) fn is_marked(&self, id: Id) -> bool {
+        self.records.is_marked(id)
+    }
+
     /// The entry numbered `index` by some fixed numbering, which does not depend on the hash seed.
+    /// Those with a deadline come last.
     pub(crate) fn nth(&self, index: usize) -> Option<Id> {
         self.records.nth(index)
     }
@@ -232,9 +252,9 @@ impl Table {
         kept: usize,
     ) -> (Id, &mut [u8]) {
         let (group, key_size) = (group_of(deadline), length::size(self.key(id).len()));
-        let size = key_offset(group) + key_size + len;
-        if !self.records.suits(id, group, size) {
-            id = self.relocate(id, group, size, key_size + kept);
+        let shape = shape(group, self.is_stamped(id), key_offset(group) + key_size + len);
+        if !self.records.suits(id, shape) {
+            id = self.relocate(id, shape, key_size + kept);
         }
         (id, &mut self.records.write_deadline(id, deadline)[key_size..])
     }
@@ -249,12 +269,14 @@ impl Table {
         len: usize,
     ) -> (Id, &mut [u8]) {
         let (group, key_size) = (group_of(deadline), length::size(self.key(id).len()));
-        let size = key_offset(group) + key_size + len;
+        let (is_stamped, bare) = (self.is_stamped(id), key_offset(group) + key_size + len);
+        let size = bare + usize::from(is_stamped) * size_of::<Stamp>();
         let step = edit_step(size);
         if self.records.get(id).0 != group
             || !(size..size + 2 * step).contains(&self.records.room_of(id))
         {
-            id = self.relocate(id, group, size.next_multiple_of(step), key_size);
+            let spare = size.next_multiple_of(step) - size;
+            id = self.relocate(id, shape(group, is_stamped, bare + spare), key_size);
         }
         (id, &mut self.records.write_deadline(id, deadline)[key_size..])
     }
@@ -269,10 +291,30 @@ impl Table {
         id
     }
 
-    /// Moves a record to a slot of `size`, with the first `kept` bytes after its deadline.
-    fn relocate(&mut self, old: Id, group: Group, size: usize, kept: usize) -> Id {
-        let (new, offset) = (self.records.push(group, size), key_offset(self.records.get(old).0));
-        self.records.copy(old, offset, new, key_offset(group), kept);
+    /// Gives an entry room for a stamp, and returns its new id. Its payload has `len` bytes.
+    pub(super) fn make_stamped(&mut self, id: Id, len: usize) -> Id {
+        let Entry { key, deadline, .. } = self.at(id);
+        let (group, kept) = (group_of(deadline), length::size(key.len()) + len);
+        let id = self.relocate(id, shape(group, true, key_offset(group) + kept), kept);
+        self.records.write_deadline(id, deadline);
+        id
+    }
+
+    /// Takes the mark off an entry that has one, and returns its new id.
+    pub(super) fn unmark(&mut self, id: Id) -> Id {
+        self.records.unmark(id, |records, other| {
+            self.index.exchange((records.key(id), id), (records.key(other), other));
+        })
+    }
+
+    /// Moves a record to a slot of `shape`, with any stamp and the first `kept` bytes after its
+    /// deadline.
+    fn relocate(&mut self, old: Id, shape: (Class, usize), kept: usize) -> Id {
+        let (new, offset) = (self.records.push(shape), key_offset(self.records.get(old).0));
+        self.records.copy(old, offset, new, key_offset(shape.0.group()), kept);
+        if let Some(stamp) = self.records.stamp(old) {
+            self.records.write_stamp(new, stamp);
+        }
         self.index.replace(self.records.key(old), old, new);
         if self.vacate(old) == new { old } else { new }
     }

@@ -127,7 +127,7 @@ pub(super) static COMMANDS: &[Command] = &[
     command("sunionstore", 2..=ANY, Grows, all_keys, |db, args, out| sets::store(db, args, out, Set::union)),
     command("swapdb", 2..=2, Edits, keyless, server::swapdb),
     command("time", 0..=0, Reads, keyless, server::time),
-    command("touch", 1..=ANY, Reads, all_keys, keys::exists),
+    command("touch", 1..=ANY, Reads, all_keys, keys::touch),
     command("ttl", 1..=1, Reads, one_key, |db, args, out| expiry::ttl(db, args, out, Time::SECONDS)),
     command("type", 1..=1, Reads, one_key, keys::type_of),
     command("unlink", 1..=ANY, Edits, all_keys, keys::unlink),
@@ -181,6 +181,8 @@ static MEMORY: &[Command] = &[
 #[rustfmt::skip]
 static OBJECT: &[Command] = &[
     subcommand("object|encoding", 1..=1, Reads, one_key, server::object_encoding),
-    subcommand("object|help", 0..=0, Reads, keyless, |_, _, out| server::help(out, &["OBJECT ENCODING <key>", "OBJECT REFCOUNT <key>"])),
+    subcommand("object|freq", 1..=1, Reads, one_key, server::object_freq),
+    subcommand("object|help", 0..=0, Reads, keyless, |_, _, out| server::help(out, &["OBJECT ENCODING <key>", "OBJECT FREQ <key>", "OBJECT IDLETIME <key>", "OBJECT REFCOUNT <key>"])),
+    subcommand("object|idletime", 1..=1, Reads, one_key, server::object_idletime),
     subcommand("object|refcount", 1..=1, Reads, one_key, server::object_refcount),
 ];

@@ -8,7 +8,7 @@ use std::ptr;
 use super::handle::{Label, MAX_EMBEDDED_BYTES, RawHandle};
 use crate::HasherKind;
 use crate::store::records::Records;
-use crate::store::{Deadline, Entry, Id, Keystone, Repeated, Table, Vacant};
+use crate::store::{Deadline, Entry, Frontier, Id, Keystone, Repeated, Stamp, Table, Vacant};
 
 /// The size of a value: a tag and a handle.
 const SIZE: usize = 1 + size_of::<RawHandle>();
@@ -259,6 +259,42 @@ impl<V: Embeddable> HandleTable<V> {
         without_unwinding(|| self.table.set_deadline(id, deadline, len))
     }
 
+    /// Says whether the entries that are inserted from now on get room for a stamp.
+    #[inline]
+    pub(crate) fn stamp_new_entries(&mut self, wanted: bool) {
+        self.table.records.stamps_new = wanted;
+    }
+
+    /// Gives an entry a stamp, and returns its id, which is new if it had no room for one.
+    #[inline]
+    pub(crate) fn set_stamp(&mut self, mut id: Id, stamp: Stamp) -> Id {
+        if !self.is_stamped(id) {
+            let len = 1 + self.value(id).handle().used_len();
+            id = without_unwinding(|| self.table.make_stamped(id, len));
+        }
+        self.table.records.write_stamp(id, stamp);
+        id
+    }
+
+    /// Marks every entry. One that is marked must not be replaced, given room or removed.
+    pub(crate) fn mark_all(&mut self) {
+        self.table.records.mark_all();
+    }
+
+    pub(crate) fn unmark_all(&mut self) {
+        self.table.records.unmark_all();
+    }
+
+    /// Takes the mark off an entry that has one, and returns its new id. One other entry may move.
+    pub(crate) fn unmark(&mut self, id: Id) -> Id {
+        without_unwinding(|| self.table.unmark(id))
+    }
+
+    /// Takes the mark off the next entry that has one, and returns it. No entry moves.
+    pub(crate) fn unmark_next(&mut self, frontier: &mut Frontier) -> Option<Id> {
+        self.table.records.unmark_next(frontier)
+    }
+
     /// Removes an entry, and returns its value if that owns memory.
     #[inline]
     pub(crate) fn remove(&mut self, id: Id) -> Option<V> {
@@ -350,9 +386,13 @@ impl<V: Embeddable> UnindexedHandles<V> {
     }
 
     #[inline]
-    pub(crate) fn push(&mut self, key: &[u8], deadline: Option<Deadline>, value: V) -> Id {
+    pub(crate) fn push(&mut self, key: &[u8], deadline: Option<Deadline>, stamp: Option<Stamp>, value: V) -> Id {
         let records = &mut self.0.table.records;
+        records.stamps_new = stamp.is_some();
         let (id, outside) = Incoming::Owned(value).write(|len| records.add(key, deadline, len));
+        if let Some(stamp) = stamp {
+            records.write_stamp(id, stamp);
+        }
         self.0.count(outside);
         id
     }

@@ -10,12 +10,14 @@
 //! shelf of 48 bytes   page 1 |#|#|#|     page 2 |#|.|.|.|
 //! ```
 
+mod marks;
 mod walk;
 
 use std::mem;
 
 use dict::raw::prefetch;
 
+pub(crate) use self::marks::Frontier;
 pub(super) use self::walk::Ids;
 pub(crate) use self::walk::Position;
 use super::class::{Class, Group, SLOT_BITS, SMALL_PAGE};
@@ -26,6 +28,9 @@ use super::release::{Keystone, Releases};
 pub(crate) struct Id(u32);
 
 impl Id {
+    /// No record has it.
+    pub(super) const NONE: Self = Self(u32::MAX);
+
     #[inline(always)]
     fn new(page: PageNumber, slot: usize) -> Self {
         Self(page.0 << SLOT_BITS | slot as u32)
@@ -75,6 +80,8 @@ struct Page {
 struct Shelf {
     class: Class,
     len: u32,
+    /// How many of its first records are marked.
+    marked: u32,
     top: PageNumber,
     /// The pages before the top one.
     full: Vec<PageNumber>,
@@ -101,6 +108,8 @@ pub(super) struct Records {
     /// What the pages and the shelves have allocated.
     bytes: usize,
     releases: Releases,
+    /// Whether new entries get room for a stamp.
+    pub(super) stamps_new: bool,
 }
 
 impl Records {
@@ -113,6 +122,7 @@ impl Records {
             padding,
             bytes: 0,
             releases: Releases::default(),
+            stamps_new: false,
         }
     }
 
@@ -153,6 +163,16 @@ impl Records {
         (class.group(), if class.is_oversize() { rest } else { &mut rest[..class.size()] })
     }
 
+    /// Whether `id` names a record. It may be another than when the id was taken.
+    pub(super) fn holds(&self, id: Id) -> bool {
+        self.pages.get(id.page()).is_some_and(|page| id.slot() < page.len.into())
+    }
+
+    #[inline(always)]
+    pub(super) fn is_stamped(&self, id: Id) -> bool {
+        self.pages[id.page()].class.is_stamped()
+    }
+
     /// The bytes that a record has, rounding included.
     #[inline]
     pub(super) fn room_of(&self, id: Id) -> usize {
@@ -171,11 +191,11 @@ impl Records {
         }
     }
 
-    /// Whether a record of `bytes` in `group` would get a slot just like that of `id`.
+    /// Whether a record of `bytes` in `class` would get a slot just like that of `id`.
     #[inline]
-    pub(super) fn suits(&self, id: Id, group: Group, bytes: usize) -> bool {
+    pub(super) fn suits(&self, id: Id, (class, bytes): (Class, usize)) -> bool {
         let page = &self.pages[id.page()];
-        page.class == Class::of(group, bytes)
+        page.class == class
             && (!page.class.is_oversize() || page.bytes.len() == bytes + self.padding)
     }
 
@@ -186,9 +206,8 @@ impl Records {
 
     /// Adds a record of at least `bytes`, whose contents are unspecified.
     #[inline]
-    pub(super) fn push(&mut self, group: Group, bytes: usize) -> Id {
+    pub(super) fn push(&mut self, (class, bytes): (Class, usize)) -> Id {
         assert!(self.len < u32::MAX as usize, "capacity overflow");
-        let class = Class::of(group, bytes);
         let index = match self.shelf_of(class) {
             Ok(index) if self.has_room(self.shelves[index].top) => index,
             found => self.make_room(found, class, bytes),
@@ -217,7 +236,7 @@ impl Records {
             Err(index) => {
                 let top = self.new_page(class, 0, room);
                 reserve_one(&mut self.shelves);
-                self.shelves.insert(index, Shelf { class, len, top, full: Vec::new() });
+                self.shelves.insert(index, Shelf { class, len, marked: 0, top, full: Vec::new() });
                 return index;
             }
         };
@@ -282,6 +301,7 @@ impl Records {
     #[inline]
     pub(super) fn swap_remove(&mut self, id: Id, before_moving: impl FnOnce(&Self, Id)) -> Id {
         let (shelf, class) = (self.shelf_holding(id), self.pages[id.page()].class);
+        debug_assert!(!self.is_marked(id), "a record loses its mark before it goes");
         let last = self.last_of(shelf);
         before_moving(self, last);
         if !class.is_oversize() {
@@ -383,6 +403,7 @@ impl Records {
                 (start, used) = (start + u32::from(page.len), used + 1);
             }
             assert_eq!(start, shelf.len, "a shelf's length is right");
+            assert!(shelf.marked <= shelf.len, "only records are marked");
         }
         let next = |number: &PageNumber| Some(PageNumber(self.pages.get(number.index())?.start));
         let unused = std::iter::successors(Some(self.unused), next).count() - 1;
@@ -399,11 +420,12 @@ fn reserve_one<T>(items: &mut Vec<T>) {
     }
 }
 
-/// The copy has the same ids.
+/// The copy has the same ids, and no marks.
 impl Clone for Records {
     fn clone(&self) -> Self {
         let (pages, shelves) = (self.pages.clone(), self.shelves.clone());
         let mut copy = Self { pages, shelves, releases: Releases::default(), ..*self };
+        copy.unmark_all();
         copy.bytes = copy.counted_bytes();
         copy
     }

@@ -27,7 +27,7 @@ impl Records {
         None
     }
 
-    fn nth_on(&self, shelf: &Shelf, index: u32) -> Id {
+    pub(super) fn nth_on(&self, shelf: &Shelf, index: u32) -> Id {
         let is_before = |number: &PageNumber| {
             let page = &self.pages[number.index()];
             page.start + u32::from(page.len) <= index
