@@ -13,6 +13,7 @@ pub(crate) fn config(choice: u8) -> Config {
     if choice & 4 != 0 {
         config
             .names()
+            .filter(|name| !name.starts_with("maxmemory"))
             .for_each(|name| _ = config.set(&name, if name.contains("depth") { "1" } else { "3" }));
     }
     config.rdb_compression = choice & 8 != 0;

@@ -28,7 +28,9 @@ impl Db {
     /// # Ok::<(), std::io::Error>(())
     /// ```
     pub fn execute(&mut self, argv: &[impl AsRef<[u8]>]) -> Reply {
-        gather(argv.iter().map(AsRef::as_ref), |argv| Call::new(argv).reply(self, &mut Moment::default()))
+        gather(argv.iter().map(AsRef::as_ref), |argv| {
+            Call::new(argv).reply(self, &mut Moment::default())
+        })
     }
 
     /// As [`execute`](Self::execute), but writes the reply to `out`, in its protocol. No [`Reply`] is
@@ -119,7 +121,12 @@ impl<'a> Call<'a> {
 
 /// Runs a command's handler under a memory limit, or for those who follow changes.
 #[inline(never)]
-fn supervise(db: &mut Db, command: &Command, args: &[Arg<'_>], run: impl FnOnce(&mut Db) -> Outcome) -> Outcome {
+fn supervise(
+    db: &mut Db,
+    command: &Command,
+    args: &[Arg<'_>],
+    run: impl FnOnce(&mut Db) -> Outcome,
+) -> Outcome {
     if let Err(full) = db.admit_command()
         && command.may_grow()
     {

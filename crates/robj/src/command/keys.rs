@@ -111,7 +111,9 @@ fn restore_options(args: &[Arg<'_>]) -> Outcome<(RestoreFlags, Option<Hint>)> {
             RestoreFlags::all().iter_names().find(|(name, _)| option.is(name)).ok_or(SYNTAX)?.1;
         require(!flags.contains(RestoreFlags::IDLETIME | RestoreFlags::FREQ), SYNTAX)?;
         if option.is("idletime") {
-            hint = Some(Hint::IdleSeconds(options.value()?.int()?.try_into().map_err(|_| BAD_IDLETIME)?));
+            hint = Some(Hint::IdleSeconds(
+                options.value()?.int()?.try_into().map_err(|_| BAD_IDLETIME)?,
+            ));
         } else if option.is("freq") {
             hint = Some(Hint::Frequency(options.value()?.int()?.try_into().map_err(|_| BAD_FREQ)?));
         }

@@ -100,7 +100,9 @@ pub(super) fn object_idletime(db: &mut Db, args: &[Arg<'_>], out: &mut Out<'_>) 
 pub(super) fn object_freq(db: &mut Db, args: &[Arg<'_>], out: &mut Out<'_>) -> Outcome {
     let frequency = db.frequency(args[0]);
     if frequency.is_some() && !db.config().maxmemory_policy.counts_uses() {
-        return Err(not_tracked("An LFU maxmemory policy is not selected, access frequency not tracked."));
+        return Err(not_tracked(
+            "An LFU maxmemory policy is not selected, access frequency not tracked.",
+        ));
     }
     out.reply(frequency.map(i64::from))
 }

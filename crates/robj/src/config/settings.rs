@@ -158,8 +158,13 @@ impl Config {
             Field::Signed(field) => {
                 *field = within(int()?.into(), i32::MIN.into(), i32::MAX.into())? as i32
             }
-            Field::Ranged(field, min, max) => *field = within(int()?.into(), min.into(), max.into())? as u32,
-            Field::Limit(field) => *field = parse_size(value).ok_or(ConfigError::NotASize)?.try_into().unwrap_or(usize::MAX),
+            Field::Ranged(field, min, max) => {
+                *field = within(int()?.into(), min.into(), max.into())? as u32
+            }
+            Field::Limit(field) => {
+                *field =
+                    parse_size(value).ok_or(ConfigError::NotASize)?.try_into().unwrap_or(usize::MAX)
+            }
             Field::Policy(field) => *field = value.parse()?,
             Field::Switch(field) if value.eq_ignore_ascii_case("yes") => *field = true,
             Field::Switch(field) if value.eq_ignore_ascii_case("no") => *field = false,

@@ -33,12 +33,14 @@ fn is_allowed(object: &Object, origin: Origin, config: &Config) -> bool {
     match object {
         Object::Hash(hash) => {
             let most = config.hash_max_listpack_value;
-            let is_short = |(field, value): (Value<'_>, Value<'_>)| field.len().max(value.len()) <= most;
+            let is_short =
+                |(field, value): (Value<'_>, Value<'_>)| field.len().max(value.len()) <= most;
             hash.encoding() == Encoding::Hashtable
                 || (hash.as_packed().is_none_or(|packed| packed.format() == rules.format)
                     && (hash.encoding() != Encoding::ListpackEx || Hash::may_pack_times(config))
                     && hash.len() <= config.hash_max_listpack_entries
-                    && (is_trusted(most, DEFAULT.hash_max_listpack_value) || hash.iter().all(is_short)))
+                    && (is_trusted(most, DEFAULT.hash_max_listpack_value)
+                        || hash.iter().all(is_short)))
         }
         Object::Set(set) if set.encoding() == Encoding::Intset => set.len() <= config.max_intset(),
         Object::Set(set) => set.as_packed().is_none_or(|packed| {

@@ -3,7 +3,6 @@
 use super::keyspace::Keyspace;
 use crate::Config;
 
-
 /// The databases that have been used, in order of number. A file may number them sparsely.
 pub(crate) struct Databases {
     all: Vec<(u32, Keyspace)>,

@@ -48,9 +48,12 @@ impl Keyspace {
 /// The decoded form of an opaque object of the `expected` type. It refuses any other.
 pub(super) fn decoded(object: &Object, expected: Type, config: &Config) -> Result<Object, Error> {
     match object {
-        Object::Opaque(opaque) if object.type_of() == expected => opaque.decode(config).map_err(|error| {
-            Error::Damaged { kind: opaque.kind(), reason: error.to_string().into() }
-        }),
+        Object::Opaque(opaque) if object.type_of() == expected => {
+            opaque.decode(config).map_err(|error| Error::Damaged {
+                kind: opaque.kind(),
+                reason: error.to_string().into(),
+            })
+        }
         other => Err(other.mismatch(expected)),
     }
 }

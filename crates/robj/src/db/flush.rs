@@ -59,7 +59,9 @@ impl Db {
         let (number, empty) = (self.databases.all()[index].0, Keyspace::new(&self.config));
         self.trip_present(number, number);
         let old = self.databases.edit(index, |keyspace| mem::replace(keyspace, empty));
-        if let Some(old) = old.unless_captured() && freeing == Freeing::InSteps {
+        if let Some(old) = old.unless_captured()
+            && freeing == Freeing::InSteps
+        {
             self.garbage.discard_keys(old.objects);
         }
     }

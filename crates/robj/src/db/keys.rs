@@ -182,8 +182,15 @@ impl Db {
     }
 
     #[inline]
-    fn write(&mut self, key: &[u8], found: Found, object: Incoming<'_, Object>, expiry: Option<UnixMillis>) {
-        let (keyspace, is_tracked) = (self.databases.current_mut(), self.config.maxmemory_policy.tracks_use());
+    fn write(
+        &mut self,
+        key: &[u8],
+        found: Found,
+        object: Incoming<'_, Object>,
+        expiry: Option<UnixMillis>,
+    ) {
+        let (keyspace, is_tracked) =
+            (self.databases.current_mut(), self.config.maxmemory_policy.tracks_use());
         keyspace.objects.stamp_new_entries(is_tracked);
         let id = keyspace.put(key, found, object, expiry);
         if is_tracked && found.is_err() {

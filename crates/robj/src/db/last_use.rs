@@ -111,8 +111,8 @@ impl LastUse {
         match config.maxmemory_policy.measure() {
             Some(Measure::Frequency) => {
                 let counter = self.frequency(now, config);
-                let odds =
-                    u64::from(counter.saturating_sub(FIRST_COUNT)) * u64::from(config.lfu_log_factor);
+                let odds = u64::from(counter.saturating_sub(FIRST_COUNT))
+                    * u64::from(config.lfu_log_factor);
                 let rises = rng.random_range(0..=odds) == 0;
                 Self { time: now.0, counter: counter.saturating_add(rises.into()), is_count: true }
             }

@@ -36,17 +36,17 @@ use self::databases::Databases;
 pub use self::expiry::Sweep;
 use self::garbage::Garbage;
 pub use self::keys::SetFlags;
+use self::limit::Evictor;
 #[cfg(feature = "command")]
 pub(crate) use self::prefetch::Lookahead;
 pub(crate) use self::prefetch::{BATCH, Lookup};
 pub use self::sort::Sort;
+use self::usage::Usage;
 #[cfg(feature = "command")]
 pub(crate) use self::verdict::Evidence;
+pub use self::view::{HashView, Iter, View};
 #[allow(unused_imports, reason = "only a client watches keys")]
 pub(crate) use self::watch::Watch;
-use self::limit::Evictor;
-use self::usage::Usage;
-pub use self::view::{HashView, Iter, View};
 pub use crate::config::EvictionPolicy;
 use crate::{Config, Error, UnixMillis};
 
@@ -215,7 +215,11 @@ impl Db {
             (2 * size_of::<usize>() + size_of_val(clock))
                 .next_multiple_of(align_of::<usize>().max(align_of_val(clock)))
         });
-        self.databases.heap_bytes() + self.garbage.heap_bytes() + self.extras.bytes + self.usage.heap_bytes() + clock
+        self.databases.heap_bytes()
+            + self.garbage.heap_bytes()
+            + self.extras.bytes
+            + self.usage.heap_bytes()
+            + clock
     }
 
     /// Checks the representation, for tests.

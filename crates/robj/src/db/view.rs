@@ -75,7 +75,9 @@ impl<'a> View<'a> {
         let Some(object) = self.held(key) else { return Ok(None) };
         Ok(Some(match T::of(object) {
             Some(value) => Cow::Borrowed(value),
-            None => Cow::Owned(mem::take(decoded(object, T::TYPE, &self.db.config)?.downcast_mut()?)),
+            None => {
+                Cow::Owned(mem::take(decoded(object, T::TYPE, &self.db.config)?.downcast_mut()?))
+            }
         }))
     }
 

@@ -31,7 +31,10 @@ impl Replacement {
         let (Some(folder), Some(name), true) =
             (path.parent(), path.file_name(), old.as_ref().is_none_or(fs::Metadata::is_file))
         else {
-            return Err(io::Error::new(io::ErrorKind::InvalidInput, "the path is not a regular file"));
+            return Err(io::Error::new(
+                io::ErrorKind::InvalidInput,
+                "the path is not a regular file",
+            ));
         };
         let mut temporary = OsString::from(name);
         temporary.push(format!(".{:08x}.tmp", RandomState::new().hash_one(()) as u32));

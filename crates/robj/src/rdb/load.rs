@@ -28,7 +28,8 @@ impl Arriving {
     }
 
     fn push(&mut self, info: &KeyInfo, stamp: Option<Stamp>, object: Object, offset: u64) {
-        let id = self.objects.push(&info.key, fields::deadline(info.expires_at, &object), stamp, object);
+        let id =
+            self.objects.push(&info.key, fields::deadline(info.expires_at, &object), stamp, object);
         self.offsets.push((id, offset));
     }
 
@@ -76,10 +77,12 @@ impl Db {
                         && info.expires_at.is_none_or(|time| time >= now)
                         && fields::end(&object).is_none_or(|time| time >= now)
                     {
-                        databases
-                            .entry(info.db)
-                            .or_insert_with(Arriving::new)
-                            .push(&info, self.stamp_for(&info, now), object, offset);
+                        databases.entry(info.db).or_insert_with(Arriving::new).push(
+                            &info,
+                            self.stamp_for(&info, now),
+                            object,
+                            offset,
+                        );
                         let most = reader.limits().max_databases.max(1).into();
                         within("max_databases", databases.len() as u64, most, offset)?;
                     }
@@ -99,8 +102,13 @@ impl Db {
 
     /// The stamp for a key's hint, if it has one. Of two, the policy picks.
     fn stamp_for(&self, info: &KeyInfo, now: UnixMillis) -> Option<Stamp> {
-        let (idle, count) = (info.idle_seconds.map(Hint::IdleSeconds), info.frequency.map(Hint::Frequency));
-        let hint = if self.config.maxmemory_policy.counts_uses() { count.or(idle) } else { idle.or(count) };
+        let (idle, count) =
+            (info.idle_seconds.map(Hint::IdleSeconds), info.frequency.map(Hint::Frequency));
+        let hint = if self.config.maxmemory_policy.counts_uses() {
+            count.or(idle)
+        } else {
+            idle.or(count)
+        };
         Some(LastUse::hinted(hint?, now, &self.config).into())
     }
 }

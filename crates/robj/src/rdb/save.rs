@@ -158,7 +158,8 @@ impl<W: Write> Saving<W> {
             Some(Hint::Frequency(counter)) => (None, Some(counter)),
             None => (None, None),
         };
-        let info = KeyRef { db, key: key.entry.key, expires_at: key.expiry(), idle_seconds, frequency };
+        let info =
+            KeyRef { db, key: key.entry.key, expires_at: key.expiry(), idle_seconds, frequency };
         self.saved.write_key(key.object, (self.now, &self.config), self.options, |object| {
             self.writer.write_key(info, object)
         })

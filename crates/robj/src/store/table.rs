@@ -75,7 +75,11 @@ impl Records {
         len: usize,
     ) -> (Id, &mut [u8]) {
         let group = group_of(deadline);
-        let id = self.push(shape(group, self.stamps_new, key_offset(group) + length::size(key.len()) + len));
+        let id = self.push(shape(
+            group,
+            self.stamps_new,
+            key_offset(group) + length::size(key.len()) + len,
+        ));
         (id, length::write(self.write_deadline(id, deadline), key))
     }
 

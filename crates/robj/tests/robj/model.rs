@@ -16,7 +16,7 @@ use testkit::model::{Operation, Step, assert_reached, assert_same_from_both_ends
 fn config<Op: Operation>(steps: &[Step<Op>]) -> Config {
     let mut draw = Step::setup(steps);
     let mut config = Config::new(draw.pick(Profile::ALL));
-    for name in config.names().filter(|name| name.contains("max")) {
+    for name in config.names().filter(|name| name.contains("-max-")) {
         config.set(&name, draw.pick(&["4", "12", "300"])).unwrap();
     }
     config.list_compress_depth = draw.below(2) as u32;

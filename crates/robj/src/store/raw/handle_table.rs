@@ -386,7 +386,13 @@ impl<V: Embeddable> UnindexedHandles<V> {
     }
 
     #[inline]
-    pub(crate) fn push(&mut self, key: &[u8], deadline: Option<Deadline>, stamp: Option<Stamp>, value: V) -> Id {
+    pub(crate) fn push(
+        &mut self,
+        key: &[u8],
+        deadline: Option<Deadline>,
+        stamp: Option<Stamp>,
+        value: V,
+    ) -> Id {
         let records = &mut self.0.table.records;
         records.stamps_new = stamp.is_some();
         let (id, outside) = Incoming::Owned(value).write(|len| records.add(key, deadline, len));

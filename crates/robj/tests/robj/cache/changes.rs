@@ -24,7 +24,8 @@ fn heard(events: &Receiver<String>) -> String {
     Vec::from_iter(events.try_iter()).join(", ")
 }
 
-const SETUP: &str = "SADD s a b\nRPUSH l a b\nHSET h f 1\nZADD z 1 a\nSET n x\nPFADD p a\nXADD x 1 f v";
+const SETUP: &str =
+    "SADD s a b\nRPUSH l a b\nHSET h f 1\nZADD z 1 a\nSET n x\nPFADD p a\nXADD x 1 f v";
 
 #[test]
 fn a_command_that_changes_nothing_is_not_reported() {
@@ -33,11 +34,12 @@ fn a_command_that_changes_nothing_is_not_reported() {
         let mut db = Db::new();
         run(&mut db, &format!("{limits}\n{SETUP}"));
         let events = listen(&mut db);
-        for line in "SADD s a|SREM s c|LREM l 0 c|LINSERT l BEFORE c d|LPOP l 0|HDEL h g|HSETNX h f 2|\
+        for line in
+            "SADD s a|SREM s c|LREM l 0 c|LINSERT l BEFORE c d|LPOP l 0|HDEL h g|HSETNX h f 2|\
             ZADD z 1 a|ZADD z GT 0 a|ZREM z b|INCR n|LSET l 9 a|SET n y NX|PERSIST n|DEL none|\
             PFADD p a|SETBIT n 0 0|SORT_RO z BY nosort|HPERSIST h FIELDS 1 f|XDEL x 2|RENAME n n|\
             XGROUP CREATE x g 0|SWAPDB 0 0|GET n"
-            .split('|')
+                .split('|')
         {
             run(&mut db, line);
             assert_eq!(heard(&events), "", "{line}");
@@ -80,7 +82,10 @@ fn every_kind_of_write_is_reported_once() {
 #[test]
 fn expiry_and_eviction_are_told_apart() {
     let (mut db, clock) = db_with_clock();
-    run(&mut db, "SET a 1 PX 5\nHSET h f 1 g 2\nHPEXPIRE h 5 FIELDS 1 f\nSELECT 2\nSET b 1 PX 5\nSELECT 0");
+    run(
+        &mut db,
+        "SET a 1 PX 5\nHSET h f 1 g 2\nHPEXPIRE h 5 FIELDS 1 f\nSELECT 2\nSET b 1 PX 5\nSELECT 0",
+    );
     let events = listen(&mut db);
     clock.advance(6);
     run(&mut db, "GET a\nHLEN h");

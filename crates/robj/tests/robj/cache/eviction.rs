@@ -40,9 +40,13 @@ fn squeeze(db: &mut Db) {
 
 #[test]
 fn a_full_keyspace_refuses_only_what_may_grow() {
-    for policy in ["noeviction", "volatile-lru", "volatile-lfu", "volatile-random", "volatile-ttl"] {
+    for policy in ["noeviction", "volatile-lru", "volatile-lfu", "volatile-random", "volatile-ttl"]
+    {
         let (mut db, _) = cache(policy);
-        run(&mut db, "MSET a 1 b 2\nHSET h f 1 g 2\nHEXPIRE h 100 FIELDS 1 f\nCONFIG SET maxmemory 1");
+        run(
+            &mut db,
+            "MSET a 1 b 2\nHSET h f 1 g 2\nHEXPIRE h 100 FIELDS 1 f\nCONFIG SET maxmemory 1",
+        );
         assert_eq!([run(&mut db, "SET c 3"), run(&mut db, "INCR a")], [OOM; 2]);
         assert_eq!([run(&mut db, "GET a"), run(&mut db, "DEL b")], ["1"; 2]);
         assert_eq!(db.try_insert("c", value(1)), Err(Error::OutOfMemory));

@@ -59,11 +59,15 @@ fn a_command_is_one_use_and_the_count_follows_its_key_and_decays() {
     run(&mut db, "CONFIG SET maxmemory-policy allkeys-lfu lfu-log-factor 0");
     assert_eq!(run(&mut db, "SET k v EX 9999\nOBJECT FREQ k"), "5");
     let longer = format!("SET k {}", "v".repeat(20_000));
-    for (line, expected) in ["GETEX k PERSIST", "APPEND k longer", &longer, "EXPIRE k 9999"].into_iter().zip(6..) {
+    for (line, expected) in
+        ["GETEX k PERSIST", "APPEND k longer", &longer, "EXPIRE k 9999"].into_iter().zip(6..)
+    {
         assert_eq!(run(&mut db, &format!("{line}\nOBJECT FREQ k")), expected.to_string());
     }
     assert_eq!(run(&mut db, "RENAME k m\nMOVE m 1\nSELECT 1\nOBJECT FREQ m"), "11");
     clock.advance(3 * 60_000);
     assert_eq!(run(&mut db, "OBJECT FREQ m"), "8");
-    assert!(run(&mut db, "OBJECT IDLETIME m").starts_with("ERR An LFU maxmemory policy is selected"));
+    assert!(
+        run(&mut db, "OBJECT IDLETIME m").starts_with("ERR An LFU maxmemory policy is selected")
+    );
 }

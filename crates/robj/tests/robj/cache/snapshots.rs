@@ -100,7 +100,8 @@ fn the_file_is_the_state_at_the_start_whatever_happens_meanwhile() {
 #[test]
 fn a_snapshot_that_fails_or_is_dropped_leaves_the_old_file_and_a_usable_keyspace() {
     let folder = tempfile::tempdir().unwrap();
-    let (path, options, mut db) = (folder.path().join("dump.rdb"), SaveOptions::default(), Db::new());
+    let (path, options, mut db) =
+        (folder.path().join("dump.rdb"), SaveOptions::default(), Db::new());
     fs::write(&path, "old").unwrap();
     run(&mut db, "MSET a 1 b 2 c 3\nHSETEX h EX 100 FIELDS 1 f v");
 
@@ -119,13 +120,17 @@ fn a_snapshot_that_fails_or_is_dropped_leaves_the_old_file_and_a_usable_keyspace
     drop(db.snapshot(&path, options).unwrap());
     assert_eq!(run(&mut db, "DEL a b"), "2");
     db.check_invariants();
-    assert_eq!((fs::read(&path).unwrap(), fs::read_dir(&folder).unwrap().count()), (b"old".into(), 1));
+    assert_eq!(
+        (fs::read(&path).unwrap(), fs::read_dir(&folder).unwrap().count()),
+        (b"old".into(), 1)
+    );
 }
 
 #[test]
 fn a_snapshot_makes_no_copy_of_the_keyspace() {
     let (folder, mut db) = (tempfile::tempdir().unwrap(), Db::new());
-    let write = |db: &mut Db, n: usize| db.insert(format!("key:{n}"), Str::from(&[n as u8; 200][..]));
+    let write =
+        |db: &mut Db, n: usize| db.insert(format!("key:{n}"), Str::from(&[n as u8; 200][..]));
     db.config_mut().rdb_compression = false;
     for n in 0..20_000 {
         write(&mut db, n);

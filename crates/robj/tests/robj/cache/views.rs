@@ -14,7 +14,9 @@ fn threads_read_any_database_at_once() {
     std::thread::scope(|scope| {
         for (number, expected) in [(0, "zero"), (3, "three")] {
             let view = db.view_of(number).unwrap();
-            scope.spawn(move || assert_eq!(view.get_as::<Str>("k").unwrap().unwrap().value(), expected));
+            scope.spawn(move || {
+                assert_eq!(view.get_as::<Str>("k").unwrap().unwrap().value(), expected)
+            });
         }
     });
     assert_eq!(db.view_of(9).unwrap().keys().count(), 0);
@@ -28,13 +30,18 @@ fn expired_keys_and_fields_are_absent_in_every_form() {
     for most in [0, 512] {
         let (mut db, clock) = db_with_clock();
         db.config_mut().hash_max_listpack_entries = most;
-        run(&mut db, "SET k v PX 5\nHSETEX all PX 5 FIELDS 1 f 1\nHSET some f 1 g 2\nHPEXPIRE some 5 FIELDS 1 f");
+        run(
+            &mut db,
+            "SET k v PX 5\nHSETEX all PX 5 FIELDS 1 f 1\nHSET some f 1 g 2\nHPEXPIRE some 5 FIELDS 1 f",
+        );
         let loaded = reloaded(&db);
         clock.advance(5);
         assert_eq!(db.view().hash("some").unwrap().unwrap().iter().count(), 2);
         clock.advance(1);
         for view in [db.view(), loaded.view()] {
-            assert!(!view.contains_key("k") && view.expiry("k").is_none() && view.get("all").is_none());
+            assert!(
+                !view.contains_key("k") && view.expiry("k").is_none() && view.get("all").is_none()
+            );
             let rest = Hash::from_iter([("g", "2")]);
             assert_eq!(*view.get_as::<Hash>("some").unwrap().unwrap(), rest);
             assert_eq!(Vec::from_iter(view.iter()), [(&b"some"[..], Cow::Owned(rest.into()))]);
