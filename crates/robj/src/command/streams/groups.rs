@@ -6,7 +6,7 @@ use crate::command::out::Out;
 use crate::command::refusal::{Outcome, Refusal, SYNTAX, require};
 use crate::command::shapes::{Array, NullArray, Shape, or_empty};
 use crate::resp::Aggregate;
-use crate::stream::{Group, Pending, StreamId};
+use crate::stream::{Group, Pending, StreamError, StreamId};
 use crate::types::either::Either;
 use crate::{Db, Stream, UnixMillis, Value};
 
@@ -42,12 +42,16 @@ impl Settings {
 
 pub(in crate::command) fn create(db: &mut Db, args: &[Arg<'_>], out: &mut Out<'_>) -> Outcome {
     let settings = Settings::parse(&args[3..], "create")?;
-    let last_id = stream(db, args[0])?.map(Stream::last_id);
-    require(last_id.is_some() || settings.makes_stream, NO_KEY)?;
+    let found = stream(db, args[0])?;
+    require(found.is_some() || settings.makes_stream, NO_KEY)?;
     if args.len() > 6 {
         return Err(bad_subcommand("XGROUP", "create"));
     }
-    let id = if args[2] == b"$" { last_id.unwrap_or(StreamId::MIN) } else { ids::exact(args[2])? };
+    let last_id = found.map_or(StreamId::MIN, Stream::last_id);
+    let id = if args[2] == b"$" { last_id } else { ids::exact(args[2])? };
+    if found.is_some_and(|stream| stream.group(args[1]).is_some()) {
+        return Err(StreamError::GroupExists.into());
+    }
     out.reply(db.upsert(args[0], Stream::new, |stream, config| {
         stream.create_group(args[1], id)?;
         stream.seek_group(args[1], id, settings.entries_read, config)

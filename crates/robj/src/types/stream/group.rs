@@ -209,6 +209,11 @@ impl Group {
         });
     }
 
+    #[inline]
+    pub(super) fn is_pending(&self, id: StreamId) -> bool {
+        self.pending.len() > 0 && self.pending.search(&id).is_ok()
+    }
+
     /// Forgets the pending entry `id`, and tells whether there was one.
     #[inline]
     pub(super) fn acknowledge(&mut self, id: StreamId) -> bool {

@@ -9,7 +9,7 @@ use super::map::{Map, Part, Position};
 use super::node::{Node, Record, View};
 use super::rules::Rules;
 use super::validate::{Flaw, require, validate};
-use super::{NewId, Range, StreamError, StreamId};
+use super::{NewId, Range, StreamError, StreamId, radix};
 use crate::{Config, Profile};
 
 /// The most bytes of fields and values in one entry, and the size at which any node is full.
@@ -36,6 +36,8 @@ pub(crate) struct History {
 pub(crate) struct Log {
     /// By master ID. Trimming by ID can leave a node that has only tombstones.
     pub(super) nodes: Map<StreamId, Node>,
+    /// The nodes that a server's radix tree would have, besides its root.
+    radix_growth: usize,
     pub(super) len: usize,
     /// By how much the length in a file was above the number of entries. Early builds of Redis 5
     /// wrote such files, and Redis goes on reporting their length.
@@ -127,14 +129,29 @@ impl Log {
             self.nodes.update(last, Node::seal);
             self.nodes.at(last).1.heap_bytes()
         });
-        self.nodes.insert(master, Node::new(fields, (size + size / 8).min(MAX_RESERVED)));
+        self.insert_node(master, Node::new(fields, (size + size / 8).min(MAX_RESERVED)));
         self.nodes.last().expect("a node was just added")
+    }
+
+    fn insert_node(&mut self, master: StreamId, node: Node) {
+        self.radix_growth += radix::growth(&self.nodes, master);
+        self.nodes.insert(master, node);
+    }
+
+    pub(super) fn remove_node(&mut self, position: Position) {
+        let master = self.nodes.at(position).0;
+        self.nodes.remove_at(position);
+        self.radix_growth -= radix::growth(&self.nodes, master);
+    }
+
+    pub(crate) fn radix_tree_nodes(&self) -> usize {
+        1 + self.radix_growth
     }
 
     pub(super) fn remove(&mut self, id: StreamId) -> bool {
         let Some((position, Record { offset, .. })) = self.find(id) else { return false };
         if self.nodes.at(position).1.live() == 1 {
-            self.nodes.remove_at(position);
+            self.remove_node(position);
         } else {
             self.nodes.update(position, |node| node.bury(offset));
         }
@@ -160,7 +177,7 @@ impl Log {
         self.history.last_id = id;
         // Such a node has only tombstones. A new entry in it would be below its master ID.
         while let Some(last) = self.nodes.last().filter(|&last| self.nodes.at(last).0 > id) {
-            self.nodes.remove_at(last);
+            self.remove_node(last);
         }
     }
 
@@ -171,6 +188,8 @@ impl Log {
 
     pub(super) fn check_invariants(&self) {
         self.nodes.check_invariants();
+        let masters = Vec::from_iter(self.nodes().map(|(master, _)| master));
+        assert_eq!(self.radix_tree_nodes(), radix::count(&masters, 0));
         let mut previous = None;
         for (master, node) in self.nodes.iter() {
             previous = validate(*master, node.list().as_view(), previous).expect("a valid node");
@@ -205,12 +224,11 @@ impl Loading {
     }
 
     pub(crate) fn push_node(&mut self, master: StreamId, list: Listpack) -> Result<(), Flaw> {
-        let nodes = &mut self.log.nodes;
-        require(nodes.ceiling(&master).is_none(), "order of stream nodes")?;
+        require(self.log.nodes.ceiling(&master).is_none(), "order of stream nodes")?;
         self.last_entry_id = validate(master, list.as_view(), self.last_entry_id)?;
         let node = Node::adopt(list);
         self.log.len += node.live();
-        nodes.insert(master, node);
+        self.log.insert_node(master, node);
         Ok(())
     }
 

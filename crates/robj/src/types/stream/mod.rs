@@ -12,7 +12,6 @@ mod lag;
 pub(crate) mod log;
 mod map;
 mod node;
-#[cfg(feature = "command")]
 mod radix;
 mod range;
 pub(crate) mod rules;

@@ -31,14 +31,16 @@ impl References {
             Self::Delete => {
                 let mut next = groups.first();
                 while let Some(position) = next {
-                    groups.update(position, |group| group.acknowledge(id));
+                    if groups.at(position).1.is_pending(id) {
+                        groups.update(position, |group| group.acknowledge(id));
+                    }
                     next = groups.after(position);
                 }
                 true
             }
-            Self::Acknowledged => groups.iter().all(|(_, group)| {
-                id <= group.last_delivered_id && group.pending.get(&id).is_none()
-            }),
+            Self::Acknowledged => groups
+                .iter()
+                .all(|(_, group)| id <= group.last_delivered_id && !group.is_pending(id)),
         }
     }
 }
@@ -177,7 +179,7 @@ impl Repr {
                 next = self.log.nodes.after(position);
                 continue;
             }
-            self.log.nodes.remove_at(position);
+            self.log.remove_node(position);
             next = self.log.nodes.ceiling(&master);
         }
         if self.log.len < before || self.log.len == 0 {
