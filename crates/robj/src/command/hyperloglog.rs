@@ -86,7 +86,7 @@ fn debug(counter: &mut HyperLogLog<&mut Str>, subcommand: Arg<'_>, out: &mut Out
     if subcommand.is("getreg") {
         counter.make_dense()?;
         let union = Union::of(counter)?;
-        out.reply(Array(union.registers().iter().map(|&value| i64::from(value))))
+        out.reply(Array(union.registers().map(i64::from)))
     } else if subcommand.is("decode") {
         let runs = counter.runs()?.ok_or(Refusal::new("ERR HLL encoding is not sparse"))?;
         let describe = |run| match run {
@@ -114,7 +114,7 @@ pub(super) fn pfselftest(_: &mut Db, _: &[Arg<'_>], out: &mut Out<'_>) -> Outcom
     for count in (0..=5).map(|digits| 10_i64.pow(digits)) {
         sparse.insert_all(count / 10..count, &config)?;
         dense.insert_all(count / 10..count, &config)?;
-        let agree = Union::of(&sparse)?.registers() == Union::of(&dense)?.registers()
+        let agree = Union::of(&sparse)?.registers().eq(Union::of(&dense)?.registers())
             && sparse.count()? == dense.count()?;
         require(agree, Refusal::new("ERR TESTFAILED dense/sparse disagree"))?;
         let allowed = 6.0 * 1.04 / (REGISTERS as f64).sqrt() * count as f64;

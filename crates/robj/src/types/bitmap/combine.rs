@@ -1,10 +1,9 @@
 //! Combining bitmaps.
 //!
-//! The result is made a block at a time. A block starts as a copy of one source, and stays in the
-//! nearest cache while the others are folded into it. So each source is read once, and the result
-//! is written once.
+//! The result is made a piece at a time. A piece stays in vector registers while the same piece of
+//! every source is folded into it. So each source is read once, and all of them load side by side.
 
-use sds::{Sds, Text};
+use sds::Sds;
 
 use crate::Str;
 use crate::types::simd;
@@ -31,89 +30,100 @@ pub enum Operation {
     One,
 }
 
-const BLOCK: usize = 4096;
+const PIECE: usize = 256;
+type Piece = [u8; PIECE];
 
-/// Changes each byte of `block` by the byte of `source` beside it, as far as there is one.
+/// The bytes that are gathered before they are appended to the result.
+const BLOCK: usize = 16 * PIECE;
+
+/// Among this many sources, looking for those that have ended costs more than it saves.
+const FEW: usize = 8;
+
+/// Calls `visit` on the piece at `start` of each source, padded with zeros.
 #[inline(always)]
-fn fold(block: &mut [u8], source: &[u8], operation: impl Fn(u8, u8) -> u8) {
-    for (byte, &other) in block.iter_mut().zip(source) {
-        *byte = operation(*byte, other);
+fn each_piece(sources: &[&[u8]], start: usize, mut visit: impl FnMut(&Piece)) {
+    for source in sources {
+        let (rest, mut padded) = (source.get(start..).unwrap_or_default(), None);
+        visit(rest.first_chunk().unwrap_or_else(|| {
+            let piece = padded.insert([0; PIECE]);
+            piece[..rest.len()].copy_from_slice(rest);
+            piece
+        }));
     }
 }
 
-/// As [`fold`] with `&`, for a source that goes on as zeros.
 #[inline(always)]
-fn intersect(block: &mut [u8], source: &[u8]) {
-    fold(block, source, |a, b| a & b);
-    if let Some(rest) = block.get_mut(source.len()..) {
-        rest.fill(0);
-    }
-}
-
-impl Operation {
-    /// The source that a block starts as.
-    fn seed(self) -> usize {
-        usize::from(matches!(self, Self::Diff1 | Self::AndOr))
-    }
-
-    /// Finishes a `block` that is a copy of the seed. `parts` are the same block of every source.
-    #[inline(always)]
-    fn finish<'a>(self, block: &mut [u8], mut parts: impl Iterator<Item = &'a [u8]>) {
-        let first = parts.next().unwrap_or_default();
-        let others = parts.skip(self.seed());
-        if self == Self::One {
-            return keep_single_bits(block, others);
-        }
-        for part in others {
-            match self {
-                Self::And => intersect(block, part),
-                Self::Xor => fold(block, part, |a, b| a ^ b),
-                Self::Diff => fold(block, part, |a, b| a & !b),
-                _ => fold(block, part, |a, b| a | b),
+fn fold(
+    mut piece: Piece,
+    sources: &[&[u8]],
+    start: usize,
+    operation: impl Fn(u8, u8) -> u8,
+) -> Piece {
+    each_piece(
+        sources,
+        start,
+        #[inline(always)]
+        |other| {
+            for (byte, &other) in piece.iter_mut().zip(other) {
+                *byte = operation(*byte, other);
             }
-        }
-        match self {
-            Self::Diff1 => fold(block, first, |a, b| a & !b),
-            Self::AndOr => intersect(block, first),
-            Self::Not => {
-                for byte in block {
-                    *byte = !*byte;
-                }
+        },
+    );
+    piece
+}
+
+#[inline(always)]
+fn single_bits(sources: &[&[u8]], start: usize) -> Piece {
+    let (mut single, mut seen) = ([0; PIECE], [0; PIECE]);
+    each_piece(
+        sources,
+        start,
+        #[inline(always)]
+        |other| {
+            for ((single, seen), &byte) in single.iter_mut().zip(&mut seen).zip(other) {
+                *single = (*single & !byte) | (byte & !*seen);
+                *seen |= byte;
             }
-            _ => {}
-        }
+        },
+    );
+    single
+}
+
+/// Writes the piece of the result at `start`. There is at least one source.
+#[inline(always)]
+fn write_piece(piece: &mut Piece, operation: Operation, all: &[&[u8]], start: usize) {
+    const ZEROS: Piece = [0; PIECE];
+    const ONES: Piece = [0xff; PIECE];
+    let (and, or, and_not) = (|a, b| a & b, |a, b| a | b, |a, b: u8| a & !b);
+    let (first, others) = all.split_at(1);
+    match operation {
+        Operation::And => *piece = fold(ONES, all, start, and),
+        Operation::Or => *piece = fold(ZEROS, all, start, or),
+        Operation::Xor => *piece = fold(ZEROS, all, start, |a, b| a ^ b),
+        Operation::Not => *piece = fold(ONES, all, start, and_not),
+        Operation::Diff => *piece = fold(fold(ZEROS, first, start, or), others, start, and_not),
+        Operation::Diff1 => *piece = fold(fold(ZEROS, others, start, or), first, start, and_not),
+        Operation::AndOr => *piece = fold(fold(ZEROS, others, start, or), first, start, and),
+        Operation::One => *piece = single_bits(all, start),
     }
 }
 
 #[inline(always)]
-fn keep_single_bits<'a>(block: &mut [u8], others: impl Iterator<Item = &'a [u8]>) {
-    let mut repeated = [0; BLOCK];
-    for part in others {
-        for ((seen, repeated), &byte) in block.iter_mut().zip(&mut repeated).zip(part) {
-            *repeated |= *seen & byte;
-            *seen |= byte;
-        }
-    }
-    fold(block, &repeated, |seen, repeated| seen & !repeated);
-}
-
-#[inline(always)]
-fn combine(operation: Operation, sources: &mut Vec<Text<'_>>) -> Sds {
+fn combine(operation: Operation, mut sources: Vec<&[u8]>) -> Sds {
     let len = sources.iter().map(|source| source.len()).max().unwrap_or(0);
-    let mut result = Sds::with_capacity(len);
+    let (mut result, mut block) = (Sds::with_capacity(len), [[0; PIECE]; BLOCK / PIECE]);
     for start in (0..len).step_by(BLOCK) {
         let end = len.min(start + BLOCK);
-        // Sources that have ended all act alike, so many short ones do not slow down a long one.
-        let mut ended = 0;
-        sources.retain(|source| {
-            ended += usize::from(source.len() <= start);
-            source.len() > start || ended <= 2
-        });
-        let parts =
-            sources.iter().map(|source| &source[start.min(source.len())..end.min(source.len())]);
-        result.extend_from_slice(parts.clone().nth(operation.seed()).unwrap_or_default());
-        result.extend_from_slice(&[0; BLOCK][..end - result.len()]);
-        operation.finish(&mut result[start..], parts);
+        for (piece, start) in block.iter_mut().zip((start..end).step_by(PIECE)) {
+            // Sources that have ended act alike, so many short ones need not slow down a long one.
+            // Keeping the first such keeps the first source.
+            if sources.len() > FEW {
+                let mut is_first = true;
+                sources.retain(|source| source.len() > start || std::mem::take(&mut is_first));
+            }
+            write_piece(piece, operation, &sources, start);
+        }
+        result.extend_from_slice(&block.as_flattened()[..end - start]);
     }
     result
 }
@@ -123,10 +133,11 @@ impl Str {
     /// and shorter ones count as padded with zeros.
     #[doc(alias = "BITOP")]
     pub fn combine(operation: Operation, sources: &[&Self]) -> Self {
-        let mut sources = Vec::from_iter(sources.iter().map(|source| source.value().to_text()));
+        let texts = Vec::from_iter(sources.iter().map(|source| source.value().to_text()));
+        let sources = Vec::from_iter(texts.iter().map(|text| &text[..]));
         Self::raw(simd::widest(
             #[inline(always)]
-            || combine(operation, &mut sources),
+            || combine(operation, sources),
         ))
     }
 }

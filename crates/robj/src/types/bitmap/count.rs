@@ -4,12 +4,23 @@
 //! cheap one, so this uses the method of Harley and Seal. Each bit position keeps a small binary
 //! counter, whose digits lie in the words `ones`, `twos`, `fours` and `eights`. Logic gates add two
 //! words into a digit at once. Only the carry out of the top needs counting: one word in sixteen.
+//!
+//! That is faster than memory. So the bytes are read as four streams, each a quarter of them, and
+//! each is prefetched a little ahead. Four streams keep more loads in flight than one does.
 
 use crate::types::simd;
 
 /// Words that are worked on side by side.
 const LANES: usize = 8;
 const ROW: usize = 8 * LANES;
+
+/// The rows that are taken from one stream at a time.
+type Rows = [[u8; ROW]; 4];
+
+const STREAMS: usize = 4;
+
+/// How many turns ahead a stream is prefetched.
+const AHEAD: usize = 2;
 
 /// Adds the bits of `a` and `b` to `digit`, and returns the carries.
 #[inline(always)]
@@ -32,7 +43,7 @@ struct Counters {
 impl Counters {
     /// Adds one word of each of four rows, and returns the carries that are worth four.
     #[inline(always)]
-    fn add_four(&mut self, rows: &[[u8; ROW]], lane: usize) -> u64 {
+    fn add_four(&mut self, rows: &Rows, lane: usize) -> u64 {
         let word = |row: usize| u64::from_ne_bytes(rows[row].as_chunks().0[lane]);
         let first = add(&mut self.ones[lane], word(0), word(1));
         let second = add(&mut self.ones[lane], word(2), word(3));
@@ -41,8 +52,8 @@ impl Counters {
 
     /// As [`add_four`](Self::add_four), for eight rows.
     #[inline(always)]
-    fn add_eight(&mut self, rows: &[[u8; ROW]], lane: usize) -> u64 {
-        let (first, second) = (self.add_four(rows, lane), self.add_four(&rows[4..], lane));
+    fn add_eight(&mut self, rows: [&Rows; 2], lane: usize) -> u64 {
+        let (first, second) = (self.add_four(rows[0], lane), self.add_four(rows[1], lane));
         add(&mut self.fours[lane], first, second)
     }
 }
@@ -52,13 +63,22 @@ fn count_words(words: impl IntoIterator<Item = u64>) -> u64 {
     words.into_iter().map(|word| u64::from(word.count_ones())).sum()
 }
 
+/// Counts four streams of equal length, which lie end to end in `all`.
 #[inline(always)]
-fn count_blocks(blocks: &[[[u8; ROW]; 16]]) -> u64 {
+fn count_streams(all: &[Rows]) -> u64 {
     let (mut counters, mut sixteens) = (Counters::default(), [0; LANES]);
-    for rows in blocks {
+    let turns = all.len() / STREAMS;
+    for turn in 0..turns {
+        let at = |stream: usize| stream * turns + turn;
+        for stream in 0..STREAMS {
+            for row in &all[(at(stream) + AHEAD).min(all.len() - 1)] {
+                dict::raw::prefetch(row);
+            }
+        }
+        let (a, b, c, d) = (&all[at(0)], &all[at(1)], &all[at(2)], &all[at(3)]);
         for (lane, sixteens) in sixteens.iter_mut().enumerate() {
-            let first = counters.add_eight(rows, lane);
-            let second = counters.add_eight(&rows[8..], lane);
+            let first = counters.add_eight([a, b], lane);
+            let second = counters.add_eight([c, d], lane);
             *sixteens += u64::from(add(&mut counters.eights[lane], first, second).count_ones());
         }
     }
@@ -69,10 +89,11 @@ fn count_blocks(blocks: &[[[u8; ROW]; 16]]) -> u64 {
 
 #[inline(always)]
 fn count_bytes(bytes: &[u8]) -> u64 {
-    let blocks = bytes.as_chunks().0.as_chunks().0;
-    let (words, tail) = bytes[size_of_val(blocks)..].as_chunks();
-    let in_blocks = if blocks.is_empty() { 0 } else { count_blocks(blocks) };
-    in_blocks
+    let rows: &[Rows] = bytes.as_chunks().0.as_chunks().0;
+    let streams = &rows[..rows.len() / STREAMS * STREAMS];
+    let (words, tail) = bytes[size_of_val(streams)..].as_chunks();
+    let in_streams = if streams.is_empty() { 0 } else { count_streams(streams) };
+    in_streams
         + count_words(words.iter().map(|&word| u64::from_ne_bytes(word)))
         + count_words(tail.iter().map(|&byte| byte.into()))
 }

@@ -16,6 +16,10 @@ pub(super) const LEN: usize = REGISTERS / 4 * 3;
 
 const MASK: u8 = 0x3f;
 
+/// A byte for each register: all the `a`, then all the `b`, `c` and `d`. In that order, vector
+/// instructions need not shuffle them together.
+pub(super) type Planes = [[u8; REGISTERS / 4]; 4];
+
 /// Raises a register, and tells whether it was lower.
 #[inline]
 pub(super) fn raise(packed: &mut [u8], Observation { index, rank }: Observation) -> bool {
@@ -29,35 +33,31 @@ pub(super) fn raise(packed: &mut [u8], Observation { index, rank }: Observation)
     old < rank
 }
 
-/// Raises each of `registers` to its value in `packed`.
-pub(super) fn unpack_greater(packed: &[u8; LEN], registers: &mut [u8; REGISTERS]) {
+/// Raises each register of `planes` to its value in `packed`.
+pub(super) fn unpack_greater(packed: &[u8; LEN], planes: &mut Planes) {
     simd::widest(
         #[inline(always)]
         || {
-            for (four, &[x, y, z]) in
-                registers.as_chunks_mut().0.iter_mut().zip(packed.as_chunks().0)
-            {
-                let [a, b, c, d] = *four;
-                *four = [
-                    a.max(x & MASK),
-                    b.max((x >> 6 | y << 2) & MASK),
-                    c.max((y >> 4 | z << 4) & MASK),
-                    d.max(z >> 2),
-                ];
+            let [a, b, c, d] = planes;
+            for (group, &[x, y, z]) in packed.as_chunks().0.iter().enumerate() {
+                a[group] = a[group].max(x & MASK);
+                b[group] = b[group].max((x >> 6 | y << 2) & MASK);
+                c[group] = c[group].max((y >> 4 | z << 4) & MASK);
+                d[group] = d[group].max(z >> 2);
             }
         },
     );
 }
 
-/// Writes all of `registers` into `packed`.
-pub(super) fn pack(registers: &[u8; REGISTERS], packed: &mut [u8]) {
+/// Writes every register of `planes` into `packed`.
+pub(super) fn pack(planes: &Planes, packed: &mut [u8]) {
     simd::widest(
         #[inline(always)]
         || {
-            for (group, &[a, b, c, d]) in
-                packed.as_chunks_mut().0.iter_mut().zip(registers.as_chunks().0)
-            {
-                *group = [a | b << 6, b >> 2 | c << 4, c >> 4 | d << 2];
+            for (group, bytes) in packed[..LEN].as_chunks_mut().0.iter_mut().enumerate() {
+                let (a, b, c, d) =
+                    (planes[0][group], planes[1][group], planes[2][group], planes[3][group]);
+                *bytes = [a | b << 6, b >> 2 | c << 4, c >> 4 | d << 2];
             }
         },
     );

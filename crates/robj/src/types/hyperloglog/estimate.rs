@@ -11,9 +11,11 @@
 //!
 //! The floating-point steps are taken in the servers' order, so that each rounding is theirs.
 
+use std::iter::Sum;
+
 use super::element::MAX_RANK;
-use super::sparse::Run;
-use super::{REGISTERS, STALE};
+use super::{REGISTERS, STALE, sparse};
+use crate::Error;
 use crate::types::simd;
 
 const M: f64 = REGISTERS as f64;
@@ -22,15 +24,14 @@ const M: f64 = REGISTERS as f64;
 pub(super) struct Histogram([u32; 64]);
 
 impl Histogram {
-    pub(super) fn of_runs(runs: impl Iterator<Item = Run>) -> Self {
+    pub(super) fn of_runs(runs: &[u8]) -> Result<Self, Error> {
         let mut counts = [0; 64];
-        for run in runs {
-            counts[usize::from(run.value())] += run.len() as u32;
-        }
-        Self(counts)
+        sparse::each_value(runs, |_, value| counts[usize::from(value % 64)] += 1)?;
+        counts[0] = REGISTERS as u32 - counts[1..].iter().sum::<u32>();
+        Ok(Self(counts))
     }
 
-    fn of_registers(registers: &[u8; REGISTERS]) -> Self {
+    fn of_registers(registers: &[u8]) -> Self {
         let mut counts = [0; 64];
         for &value in registers {
             counts[usize::from(value)] += 1;
@@ -52,24 +53,40 @@ impl Histogram {
 /// A histogram has to be counted one register at a time. But while no register is above 39, which
 /// takes hundreds of billions of elements, every partial sum is exact in an `f64`. The order of the
 /// additions then does not matter, and they can be done on integers, side by side.
-pub(super) fn of_registers(registers: &[u8; REGISTERS]) -> u64 {
+pub(super) fn of_registers(registers: &[u8]) -> u64 {
     const EXACT_UP_TO: u8 = 39;
-    const ONE: u64 = 1 << EXACT_UP_TO;
-    let (greatest, zeros, sum) = simd::widest(
+    simd::widest(
         #[inline(always)]
         || {
-            let values = || registers.iter().copied();
-            (
-                values().fold(0, u8::max),
-                values().map(|value| u16::from(value == 0)).sum::<u16>(),
-                values().map(|value| ONE >> (value % 64)).sum::<u64>(),
-            )
+            let greatest = registers.iter().copied().fold(0, u8::max);
+            if greatest > EXACT_UP_TO {
+                return Histogram::of_registers(registers).estimate();
+            }
+            let zeros = sum_of(registers, |value| u8::from(value == 0));
+            let high = if greatest > SPAN { sum_of_span(registers, SPAN) } else { 0.0 };
+            finish(sum_of_span(registers, 0) + high, zeros as u32)
         },
-    );
-    if greatest > EXACT_UP_TO {
-        return Histogram::of_registers(registers).estimate();
+    )
+}
+
+/// Adds up a `term` of each register. Sums of 128 terms fit in the narrow lanes of `T`.
+#[inline(always)]
+fn sum_of<T: Sum + Into<u64>>(registers: &[u8], term: impl Fn(u8) -> T) -> u64 {
+    let mut total = 0;
+    for group in registers.as_chunks::<128>().0 {
+        total += group.iter().map(|&value| term(value)).sum::<T>().into();
     }
-    finish((sum - u64::from(zeros) * ONE) as f64 / ONE as f64, zeros.into())
+    total
+}
+
+/// How many values have powers of two that can be added in 32 bits, 128 at a time.
+const SPAN: u8 = 25;
+
+/// `Σ 1 / 2^value`, over the registers whose values are among the [`SPAN`] after `before`.
+#[inline(always)]
+fn sum_of_span(registers: &[u8], before: u8) -> f64 {
+    let term = |value: u8| 1_u32 << (SPAN - 1) >> value.wrapping_sub(before + 1).min(SPAN);
+    sum_of(registers, term) as f64 / (1_u64 << (before + SPAN)) as f64
 }
 
 /// Takes all of the denominator but the term for the registers that are 0.
@@ -112,7 +129,7 @@ fn the_integer_sum_gives_the_estimate_of_the_histogram() {
     let mut draw = testkit::Draw::new(1);
     for least in 0..45 {
         let spread = 1 + draw.below(20);
-        let registers = std::array::from_fn(|_| (least + draw.below(spread)) as u8);
+        let registers: [_; REGISTERS] = std::array::from_fn(|_| (least + draw.below(spread)) as u8);
         assert_eq!(of_registers(&registers), Histogram::of_registers(&registers).estimate());
     }
 }

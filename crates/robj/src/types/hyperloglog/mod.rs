@@ -18,6 +18,7 @@
 mod dense;
 mod element;
 mod estimate;
+mod seek;
 mod sparse;
 mod union;
 
@@ -27,9 +28,10 @@ use sds::{AsValue, Sds, Value};
 
 use self::element::Observation;
 use self::estimate::Histogram;
+use self::seek::Place;
+use self::sparse::Raised;
 #[cfg(feature = "command")]
 pub(crate) use self::sparse::Run;
-use self::sparse::{Place, Raised};
 pub use self::union::Union;
 pub use crate::error::HyperLogLogError;
 use crate::{Config, Error, Object, Str};
@@ -155,7 +157,7 @@ impl<S: Borrow<Str>> HyperLogLog<S> {
     pub fn count(&self) -> Result<u64, Error> {
         match (self.cached_count(), self.body()) {
             (Some(count), _) => Ok(count),
-            (None, Body::Sparse(runs)) => Ok(Histogram::of_runs(sparse::runs(runs)?).estimate()),
+            (None, Body::Sparse(runs)) => Ok(Histogram::of_runs(runs)?.estimate()),
             (None, Body::Dense(_)) => Ok(Union::of(self)?.count()),
         }
     }
@@ -312,7 +314,7 @@ impl<S: BorrowMut<Str>> HyperLogLog<S> {
             *text = longer;
         }
         text[FORM_AT] = Form::Dense as u8;
-        dense::pack(registers.registers(), &mut text[HEADER..]);
+        dense::pack(&registers.planes, &mut text[HEADER..]);
     }
 }
 

@@ -12,11 +12,12 @@
 //! The same registers can be written in many ways. [`raise`] splits and joins runs just where a
 //! server does, so the same elements in the same order give the same bytes.
 
-use std::iter;
+use std::hint::select_unpredictable;
 
 use sds::Sds;
 
 use super::element::Observation;
+use super::seek::{Found, Place};
 use super::{HEADER, HyperLogLogError, REGISTERS};
 use crate::Error;
 
@@ -32,11 +33,6 @@ pub(crate) enum Run {
     Values(u8, usize),
 }
 
-#[inline(always)]
-fn starts_long_zeros(byte: u8) -> bool {
-    byte & 0xc0 == 0x40
-}
-
 impl Run {
     fn new(value: u8, len: usize) -> Self {
         match (value, len) {
@@ -46,16 +42,22 @@ impl Run {
         }
     }
 
+    /// The run that starts with `first`. Only long zeros use `second`.
+    #[inline]
+    const fn of_bytes(first: u8, second: u8) -> Self {
+        let low = first as usize & 0x3f;
+        match first {
+            0x80.. => Self::Values((first >> 2 & 0x1f) + 1, low % MAX_VALUES + 1),
+            0x40.. => Self::LongZeros((low << 8 | second as usize) + 1),
+            _ => Self::ShortZeros(low + 1),
+        }
+    }
+
     /// The run at `at`, unless the bytes end first.
     #[inline]
-    fn read(runs: &[u8], at: usize) -> Option<Self> {
-        let byte = *runs.get(at)?;
-        let low = usize::from(byte & 0x3f);
-        Some(match byte {
-            0x80.. => Self::Values((byte >> 2 & 0x1f) + 1, low % MAX_VALUES + 1),
-            0x40.. => Self::LongZeros((low << 8 | usize::from(*runs.get(at + 1)?)) + 1),
-            _ => Self::ShortZeros(low + 1),
-        })
+    pub(super) fn read(runs: &[u8], at: usize) -> Option<Self> {
+        let run = Self::of_bytes(*runs.get(at)?, runs.get(at + 1).copied().unwrap_or(0));
+        (at + run.size() <= runs.len()).then_some(run)
     }
 
     /// Writes the run at the start of `room`.
@@ -71,92 +73,26 @@ impl Run {
 
     /// The number of registers.
     #[inline]
-    pub(super) fn len(self) -> usize {
+    pub(super) const fn len(self) -> usize {
         let (Self::ShortZeros(len) | Self::LongZeros(len) | Self::Values(_, len)) = self;
         len
     }
 
     #[inline]
-    pub(super) fn value(self) -> u8 {
+    const fn value(self) -> u8 {
         if let Self::Values(value, _) = self { value } else { 0 }
     }
 
     /// The number of bytes.
     #[inline]
-    fn size(self) -> usize {
+    pub(super) fn size(self) -> usize {
         1 + usize::from(matches!(self, Self::LongZeros(_)))
     }
 }
 
-/// Where a run starts.
-#[derive(Clone, Copy)]
-pub(super) struct Place {
-    /// The offset from the first run.
-    at: usize,
-    register: usize,
-}
-
-impl Place {
-    pub(super) const FIRST: Self = Self { at: 0, register: 0 };
-
-    /// Moves on to the run that holds register `index`, or to the end of the whole runs.
-    #[inline]
-    fn seek(mut self, runs: &[u8], index: usize) -> Self {
-        while self.at < BEHIND && self.step(runs, index) {}
-        while let Some(window) =
-            self.at.checked_sub(BEHIND).and_then(|from| runs[from..].first_chunk())
-            && let Some((size, len)) = measure_block(window)
-            && self.register + len <= index
-        {
-            self = Self { at: self.at + size, register: self.register + len };
-        }
-        while self.step(runs, index) {}
-        self
-    }
-
-    /// Moves past one run if it ends before register `index`, and tells whether it did.
-    #[inline]
-    fn step(&mut self, runs: &[u8], index: usize) -> bool {
-        match Run::read(runs, self.at) {
-            Some(run) if self.register + run.len() <= index => {
-                *self = Self { at: self.at + run.size(), register: self.register + run.len() };
-                true
-            }
-            _ => false,
-        }
-    }
-}
-
-/// The bytes that [`measure_block`] reads side by side, and how many before them it looks at.
-const BLOCK: usize = 32;
-const BEHIND: usize = 2;
-
-/// The bytes and the registers of the runs that start in a block, which itself starts with one.
-///
-/// A plain walk must read each run to find the next, since the second byte of long zeros can look
-/// like anything. But a byte is such a second byte just if the one before it looks like long zeros
-/// and the one before that does not. So every byte can be judged alone. The rule fails only where
-/// three in a row look like long zeros, which no server writes; then this returns `None`.
-#[inline]
-fn measure_block(window: &[u8; BEHIND + BLOCK + 1]) -> Option<(usize, usize)> {
-    let looks_long = |at: usize| starts_long_zeros(window[at]);
-    let is_second = |at: usize| looks_long(at - 1) & !looks_long(at - 2);
-    let (mut len, mut high, mut is_ambiguous) = (0_u16, 0_u16, false);
-    for at in BEHIND..BEHIND + BLOCK {
-        let (byte, is_long) = (window[at], looks_long(at));
-        let short = if byte >= 0x80 { byte & 3 } else { byte };
-        let low = if is_long { window[at + 1] } else { short };
-        len += if is_second(at) { 0 } else { u16::from(low) + 1 };
-        high += u16::from(if is_long & !is_second(at) { byte & 0x3f } else { 0 });
-        is_ambiguous |= is_long & looks_long(at - 1) & looks_long(at - 2);
-    }
-    let size = BLOCK + usize::from(is_second(BEHIND + BLOCK));
-    (!is_ambiguous).then_some((size, usize::from(len) + (usize::from(high) << 8)))
-}
-
 /// Checks that `runs` cover every register and no more. It reads at most 32 KiB of them.
 pub(super) fn check(runs: &[u8]) -> Result<(), Error> {
-    match Place::FIRST.seek(runs, REGISTERS) {
+    match Place::FIRST.seek(runs, REGISTERS).place {
         Place { at, register: REGISTERS } if at == runs.len() => Ok(()),
         Place { at, register } => {
             Err(HyperLogLogError::Damaged { offset: HEADER + at, registers: register }.into())
@@ -165,14 +101,45 @@ pub(super) fn check(runs: &[u8]) -> Result<(), Error> {
 }
 
 /// Checks `runs`, and reads them.
+#[cfg(feature = "command")]
 pub(super) fn runs(runs: &[u8]) -> Result<impl Iterator<Item = Run>, Error> {
     check(runs)?;
     let mut at = 0;
-    Ok(iter::from_fn(move || {
+    Ok(std::iter::from_fn(move || {
         let run = Run::read(runs, at)?;
         at += run.size();
         Some(run)
     }))
+}
+
+/// Checks `runs`, and calls `visit` with the index and the value of each register that is not 0. It
+/// also calls it with the value 0 and indexes up to `REGISTERS`, so that it has no branch to guess.
+#[inline]
+pub(super) fn each_value(runs: &[u8], mut visit: impl FnMut(usize, u8)) -> Result<(), Error> {
+    /// For a byte that starts a run: its value, and the registers that this byte accounts for.
+    const FIRST_BYTES: [(u8, u16); 256] = {
+        let (mut table, mut byte) = ([(0, 0); 256], 0);
+        while byte < table.len() {
+            let run = Run::of_bytes(byte as u8, 0);
+            table[byte] = (run.value(), run.len() as u16);
+            byte += 1;
+        }
+        table
+    };
+    check(runs)?;
+    let (mut index, mut is_second) = (0, false);
+    for &byte in runs {
+        let (value, len) =
+            select_unpredictable(is_second, (0, byte.into()), FIRST_BYTES[usize::from(byte)]);
+        visit(index, value);
+        let others = select_unpredictable(value > 0, len.into(), 0);
+        for other in 1..others {
+            visit(index + other, value);
+        }
+        index += usize::from(len);
+        is_second = !is_second & (byte >> 6 == 1);
+    }
+    Ok(())
 }
 
 /// Whether [`raise`] raised a register.
@@ -191,8 +158,8 @@ pub(super) fn raise(text: &mut Sds, seen: Observation, near: &mut Place, max_len
     if rank > MAX_VALUE {
         return Raised::DoesNotFit;
     }
-    let start = if near.register <= index { *near } else { Place::FIRST };
-    let place = start.seek(runs, index);
+    let is_before = Run::read(runs, near.at).is_some_and(|run| near.register + run.len() <= index);
+    let Found { place, previous } = if is_before { *near } else { Place::FIRST }.seek(runs, index);
     let old = Run::read(runs, place.at).expect("the runs cover every register");
     if old.value() >= rank {
         return Raised::No;
@@ -211,11 +178,7 @@ pub(super) fn raise(text: &mut Sds, seen: Observation, near: &mut Place, max_len
         return Raised::DoesNotFit;
     }
 
-    *near = match place.register.checked_sub(1) {
-        Some(previous) if start.at < place.at => start.seek(runs, previous),
-        Some(previous) => Place::FIRST.seek(runs, previous),
-        None => place,
-    };
+    *near = previous;
     splice(text, HEADER + place.at, old.size(), &new[..size]);
     join_values(text, near.at);
     Raised::Yes
@@ -248,23 +211,5 @@ fn join_values(text: &mut Sds, mut at: usize) {
             (Some(run), _) => at += run.size(),
             (None, _) => return,
         }
-    }
-}
-
-#[test]
-fn seeking_by_blocks_ends_where_a_plain_walk_does() {
-    let mut draw = testkit::Draw::new(1);
-    for _ in 0..3000 {
-        let (len, rarity) = (draw.below(200), draw.pick(&[2, 6, 40]));
-        let mut runs = draw.bytes(len);
-        for byte in &mut runs {
-            if starts_long_zeros(*byte) && !draw.one_in(rarity) {
-                *byte |= 0x80;
-            }
-        }
-        let (mut plain, index) = (Place::FIRST, draw.below(60_000));
-        while plain.step(&runs, index) {}
-        let fast = Place::FIRST.seek(&runs, index);
-        assert_eq!((fast.at, fast.register), (plain.at, plain.register), "{runs:02x?}");
     }
 }

@@ -28,7 +28,7 @@ use crate::{Error, Str};
 /// ```
 #[derive(Clone)]
 pub struct Union {
-    registers: [u8; REGISTERS],
+    pub(super) planes: dense::Planes,
     has_dense: bool,
 }
 
@@ -36,7 +36,7 @@ impl Union {
     /// The union of none.
     #[inline]
     pub fn new() -> Self {
-        Self { registers: [0; REGISTERS], has_dense: false }
+        Self { planes: [[0; REGISTERS / 4]; 4], has_dense: false }
     }
 
     #[inline]
@@ -58,19 +58,14 @@ impl Union {
     fn add_body(&mut self, body: Body<'_>) -> Result<(), Error> {
         match body {
             Body::Dense(packed) => {
-                dense::unpack_greater(packed, &mut self.registers);
+                dense::unpack_greater(packed, &mut self.planes);
                 self.has_dense = true;
             }
             Body::Sparse(runs) => {
-                let mut index = 0;
-                for run in sparse::runs(runs)? {
-                    if run.value() > 0 {
-                        for register in &mut self.registers[index..][..run.len()] {
-                            *register = run.value().max(*register);
-                        }
-                    }
-                    index += run.len();
-                }
+                sparse::each_value(runs, |index, value| {
+                    let register = &mut self.planes[index % 4][index % REGISTERS / 4];
+                    *register = value.max(*register);
+                })?;
             }
         }
         Ok(())
@@ -79,12 +74,12 @@ impl Union {
     /// Estimates the number of distinct elements.
     #[doc(alias = "PFCOUNT")]
     pub fn count(&self) -> u64 {
-        estimate::of_registers(&self.registers)
+        estimate::of_registers(self.planes.as_flattened())
     }
 
-    /// The value of each register.
-    pub fn registers(&self) -> &[u8; REGISTERS] {
-        &self.registers
+    /// The value of each register, in order.
+    pub fn registers(&self) -> impl ExactSizeIterator<Item = u8> {
+        (0..REGISTERS).map(|index| self.planes[index % 4][index / 4])
     }
 
     pub(super) fn has_dense(&self) -> bool {
@@ -93,8 +88,7 @@ impl Union {
 
     /// The registers that are not 0, in order.
     pub(super) fn observations(&self) -> impl Iterator<Item = Observation> {
-        let all =
-            self.registers.iter().enumerate().map(|(index, &rank)| Observation { index, rank });
+        let all = self.registers().enumerate().map(|(index, rank)| Observation { index, rank });
         all.filter(|observation| observation.rank > 0)
     }
 }

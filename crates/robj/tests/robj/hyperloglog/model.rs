@@ -88,7 +88,9 @@ pub(crate) fn run(steps: Vec<Step<Op>>) {
         reach(counter.form());
         let (bytes, mut union) = (counter.as_bytes(), Union::new());
         union.add(&counter).unwrap();
-        assert!(registers_of(bytes).unwrap() == model && union.registers()[..] == model);
+        assert!(
+            registers_of(bytes).unwrap() == model && Vec::from_iter(union.registers()) == model
+        );
         assert_eq!(counter.count(), Ok(union.count()), "no stale count is used");
         assert!(
             counter.form() == Form::Dense || bytes.len() <= config.hll_sparse_max_bytes.max(18)
@@ -113,7 +115,7 @@ pub(crate) fn check_bytes(bytes: &[u8]) {
         assert!(results.iter().all(Result::is_err) && counter.make_dense().is_err());
         return assert!(count.ok() == cached && counter.as_bytes() == bytes);
     };
-    assert!(results.iter().all(Result::is_ok) && union.registers()[..] == model);
+    assert!(results.iter().all(Result::is_ok) && Vec::from_iter(union.registers()) == model);
     assert_eq!(count, Ok(cached.unwrap_or_else(|| union.count())));
     model[index] = rank.max(model[index]);
     assert!(registers_of(counter.as_bytes()) == Some(model));
