@@ -8,7 +8,7 @@ use anyhow::{Context, Result, bail, ensure};
 use crate::data::applications::Data;
 use crate::grid::{Expiry, Point};
 use crate::pauses::Large;
-use crate::{files, footprint, servers};
+use crate::{cache, files, footprint, servers, snapshot};
 
 const USAGE: &str = "\
 --alone takes one of:
@@ -16,6 +16,8 @@ memory DATA SIZE                       bytes for each element of application-sha
 grid KEY VALUE expiry|no-expiry SIZE   bytes for each string key, at these lengths
 pauses keyspace|hash|set|zset SIZE     the slowest command while it grows and shrinks
 drop keyspace|hash|set|zset SIZE [CMD] the time to drop it, and the slowest call afterwards
+cache POLICY steady|shifting LIMIT     the misses and the memory of a cache, on a Zipf trace
+snapshot SIZE                          the pauses and the memory of a snapshot under writes
 file PATH                              the times to load and save a file
 load PATH                              the time to load a file
 growth NAME SIZE                       bytes for each element of 16-byte data, as it grows";
@@ -40,6 +42,8 @@ pub fn run(args: &[&str]) -> Result<()> {
         ["drop", large, size, command] => {
             Large::named(large)?.print_our_drop(size.parse()?, Some(command))
         }
+        ["cache", policy, sizes, limit] => cache::print_ours(policy, sizes, limit.parse()?),
+        ["snapshot", size] => snapshot::print_ours(size.parse()?),
         ["file", path] => files::print_ours(Path::new(path)),
         ["load", path] => servers::print_our_load(Path::new(path)),
         ["growth", name, size] => servers::print_our_memory(name, size.parse()?),

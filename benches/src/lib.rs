@@ -7,6 +7,7 @@
 
 pub mod affinity;
 pub mod alone;
+pub mod cache;
 pub mod costs;
 pub mod data;
 pub mod datasets;
@@ -24,5 +25,6 @@ pub mod process;
 pub mod redis;
 pub mod rows;
 pub mod servers;
+pub mod snapshot;
 pub mod structures;
 pub mod suites;

@@ -7,10 +7,10 @@ use crate::rows::{Row, Section, Target, Unit};
 
 /// A figure to three significant digits, with its unit.
 fn quantity(value: f64, unit: Unit) -> String {
-    let (step, names) = if unit == Unit::Bytes {
-        (1024.0, ["B", "KiB", "MiB", "GiB"])
-    } else {
-        (1000.0_f64, ["ns", "µs", "ms", "s"])
+    let (step, names) = match unit {
+        Unit::Bytes => (1024.0, ["B", "KiB", "MiB", "GiB"]),
+        Unit::Nanos => (1000.0_f64, ["ns", "µs", "ms", "s"]),
+        Unit::Percent => return format!("{} %", three_digits(value)),
     };
     let scale = (value.log(step).max(0.0) as usize).min(3);
     format!("{} {}", three_digits(value / step.powi(scale as i32)), names[scale])
@@ -47,6 +47,7 @@ const SECTIONS: &[(Section, &str, &str)] = &[
     (Section::Calls, "Commands, one call at a time", "The same work in the caller's process, with no input or output, beside the faster server's pipelined time."),
     (Section::Costs, "The cost of each command", "The ratio is our time over the server's. Each case shows its worst size and limits, and any others that miss."),
     (Section::Pauses, "Pauses", "The slowest single call. Ours is thread CPU time; the server's is from its slow log, which counts elapsed time."),
+    (Section::Misses, "Misses of a cache", "The reads of a Zipf trace that miss once the cache is warm, at the same `maxmemory`. The ratio is ours over the server's: 0.9 means a tenth fewer."),
     (Section::Speed, "Speed of structures and files", "The ratio is the peer's time over ours: 2 means half the time."),
     (Section::Memory, "Other memory", "The ratio is our bytes over the peer's: 0.9 means a tenth less."),
     (Section::Tenfold, "At ten times the size", "The ratio is our time at ten times the size over our time at the size."),
@@ -108,8 +109,13 @@ pub fn summary(rows: &[Row]) -> String {
 /// The rows, every sample behind them, and the curves.
 pub fn json(setup: &[String], rows: &[Row], figures: &Figures) -> Value {
     let row = |row: &Row| {
+        let unit = match row.section.unit() {
+            Unit::Bytes => "bytes",
+            Unit::Nanos => "ns",
+            Unit::Percent => "percent",
+        };
         json!({
-            "work": row.work, "unit": if row.section.unit() == Unit::Bytes { "bytes" } else { "ns" },
+            "work": row.work, "unit": unit,
             "ours": row.ours, "peer": row.peer.as_ref().map(|peer| &peer.name),
             "theirs": row.peer.as_ref().map(|peer| peer.figure), "ratio": row.ratio(),
             "target": row.target.map(|_| target(row)), "met": row.meets_target(),

@@ -8,11 +8,11 @@ use plotters::coord::Shift;
 use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 
-use crate::datasets;
 use crate::figures::{Figures, OURS};
 use crate::grid::{Choice, Expiry};
 use crate::latency::SLOWEST;
 use crate::rows::{Row, Section, Target};
+use crate::{cache, datasets};
 
 const FONT: &str = "sans-serif";
 
@@ -94,6 +94,9 @@ pub fn write(folder: &Path, rows: &[Row], figures: &Figures) -> Result<Vec<[&'st
     }
     if datasets::ALL.iter().any(|dataset| !curves(figures, dataset.name).is_empty()) {
         memory(&path("memory.svg", "Resident bytes of 16-byte data against size"), figures)?;
+    }
+    if rows.iter().any(|row| row.section == Section::Misses) {
+        misses(&path("cache.svg", "The misses of a cache along a Zipf trace"), figures)?;
     }
     Ok(written)
 }
@@ -222,6 +225,28 @@ fn latency(path: &Path, figures: &Figures) -> Result<()> {
         .y_label_formatter(&|nanos| format!("{}", nanos / 1e6))
         .draw()?;
     draw_curves(&mut chart, curves(figures, SLOWEST), SeriesLabelPosition::UpperLeft)?;
+    Ok(area.present()?)
+}
+
+fn misses(path: &Path, figures: &Figures) -> Result<()> {
+    let area = canvas(path, 560)?
+        .titled("The percentage of reads that miss, against that of the trace", (FONT, 20))?;
+    for (panel, (policy, sizes)) in area.split_evenly((2, 2)).iter().zip(cache::traces()) {
+        let title = cache::title(policy, sizes);
+        let curves = curves(figures, &title);
+        let points = curves.iter().flat_map(|(_, points, _)| points.iter());
+        let top = points.map(|point| point.1).fold(1.0, f64::max);
+        let mut chart = ChartBuilder::on(panel)
+            .caption(&title, (FONT, 17))
+            .margin(14)
+            .x_label_area_size(24)
+            .y_label_area_size(36)
+            .build_cartesian_2d(0.0..100.0, 0.0..top * 1.1)?;
+        let (mut mesh, whole) = (chart.configure_mesh(), |share: &f64| format!("{share:.0}"));
+        mesh.light_line_style(WHITE).label_style((FONT, 14)).x_labels(6).y_labels(6);
+        mesh.x_label_formatter(&whole).y_label_formatter(&whole).draw()?;
+        draw_curves(&mut chart, curves, SeriesLabelPosition::LowerRight)?;
+    }
     Ok(area.present()?)
 }
 

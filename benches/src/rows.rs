@@ -1,7 +1,7 @@
 //! The table's rows: a figure of ours, what it is compared with, and its target.
 
 use crate::figures::Figures;
-use crate::{files, footprint, grid, pauses, pipeline, structures};
+use crate::{cache, files, footprint, grid, pauses, pipeline, snapshot, structures};
 
 /// What a figure counts.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -10,6 +10,8 @@ pub enum Unit {
     Nanos,
     /// Memory.
     Bytes,
+    /// A share.
+    Percent,
 }
 
 /// The table that a row is in, which decides its unit and which way its ratio goes.
@@ -25,6 +27,8 @@ pub enum Section {
     Costs,
     /// The slowest single command. The ratio is the peer's over ours.
     Pauses,
+    /// The reads that a cache misses. The ratio is ours over the peer's.
+    Misses,
     /// The time of structures and files. The ratio is the peer's over ours.
     Speed,
     /// Other memory. The ratio is ours over the peer's.
@@ -38,6 +42,7 @@ impl Section {
     pub fn unit(self) -> Unit {
         match self {
             Self::Applications | Self::Memory => Unit::Bytes,
+            Self::Misses => Unit::Percent,
             Self::Pipeline
             | Self::Calls
             | Self::Costs
@@ -119,9 +124,11 @@ impl Row {
             Section::Pipeline | Section::Calls | Section::Pauses | Section::Speed => {
                 self.theirs() / self.ours
             }
-            Section::Applications | Section::Costs | Section::Memory | Section::Tenfold => {
-                self.ours / self.theirs()
-            }
+            Section::Applications
+            | Section::Costs
+            | Section::Misses
+            | Section::Memory
+            | Section::Tenfold => self.ours / self.theirs(),
         }
     }
 
@@ -138,10 +145,19 @@ impl Row {
 
 /// Every row that there are figures for.
 pub fn rows(figures: &Figures) -> Vec<Row> {
-    [structures::rows, files::rows, footprint::rows, grid::rows, pauses::rows, pipeline::rows]
-        .into_iter()
-        .flat_map(|rows| rows(figures))
-        .collect()
+    [
+        structures::rows,
+        files::rows,
+        footprint::rows,
+        grid::rows,
+        pauses::rows,
+        pipeline::rows,
+        cache::rows,
+        snapshot::rows,
+    ]
+    .into_iter()
+    .flat_map(|rows| rows(figures))
+    .collect()
 }
 
 #[test]

@@ -60,6 +60,7 @@ pub fn rows(figures: &Figures) -> Vec<Row> {
         let (section, bound) = match unit {
             Unit::Nanos => (Section::Speed, Target::AtLeast(target)),
             Unit::Bytes => (Section::Memory, Target::AtMost(target)),
+            Unit::Percent => (Section::Misses, Target::AtMost(target)),
         };
         let row = Row::alone(section, work.into(), ours).beside(peer, theirs);
         rows.push(if target.is_nan() { row } else { row.with(bound) });

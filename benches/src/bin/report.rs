@@ -11,8 +11,8 @@ use benches::figures::Figures;
 use benches::redis::Redis;
 use benches::suites::Pace;
 use benches::{
-    alone, costs, datasets, families, files, footprint, grid, latency, output, pauses, pipeline,
-    plots, rows, servers, suites,
+    alone, cache, costs, datasets, families, files, footprint, grid, latency, output, pauses,
+    pipeline, plots, rows, servers, snapshot, suites,
 };
 use lexopt::prelude::*;
 use oracle::Binary;
@@ -229,7 +229,17 @@ fn application_tasks<'a>(
             "load and save".into(),
             Box::new(move |figures| files::measure(redis, rounds, figures)),
         ));
+        let limit = cache::LIMITS[pick(0, 1)];
+        tasks.push((
+            "cache: misses".into(),
+            Box::new(move |figures| cache::measure(redis, limit, figures)),
+        ));
     }
+    let keys = snapshot::SIZES[pick(0, 1)];
+    tasks.push((
+        "cache: snapshot".into(),
+        Box::new(move |figures| snapshot::measure(keys, runs, figures)),
+    ));
     tasks
 }
 

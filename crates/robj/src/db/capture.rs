@@ -32,6 +32,8 @@ struct Shared<S: ?Sized> {
     sink: S,
 }
 
+type AnyCapture = Mutex<Shared<dyn Sink>>;
+
 fn lock<S: ?Sized>(shared: &Mutex<Shared<S>>) -> MutexGuard<'_, Shared<S>> {
     shared.lock().unwrap_or_else(PoisonError::into_inner)
 }
@@ -40,7 +42,7 @@ struct Link {
     /// The number that the database had at the start.
     db: u32,
     frontier: Frontier,
-    shared: Weak<Mutex<Shared<dyn Sink>>>,
+    shared: Weak<AnyCapture>,
 }
 
 /// The capture that a database's marks belong to, if it has any. A copy has none.
@@ -74,7 +76,7 @@ impl Keyspace {
     }
 
     /// The first number and the capture. One that has been dropped is forgotten here.
-    fn capture(&mut self) -> Option<(u32, Arc<Mutex<Shared<dyn Sink>>>)> {
+    fn capture(&mut self) -> Option<(u32, Arc<AnyCapture>)> {
         let link = self.captured.0.as_ref()?;
         let capture = link.shared.upgrade().map(|shared| (link.db, shared));
         if capture.is_none() {

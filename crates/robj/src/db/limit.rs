@@ -28,8 +28,7 @@ pub(super) struct Evictor {
 }
 
 impl Evictor {
-    /// Starts afresh, for keys that did not come one by one.
-    #[cfg(feature = "rdb")]
+    /// Starts afresh, for keys that were added with no limit in force.
     pub(super) fn restart(&mut self) {
         (self.pool, self.last) = Default::default();
     }
@@ -67,7 +66,6 @@ impl Db {
         let limit = self.config.maxmemory;
         self.apply_shared_reads();
         if limit == 0 || self.evictor.is_suspended {
-            self.evictor.last = (0, 0);
             return Ok(());
         }
         let ceiling = match self.evictor.last {
@@ -154,10 +152,9 @@ impl Db {
     /// Runs `work` with no eviction and no refusal for lack of memory, as a transaction needs.
     #[allow(dead_code, reason = "only a client has transactions")]
     pub(crate) fn without_limit<R>(&mut self, work: impl FnOnce(&mut Self) -> R) -> R {
-        let (was_suspended, last) = (self.evictor.is_suspended, self.evictor.last);
-        self.evictor.is_suspended = true;
+        let was_suspended = std::mem::replace(&mut self.evictor.is_suspended, true);
         let result = work(self);
-        (self.evictor.is_suspended, self.evictor.last) = (was_suspended, last);
+        self.evictor.is_suspended = was_suspended;
         result
     }
 }

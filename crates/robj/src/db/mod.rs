@@ -135,6 +135,9 @@ impl Db {
     /// The configuration, to change. Tables that exist keep their hasher, and those of keys exist
     /// from the start, so give the hasher to [`with_config`](Self::with_config) instead.
     pub fn config_mut(&mut self) -> &mut Config {
+        if self.config.maxmemory == 0 {
+            self.evictor.restart();
+        }
         &mut self.config
     }
 

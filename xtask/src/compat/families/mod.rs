@@ -1,6 +1,7 @@
 //! The families of commands that bring their own keys, placeholders and rules of comparison.
 
 mod bitmaps;
+mod cache;
 mod field_expiry;
 mod general;
 mod geo;
@@ -20,6 +21,7 @@ use super::{Command, Line};
 
 pub(super) static FAMILIES: &[&dyn Family] = &[
     &bitmaps::Bitmaps,
+    &cache::Cache,
     &field_expiry::FieldExpiry,
     &general::General,
     &geo::Geo,
