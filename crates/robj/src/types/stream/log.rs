@@ -19,7 +19,7 @@ const MAX_ENTRY_BYTES: usize = 1 << 30;
 const MAX_FIELDS: usize = 1 << 26;
 
 /// A new node starts with at most this much room.
-const MAX_RESERVED: usize = 4 << 10;
+const MAX_RESERVED: usize = 5 << 10;
 
 /// What a stream remembers of entries that may be gone.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -106,7 +106,10 @@ impl Log {
         let last =
             open.unwrap_or_else(|| self.start_node(id, pairs.clone().map(|(field, _)| field)));
         let master = self.nodes.at(last).0;
-        self.nodes.update(last, |node| node.push(master, id, count, pairs));
+        self.nodes.update(last, |node| {
+            node.reserve(count, bytes);
+            node.push(master, id, count, pairs);
+        });
 
         if self.len == 0 {
             self.history.first_id = id;

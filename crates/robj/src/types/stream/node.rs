@@ -116,6 +116,17 @@ impl Node {
         View { node: self, master, fields, field_count }
     }
 
+    /// Makes room for an entry of `count` fields with `bytes` of text. A node grows by a quarter
+    /// rather than doubling, since the last node is most of a short stream.
+    #[inline]
+    pub(super) fn reserve(&mut self, count: usize, bytes: usize) {
+        // The usual sizes of an entry's head and count, and of the framing of a field and its value.
+        let (size, needed) = (self.list.as_bytes().len(), 32 + 8 * count + bytes);
+        if self.list.heap_bytes() - size < needed {
+            self.list.reserve_exact(needed.max(size / 4));
+        }
+    }
+
     /// Adds an entry of `count` fields.
     #[inline]
     pub(super) fn push<F: AsValue, V: AsValue>(
