@@ -11,10 +11,11 @@ use lexopt::prelude::*;
 use crate::{report, seeds, tools};
 
 /// Each target, and the longest input that it gets.
-const TARGETS: [(&str, usize); 16] = [
+const TARGETS: [(&str, usize); 17] = [
     ("payload", 2048),
     ("rdb", 4096),
     ("command", 1024),
+    ("client", 1024),
     ("resp", 512),
     ("stream", 2048),
     ("field-expiry", 1024),

@@ -1,6 +1,8 @@
 #![doc = include_str!("../README.md")]
 
 #[cfg(feature = "command")]
+pub mod client;
+#[cfg(feature = "command")]
 pub mod command;
 mod config;
 #[cfg(feature = "db")]
@@ -18,6 +20,8 @@ mod time;
 mod types;
 
 #[cfg(feature = "command")]
+pub use client::Client;
+#[cfg(feature = "command")]
 pub use command::Reply;
 pub use config::{Config, ConfigError, HasherKind, Profile};
 #[cfg(feature = "db")]
@@ -31,6 +35,7 @@ pub use quicklist::Item;
 pub use rand;
 pub use sds::{AsValue, Sds, Text, Value};
 pub use time::UnixMillis;
+pub use types::convert::Number;
 pub use types::hash::{self, Hash};
 pub use types::list::{self, List};
 pub use types::object::{Object, Typed};

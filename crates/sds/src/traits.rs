@@ -88,6 +88,13 @@ impl Hash for Sds {
     }
 }
 
+/// The text, escaped as that of a [`Value`] is.
+impl fmt::Display for Sds {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(&Value::Bytes(self), f)
+    }
+}
+
 impl fmt::Debug for Sds {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         Value::Bytes(self).fmt(f)

@@ -3,9 +3,10 @@
 use alloc::string::String;
 use alloc::vec::Vec;
 use core::cmp::Ordering;
-use core::fmt;
+use core::fmt::{self, Write};
 use core::hash::{Hash, Hasher};
 use core::ops::Deref;
+use core::str::FromStr;
 
 /// The length of `-9223372036854775808`.
 const LONGEST_INT: usize = 20;
@@ -32,6 +33,11 @@ impl<'a> Value<'a> {
             Self::Bytes(bytes @ [b'0'..=b'9' | b'-', ..]) => parse_int(bytes),
             Self::Bytes(_) => None,
         }
+    }
+
+    /// Reads the text as a `T`, such as `f64` or `u64`, or returns `None` if it is not one.
+    pub fn parse<T: FromStr>(self) -> Option<T> {
+        str::from_utf8(&self.to_text()).ok()?.parse().ok()
     }
 
     /// The same text, as [`Int`](Self::Int) if it can be. This is the form that gets stored.
@@ -186,6 +192,33 @@ impl fmt::Debug for Value<'_> {
             Self::Int(int) => write!(f, "{int}"),
         }
     }
+}
+
+/// The text, for people to read. Bytes that are not UTF-8, backslashes, and characters that control
+/// a terminal or the direction of writing are escaped, as in `\n` and `\x1b`.
+impl fmt::Display for Value<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut shown = String::new();
+        for chunk in self.to_text().utf8_chunks() {
+            for c in chunk.valid().chars() {
+                if needs_escape(c) {
+                    write!(shown, "{}", c.encode_utf8(&mut [0; 4]).as_bytes().escape_ascii())?;
+                } else {
+                    shown.push(c);
+                }
+            }
+            write!(shown, "{}", chunk.invalid().escape_ascii())?;
+        }
+        f.pad(&shown)
+    }
+}
+
+fn needs_escape(c: char) -> bool {
+    let breaks_or_turns_the_line = matches!(
+        c,
+        '\u{61c}' | '\u{200e}' | '\u{200f}' | '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}'
+    );
+    c == '\\' || c.is_control() || breaks_or_turns_the_line
 }
 
 /// The text of a [`Value`]. It dereferences to `[u8]`.

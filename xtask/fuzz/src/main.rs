@@ -1,6 +1,7 @@
 //! The fuzz targets. The environment variable `TARGET` picks one; `cargo xtask fuzz` sets it.
 #![no_main]
 
+mod client;
 mod commands;
 #[allow(dead_code, reason = "the tests use the rest")]
 #[path = "../../../crates/dict/tests/dict/model.rs"]
@@ -30,6 +31,7 @@ static TARGET: LazyLock<fn(&[u8])> = LazyLock::new(|| match std::env::var("TARGE
     Ok("payload") => objects::payload,
     Ok("rdb") => objects::rdb,
     Ok("command") => commands::command,
+    Ok("client") => client::run,
     Ok("resp") => resp::requests,
     Ok("field-expiry") => field_expiry::run,
     Ok("hyperloglog") => hyperloglog::run,

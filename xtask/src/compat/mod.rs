@@ -6,12 +6,14 @@ mod facts;
 mod families;
 mod files;
 pub(crate) mod generate;
+mod library;
 mod listing;
 mod pair;
 mod replies;
 mod route;
 mod skip;
 mod templates;
+mod transactions;
 pub(crate) mod wire;
 
 use std::collections::BTreeSet;
@@ -113,5 +115,7 @@ fn check(binary: &Binary, all: &[Binary], seed: u64, count: usize) -> usize {
         + report(name, files::migrations(binary, all))
         + report(name, listing::check(binary))
         + report(name, facts::check(binary, seed, count / 5))
+        + report(name, library::check(binary))
+        + report(name, transactions::run(binary, seed, count / 2))
         + report(name, commands::run(binary, seed, count))
 }

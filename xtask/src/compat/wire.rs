@@ -38,7 +38,7 @@ impl Frame {
             (',', _) => Reply::Bulk(text.into()),
             ('_', "") | ('$', "-1") => Reply::Nil,
             ('*', "-1") => Reply::NilArray,
-            ('$', _) => {
+            ('$' | '=', _) => {
                 let mut bytes = vec![0; text.parse::<usize>()? + 2];
                 input.read_exact(&mut bytes)?;
                 let Some(bytes) = bytes.strip_suffix(b"\r\n") else { bail!("a string lacks CRLF") };

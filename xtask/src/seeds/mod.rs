@@ -1,5 +1,6 @@
 //! Starting inputs for the fuzz targets, all made by our own code.
 
+mod client;
 mod field_expiry;
 mod hyperloglog;
 mod stream;
@@ -94,6 +95,7 @@ pub(crate) fn of(target: &str) -> Result<Vec<Vec<u8>>> {
         }
         "command" => keyspaces().map(|(_, script)| script).collect(),
         "resp" => (0..120).map(requests).collect(),
+        "client" => client::scripts(),
         "stream" => stream::seeds()?,
         "field-expiry" => field_expiry::seeds()?,
         "hyperloglog" => hyperloglog::seeds()?,

@@ -3,7 +3,6 @@
 //! Run it with `cargo run --release --example shell -- --help`.
 
 mod lines;
-mod print;
 mod resp;
 
 use std::error::Error;
@@ -11,9 +10,9 @@ use std::io::{self, BufWriter, IsTerminal, Write};
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use lexopt::prelude::*;
+use lexopt::prelude::{Long, Short, ValueExt};
 use robj::rdb::{Reader, SaveOptions, Saved};
-use robj::{Db, Reply};
+use robj::{Client, Db, Reply, Value};
 
 const HELP: &str = "\
 shell [OPTIONS]
@@ -29,7 +28,7 @@ Reads commands from standard input: typed at a prompt, or a script with one on e
 --export              read no commands; print the keyspace as RESTORE commands for redis-cli --pipe
 --replace             have those commands overwrite existing keys
 --databases N         how many databases their server has (16; a cluster has 1)
---resp                read RESP requests and write RESP2 replies
+--resp                read RESP requests and write replies, in RESP2 until HELLO 3
 ";
 
 /// Keys with an expiry that are looked at after each line, or each batch of RESP requests.
@@ -40,6 +39,7 @@ type Result<T = ()> = std::result::Result<T, Box<dyn Error>>;
 #[derive(Default)]
 struct Shell {
     db: Db,
+    client: Client,
     saver: Saver,
 }
 
@@ -123,6 +123,14 @@ fn is_save(argv: &[impl AsRef<[u8]>]) -> bool {
     argv[0].as_ref().eq_ignore_ascii_case(b"save")
 }
 
+/// Whether the reply is text for people, which is printed without quotes.
+fn is_report(argv: &[Vec<u8>]) -> bool {
+    let is = |index: usize, word: &[u8]| {
+        argv.get(index).is_some_and(|arg| arg.eq_ignore_ascii_case(word))
+    };
+    is(0, b"info") || (is(0, b"client") && is(1, b"info"))
+}
+
 impl Saver {
     /// Runs `SAVE`. A failure is the text of an error reply.
     fn save(&self, db: &Db, argv: &[impl AsRef<[u8]>]) -> std::result::Result<(), String> {
@@ -141,8 +149,8 @@ impl Saver {
 impl Shell {
     fn execute(&mut self, argv: &[Vec<u8>]) -> Reply {
         self.db.sweep(SWEEP);
-        if !is_save(argv) {
-            return self.db.execute(argv);
+        if !is_save(argv) || self.client.in_transaction() {
+            return self.client.execute(&mut self.db, argv);
         }
         self.saver
             .save(&self.db, argv)
@@ -157,10 +165,12 @@ impl Shell {
     ) -> Result {
         let mut lines = lines::Lines::new(input);
         loop {
-            match self.db.selected() {
+            let profile = self.db.config().profile;
+            let queueing = if self.client.in_transaction() { "(TX)" } else { "" };
+            match self.client.selected() {
                 _ if !prompts => {}
-                0 => write!(output, "{}> ", self.db.config().profile)?,
-                number => write!(output, "{}[{number}]> ", self.db.config().profile)?,
+                0 => write!(output, "{profile}{queueing}> ")?,
+                number => write!(output, "{profile}[{number}]{queueing}> ")?,
             }
             output.flush()?;
             let Some(line) = lines.next()? else { return Ok(()) };
@@ -172,7 +182,17 @@ impl Shell {
                 {
                     return Ok(());
                 }
-                Some(argv) => output.write_all(print::reply(&self.execute(argv)).as_bytes())?,
+                Some(argv) => match self.execute(argv) {
+                    Reply::Bulk(text) if is_report(argv) => {
+                        for line in String::from_utf8_lossy(&text).lines() {
+                            writeln!(output, "{}", Value::from(line))?;
+                        }
+                    }
+                    reply => writeln!(output, "{reply}")?,
+                },
+            }
+            if self.client.is_closed() {
+                return Ok(output.flush()?);
             }
         }
     }

@@ -3,7 +3,7 @@
 use std::io::{ErrorKind, Read, Write};
 
 use robj::Db;
-use robj::command::{Pipeline, Stop, Verdict};
+use robj::command::{Stop, Verdict};
 use robj::resp::{Protocol, Writer};
 
 use crate::{Result, SWEEP, Shell, is_save};
@@ -18,12 +18,14 @@ impl Shell {
     /// Answers requests until the input ends. Replies are flushed before each read, so a pipeline
     /// gets few writes and a lone request is never kept waiting.
     pub(crate) fn serve_resp(&mut self, input: impl Read, mut output: impl Write) -> Result {
-        let (mut requests, mut pipeline, mut replies) =
-            (Requests::new(input), Pipeline::new(), Vec::new());
+        let (mut requests, mut replies) = (Requests::new(input), Vec::new());
         loop {
-            let mut out = Writer::new(&mut replies, Protocol::Resp2);
-            let progress =
-                pipeline.run_with(&mut self.db, requests.waiting(), &mut out, |db, argv, out| {
+            let mut out = Writer::new(&mut replies, self.client.protocol());
+            let progress = self.client.run_with(
+                &mut self.db,
+                requests.waiting(),
+                &mut out,
+                |db, argv, out| {
                     if !is_save(argv) {
                         return Verdict::Run;
                     }
@@ -32,7 +34,8 @@ impl Shell {
                         Err(error) => out.error(&error),
                     }
                     Verdict::Handled
-                });
+                },
+            );
             requests.start += progress.consumed;
             sweep(&mut self.db);
             output.write_all(&replies)?;
@@ -41,8 +44,10 @@ impl Shell {
                 continue;
             }
             output.flush()?;
-            if let Stop::Invalid(error) = progress.stop {
-                return Err(error.into());
+            match progress.stop {
+                Stop::Invalid(error) => return Err(error.into()),
+                Stop::Closed => return Ok(()),
+                _ => {}
             }
             if requests.read_more()? == 0 {
                 break;

@@ -102,3 +102,19 @@ fn input_that_ends_inside_a_request_is_a_failure() {
     assert!(Shell::default().serve_resp(&b"ping\n*1\r\n$4\r\npi"[..], &mut output).is_err());
     assert_eq!(output, b"+PONG\r\n-ERR Protocol error: the input ends 10 bytes into a request\r\n");
 }
+
+#[test]
+fn both_modes_have_transactions_and_end_at_quit() {
+    let input = b"multi\nincr n\nexec\ninfo cluster\nmulti\nsave\ndiscard\nquit now\nincr n\n";
+    let output = script(input).unwrap();
+    assert!(
+        output.starts_with("OK\nQUEUED\n1) (integer) 1\n# Cluster\ncluster_enabled:0\nOK\n(error)")
+    );
+    assert!(output.ends_with("\nOK\nOK\n"), "{output}");
+
+    let mut output = Vec::new();
+    Shell::default()
+        .serve_resp(&b"hello 3\nmulti\nget k\nexec\nquit\nping\n"[..], &mut output)
+        .unwrap();
+    assert!(output.starts_with(b"%7\r\n") && output.ends_with(b"+QUEUED\r\n*1\r\n_\r\n+OK\r\n"));
+}

@@ -59,7 +59,7 @@ pub(super) struct Moment(OnceLock<UnixMillis>);
 
 impl Moment {
     #[inline]
-    fn hold<R>(&mut self, db: &mut Db, work: impl FnOnce(&mut Db) -> R) -> R {
+    pub(super) fn hold<R>(&mut self, db: &mut Db, work: impl FnOnce(&mut Db) -> R) -> R {
         db.collect_garbage();
         db.frozen = Some(std::mem::take(&mut self.0));
         let result = work(db);

@@ -6,6 +6,9 @@
 //! | [`Db::execute_into`](crate::Db::execute_into) | one command's words | RESP2 or RESP3 bytes |
 //! | [`Pipeline::run`] | the bytes of many requests | RESP2 or RESP3 bytes |
 //!
+//! A [`Client`](crate::Client) has the same three, and adds transactions and the other commands that
+//! need a connection.
+//!
 //! [`Command`] has the facts about each command. This layer reads arguments and shapes replies.
 //! Everything that it does to data is a call of the typed API.
 
@@ -27,12 +30,14 @@ mod out;
 mod overlap;
 mod pipeline;
 mod places;
+mod print;
 mod quirks;
 mod random;
 mod refusal;
 mod reply;
 mod scan;
 mod scores;
+mod series;
 mod server;
 mod sets;
 mod shapes;
@@ -47,7 +52,9 @@ mod zsets;
 pub use self::facts::Command;
 pub use self::pipeline::{Pipeline, Progress, Stop, Verdict};
 pub use self::random::{MAX_RANDOM_BYTES, MAX_RANDOM_COUNT};
+pub(crate) use self::refusal::quote;
 pub use self::reply::Reply;
+pub(crate) use self::series::Series;
 
 /// The names of the commands, in lower case and in order.
 pub fn names() -> impl Iterator<Item = &'static str> {

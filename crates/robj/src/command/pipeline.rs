@@ -5,6 +5,7 @@
 
 use std::mem;
 
+use super::Command;
 use super::args::Arg;
 use super::dispatch::{Call, Moment};
 use crate::Db;
@@ -81,6 +82,8 @@ pub enum Stop {
     /// The next request is malformed or too large, and has been answered with an error. Send the
     /// output, and close the connection.
     Invalid(ParseError),
+    /// The [`Client`](crate::Client) has quit. Send the output, and close the connection.
+    Closed,
 }
 
 /// What is to become of a request that [`Pipeline::run_with`] has shown to its caller.
@@ -156,11 +159,11 @@ impl Pipeline {
         out: &mut Writer<'_>,
         mut intercept: impl FnMut(&mut Db, &[&[u8]], &mut Writer<'_>) -> Verdict,
     ) -> Progress {
-        self.run_batches(db, input, out, &mut intercept)
+        self.run_batches(db, input, out, &mut |db, argv, _, out| intercept(db, argv, out))
     }
 
     /// Not generic, so that it is compiled once, beside the code that it inlines.
-    fn run_batches(
+    pub(crate) fn run_batches(
         &mut self,
         db: &mut Db,
         input: &[u8],
@@ -218,7 +221,9 @@ impl Default for Pipeline {
     }
 }
 
-type Intercept<'a> = dyn FnMut(&mut Db, &[&[u8]], &mut Writer<'_>) -> Verdict + 'a;
+/// It is shown each request, and the command that this names if a `Db` has it.
+type Intercept<'a> =
+    dyn FnMut(&mut Db, &[&[u8]], Option<&Command>, &mut Writer<'_>) -> Verdict + 'a;
 
 /// Runs a batch until the output is `full` bytes long. Returns the index of the last request that
 /// ran, and any reason to stop there.
@@ -247,7 +252,7 @@ fn run_batch<'a>(
             continue;
         }
         lookahead.advance(db, lookups, *needed);
-        match intercept(db, call.argv, out) {
+        match intercept(db, call.argv, call.command, out) {
             Verdict::Run => call.write(db, &mut moment, out),
             Verdict::Handled => moment = Moment::default(),
             Verdict::Stop => return (index, Some(Stop::Asked)),

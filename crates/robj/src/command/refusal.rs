@@ -36,7 +36,7 @@ impl Refusal {
 }
 
 /// A user's bytes for an error message: at most `limit` of them, up to any NUL, on one line.
-pub(super) fn quote(bytes: &[u8], limit: usize) -> String {
+pub(crate) fn quote(bytes: &[u8], limit: usize) -> String {
     let shown: Vec<u8> = bytes.iter().copied().take(limit).take_while(|&byte| byte != 0).collect();
     String::from_utf8_lossy(&shown).replace(['\r', '\n'], " ")
 }

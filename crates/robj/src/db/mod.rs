@@ -5,6 +5,7 @@ mod changes;
 mod conform;
 pub(crate) mod databases;
 mod decode;
+mod direct;
 mod edit;
 mod expiry;
 pub(crate) mod fields;

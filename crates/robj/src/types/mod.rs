@@ -1,6 +1,7 @@
 //! The data types, and what their encodings share.
 
 pub mod bitmap;
+pub(crate) mod convert;
 pub(crate) mod either;
 mod flat;
 pub mod geo;

@@ -11,6 +11,7 @@ const FLOORS: &[&[&str]] = &[
     &["dump"],
     &["db"],
     &["command", "rdb"],
+    &["client"],
 ];
 
 fn floor_of(module: &str) -> Option<usize> {

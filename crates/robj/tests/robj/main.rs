@@ -2,8 +2,10 @@
 
 mod bitmaps;
 mod cache;
+mod client;
 mod commands;
 mod crash;
+mod direct;
 mod encodings;
 mod field_expiry;
 mod floors;

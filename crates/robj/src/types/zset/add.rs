@@ -135,6 +135,24 @@ impl ZSet {
             .map(|added| matches!(added, Added::Inserted(_)))
     }
 
+    /// Adds `delta` to the score of `member`, or to 0 if it is absent, and returns the new score.
+    ///
+    /// # Errors
+    ///
+    /// If `delta` is NaN, or it and the score are opposite infinities.
+    #[doc(alias = "ZINCRBY")]
+    pub fn incr_by(
+        &mut self,
+        member: impl AsValue,
+        delta: f64,
+        config: &Config,
+    ) -> Result<f64, Error> {
+        match self.add(member, delta, AddFlags::INCR, config)? {
+            Added::Inserted(score) | Added::Updated(score) | Added::Unchanged(score) => Ok(score),
+            Added::Skipped => unreachable!("no option rules the write out"),
+        }
+    }
+
     /// Adds or updates `member` as far as `flags` allow.
     ///
     /// # Errors

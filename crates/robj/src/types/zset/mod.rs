@@ -121,6 +121,12 @@ impl ZSet {
         }
     }
 
+    /// How many members come after `member`, if it is present. The highest score has 0.
+    #[doc(alias = "ZREVRANK")]
+    pub fn rev_rank(&self, member: impl AsValue) -> Option<usize> {
+        self.rank(member).map(|rank| self.len() - 1 - rank)
+    }
+
     /// The member of this rank, and its score.
     pub fn select(&self, rank: usize) -> Option<(Value<'_>, f64)> {
         self.range_by_rank(rank..=rank).next()

@@ -1,0 +1,144 @@
+//! Shorter ways to do common things: times to live, and edits that fail in the caller's terms.
+
+use std::time::Duration;
+
+use super::Db;
+use crate::{Config, Error, Object, Typed};
+
+impl Db {
+    /// As [`insert`](Self::insert), and the key expires after `ttl`.
+    ///
+    /// ```
+    /// use std::time::Duration;
+    ///
+    /// let mut db = robj::Db::new();
+    /// db.insert_with_ttl("login:7", "ada", Duration::from_secs(60));
+    /// assert!(db.ttl("login:7").is_some_and(|left| left <= Duration::from_secs(60)));
+    /// ```
+    #[doc(alias = "SETEX")]
+    pub fn insert_with_ttl(
+        &mut self,
+        key: impl AsRef<[u8]>,
+        object: impl Into<Object>,
+        ttl: Duration,
+    ) -> Option<Object> {
+        let old = self.insert(&key, object);
+        self.expire_in(key, ttl);
+        old
+    }
+
+    /// Makes `key` expire after `ttl`, rounded up to a millisecond, and tells whether it was
+    /// present. A `ttl` of zero removes it now.
+    #[doc(alias = "EXPIRE")]
+    pub fn expire_in(&mut self, key: impl AsRef<[u8]>, ttl: Duration) -> bool {
+        self.expire_at(key, self.now() + ttl)
+    }
+
+    /// Returns how long `key` has left, or `None` if it is absent or has no expiry.
+    #[doc(alias = "PTTL")]
+    pub fn ttl(&mut self, key: impl AsRef<[u8]>) -> Option<Duration> {
+        Some(self.expiry(key)?.saturating_duration_since(self.now()))
+    }
+
+    /// As [`update`](Self::update), for an `edit` that cannot fail.
+    ///
+    /// # Errors
+    ///
+    /// As for `update`.
+    pub fn modify<T: Typed, R>(
+        &mut self,
+        key: impl AsRef<[u8]>,
+        edit: impl FnOnce(&mut T, &Config) -> R,
+    ) -> Result<Option<R>, Error> {
+        self.update(key, |object, config| Ok(edit(object, config)))
+    }
+
+    /// As [`upsert`](Self::upsert), for an `edit` that cannot fail. An absent key starts empty.
+    ///
+    /// ```
+    /// use robj::{Db, Set};
+    ///
+    /// let mut db = Db::new();
+    /// assert!(db.modify_or_default("tags", |tags: &mut Set, config| tags.insert("new", config))?);
+    /// # Ok::<(), robj::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// As for `upsert`.
+    pub fn modify_or_default<T: Typed, R>(
+        &mut self,
+        key: impl AsRef<[u8]>,
+        edit: impl FnOnce(&mut T, &Config) -> R,
+    ) -> Result<R, Error> {
+        self.upsert(key, T::default, |object, config| Ok(edit(object, config)))
+    }
+
+    /// As [`update`](Self::update), for an `edit` with an error type of the caller's.
+    ///
+    /// ```
+    /// use std::error::Error;
+    ///
+    /// use robj::{Db, Str};
+    ///
+    /// fn sell(db: &mut Db) -> Result<Option<i64>, Box<dyn Error>> {
+    ///     db.try_update("stock", |stock: &mut Str, _| match stock.value().to_int() {
+    ///         Some(0) => Err("sold out".into()),
+    ///         _ => Ok(stock.incr_by(-1)?),
+    ///     })
+    /// }
+    ///
+    /// let mut db = Db::new();
+    /// db.insert("stock", 1);
+    /// assert_eq!(sell(&mut db).unwrap(), Some(0));
+    /// assert_eq!(sell(&mut db).unwrap_err().to_string(), "sold out");
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// As for `update`.
+    pub fn try_update<T: Typed, R, E: From<Error>>(
+        &mut self,
+        key: impl AsRef<[u8]>,
+        edit: impl FnOnce(&mut T, &Config) -> Result<R, E>,
+    ) -> Result<Option<R>, E> {
+        let mut failure = Failure(None);
+        let result = self.update(key, |object, config| failure.set_aside(edit(object, config)));
+        failure.bring_back(result)
+    }
+
+    /// As [`upsert`](Self::upsert), for an `edit` with an error type of the caller's.
+    ///
+    /// # Errors
+    ///
+    /// As for `upsert`.
+    pub fn try_upsert<T: Typed, R, E: From<Error>>(
+        &mut self,
+        key: impl AsRef<[u8]>,
+        initial: impl FnOnce() -> T,
+        edit: impl FnOnce(&mut T, &Config) -> Result<R, E>,
+    ) -> Result<R, E> {
+        let mut failure = Failure(None);
+        let result =
+            self.upsert(key, initial, |object, config| failure.set_aside(edit(object, config)));
+        failure.bring_back(result)
+    }
+}
+
+/// A caller's error, kept while the keyspace handles a failed edit in its own terms.
+struct Failure<E>(Option<E>);
+
+impl<E: From<Error>> Failure<E> {
+    fn set_aside<R>(&mut self, result: Result<R, E>) -> Result<R, Error> {
+        // The keyspace only passes an edit's error on, so any will do.
+        const STAND_IN: Error = Error::Overflow;
+        result.map_err(|error| {
+            self.0 = Some(error);
+            STAND_IN
+        })
+    }
+
+    fn bring_back<R>(self, result: Result<R, Error>) -> Result<R, E> {
+        result.map_err(|error| self.0.unwrap_or_else(|| error.into()))
+    }
+}
