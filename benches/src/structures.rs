@@ -122,6 +122,8 @@ pub fn rows(figures: &Figures) -> Vec<Row> {
             &of,
         );
     }
+    rows.extend(suites::dict_defaults::rows(figures));
+    rows.extend(suites::skiplist_defaults::rows(figures));
     rows.extend(tenfold(figures));
     rows
 }

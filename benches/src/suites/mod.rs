@@ -2,11 +2,13 @@
 //! that a slow spell of the machine falls on all of them.
 
 mod dict;
+pub mod dict_defaults;
 mod intset;
 mod packed;
 mod quicklist;
 mod sds;
 mod skiplist;
+pub mod skiplist_defaults;
 
 use std::collections::BTreeMap;
 use std::fmt;
@@ -126,6 +128,8 @@ pub fn all() -> Vec<Suite> {
     }));
     let sizes = [(10_000, Fast), (1_000_000, Fast), (10_000_000, Slow)];
     all.extend(sizes.map(|(size, pace)| suite("dict-u64", size, pace, dict::of_pairs)));
+    all.extend(dict_defaults::suites());
+    all.extend(skiplist_defaults::suites());
     all
 }
 
