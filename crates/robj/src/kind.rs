@@ -39,6 +39,7 @@ named! {
         Hash = "hash", "a [`Hash`](crate::Hash), or an [`Opaque`](crate::Opaque) one whose fields expire.";
         Stream = "stream", "a [`Stream`](crate::Stream), or an [`Opaque`](crate::Opaque) one that is not yet decoded.";
         Module = "module", "an [`Opaque`](crate::Opaque) value of a module. `TYPE` gives the module's own name for it.";
+        Array = "array", "an [`Opaque`](crate::Opaque) sparse array, from Redis 8.8 or later.";
     }
 }
 
@@ -58,6 +59,9 @@ named! {
         ListpackEx = "listpackex", "a small Redis hash whose fields expire.";
         Zipmap = "zipmap", "a small hash in a file from before Redis 2.6. No object has it.";
         LinkedList = "linkedlist", "a large list in a file from before Redis 3.2. No object has it.";
+        SlicedArray = "sliced-array", "an array.";
+        TemplateListpack = "template-listpack", "a small hash in a Redis 8.10 file, whose fields are in a shared template. No object has it.";
+        TemplateArray = "template-array", "a large hash in a Redis 8.10 file, whose fields are in a shared template. No object has it.";
     }
 }
 
@@ -75,6 +79,10 @@ pub enum OpaqueKind {
     FunctionLibrary,
     /// A module's own state. It belongs to a file, not to a key.
     ModuleAux,
+    /// A sparse array of strings.
+    Array,
+    /// What modules have attached to a key, beside its value.
+    KeyMetadata,
 }
 
 impl fmt::Display for OpaqueKind {
@@ -85,6 +93,8 @@ impl fmt::Display for OpaqueKind {
             Self::HashWithFieldExpiry => "a hash with field expiry",
             Self::FunctionLibrary => "a function library",
             Self::ModuleAux => "module aux data",
+            Self::Array => "an array",
+            Self::KeyMetadata => "key metadata",
         })
     }
 }

@@ -47,6 +47,10 @@ const VALKEY_9_1: Habits = Habits {
     ..REDIS_8_2
 };
 
+const REDIS_8_10: Habits = Habits { version: "8.10.0", redis_version: "8.10.0", ..REDIS_8_2 };
+
+const VALKEY_8_1: Habits = Habits { version: "8.1.0", ..VALKEY_9_1 };
+
 impl Habits {
     pub(super) fn of(profile: Profile) -> &'static Self {
         match profile {
@@ -54,6 +58,8 @@ impl Habits {
             Profile::Redis70 => &REDIS_7_0,
             Profile::Redis82 => &REDIS_8_2,
             Profile::Valkey91 => &VALKEY_9_1,
+            Profile::Redis810 => &REDIS_8_10,
+            Profile::Valkey81 => &VALKEY_8_1,
         }
     }
 }

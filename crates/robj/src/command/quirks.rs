@@ -55,8 +55,8 @@ impl Quirk {
                 LeastInteger, OldCursor, SharedIntegers, KeyBeforeBitRange, LateCountUnit,
                 LongCoordinates,
             ],
-            Profile::Redis82 => &[NarrowListIndex],
-            Profile::Valkey91 => &[
+            Profile::Redis82 | Profile::Redis810 => &[NarrowListIndex],
+            Profile::Valkey81 | Profile::Valkey91 => &[
                 NarrowListIndex, OffsetFromEnd, EarlyTimeCheck, KnownTypesOnly, ValkeyOptions,
                 OptionalCountEnd, LongCoordinates,
             ],

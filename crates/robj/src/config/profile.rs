@@ -21,6 +21,11 @@ pub enum Profile {
     Redis82,
     /// `valkey-9.1`: the encodings of Redis 8.2, and Valkey's RDB version 80.
     Valkey91,
+    /// `redis-8.10`: the encodings of Redis 8.2, arrays, and RDB version 15.
+    Redis810,
+    /// `valkey-8.1`: the encodings of Redis 8.2 without field expiry, and RDB version 11, which is
+    /// also that of Redis 7.2 and of Valkey 7 and 8.
+    Valkey81,
 }
 
 /// The format of small hashes and sorted sets, and of list nodes.
@@ -133,9 +138,20 @@ const VALKEY_9_1: Rules = Rules {
     ..REDIS_8_2
 };
 
+const REDIS_8_10: Rules = Rules { name: "redis-8.10", version: Version::new(15), ..REDIS_8_2 };
+
+const VALKEY_8_1: Rules = Rules { name: "valkey-8.1", version: Version::new(11), ..REDIS_8_2 };
+
 impl Profile {
-    /// Every profile, oldest first.
-    pub const ALL: &[Self] = &[Self::Redis62, Self::Redis70, Self::Redis82, Self::Valkey91];
+    /// Every profile, in the order in which robj gained them.
+    pub const ALL: &[Self] = &[
+        Self::Redis62,
+        Self::Redis70,
+        Self::Redis82,
+        Self::Valkey91,
+        Self::Redis810,
+        Self::Valkey81,
+    ];
 
     /// The profile's name, such as `redis-8.2`. `FromStr` reads it back.
     pub fn name(self) -> &'static str {
@@ -159,6 +175,8 @@ impl Profile {
             Self::Redis70 => &REDIS_7_0,
             Self::Redis82 => &REDIS_8_2,
             Self::Valkey91 => &VALKEY_9_1,
+            Self::Redis810 => &REDIS_8_10,
+            Self::Valkey81 => &VALKEY_8_1,
         }
     }
 }

@@ -32,6 +32,6 @@ impl Version {
     }
 
     pub(crate) fn is_known(self) -> bool {
-        matches!(self.number, 1..=12 | 80) && self == Self::new(self.number)
+        matches!(self.number, 1..=15 | 80) && self == Self::new(self.number)
     }
 }

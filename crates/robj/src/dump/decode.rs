@@ -4,7 +4,7 @@ use intset::IntSetView;
 use sds::Value;
 
 use super::input::{DynInput, Result};
-use super::{Cause, zipmap};
+use super::{Cause, template, zipmap};
 use crate::config::Format;
 use crate::store::Unindexed;
 use crate::types::layout::{Layout, container};
@@ -50,10 +50,17 @@ pub(crate) fn decode(input: &mut DynInput<'_>, layout: Layout, config: &Config) 
         Layout::HashZiplist | Layout::HashListpack => {
             groups(input, format, 2, |packed| Ok(Hash::from_packed(packed, config)))?.into()
         }
+        Layout::ListpackWithTemplate
+        | Layout::ListpackOfTemplate
+        | Layout::ValuesWithTemplate
+        | Layout::ValuesOfTemplate => template::read_hash(input, layout, config)?.into(),
         Layout::Module
+        | Layout::Array
         | Layout::Stream1
         | Layout::Stream2
         | Layout::Stream3
+        | Layout::Stream4
+        | Layout::Stream5
         | Layout::DraftExpiringHash
         | Layout::DraftExpiringListpack
         | Layout::ExpiringHash
@@ -129,25 +136,31 @@ fn list(input: &mut DynInput<'_>, layout: Layout, config: &Config) -> Result<Lis
 
 /// The strings of a collection that is too small for a table, until all of them have been read.
 #[derive(Default)]
-struct Strings {
+pub(super) struct Strings {
     bytes: Vec<u8>,
     spans: Vec<std::ops::Range<usize>>,
 }
 
 impl Strings {
-    fn read(&mut self, input: &mut DynInput<'_>) -> Result<()> {
-        let (start, string) = (self.bytes.len(), input.string()?);
-        if start == 0 {
+    pub(super) fn read(&mut self, input: &mut DynInput<'_>) -> Result<()> {
+        let string = input.string()?;
+        if self.spans.is_empty() {
             // Most such collections then need no other allocation.
             self.bytes.reserve(1000);
             self.spans.reserve(32);
         }
-        self.bytes.extend_from_slice(&string);
-        self.spans.push(start..self.bytes.len());
+        self.push(&string);
         Ok(())
     }
 
-    fn values(&self) -> impl ExactSizeIterator<Item = Value<'_>> + Clone {
+    #[inline]
+    pub(super) fn push(&mut self, string: &[u8]) {
+        let start = self.bytes.len();
+        self.bytes.extend_from_slice(string);
+        self.spans.push(start..self.bytes.len());
+    }
+
+    pub(super) fn values(&self) -> impl ExactSizeIterator<Item = Value<'_>> + Clone {
         self.spans.iter().map(|span| Value::Bytes(&self.bytes[span.clone()]))
     }
 }

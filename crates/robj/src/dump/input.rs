@@ -14,6 +14,7 @@ use std::ops::Deref;
 use quicklist::lzf;
 use sds::{Text, Value};
 
+use super::template::Templates;
 use super::{CRC, Cause, Checksum, Limits, ReadError};
 
 pub(crate) type Result<T> = std::result::Result<T, ReadError>;
@@ -39,6 +40,8 @@ pub(crate) struct Input<R: ?Sized> {
     limits: Limits,
     /// The bytes of strings in the current value.
     value_bytes: u64,
+    /// The hash templates that the file has defined so far.
+    pub(super) templates: Templates,
     source: R,
 }
 
@@ -93,6 +96,7 @@ impl<R: Read> Input<R> {
             scratch: Vec::new(),
             limits,
             value_bytes: 0,
+            templates: Templates::default(),
             source,
         }
     }
@@ -261,6 +265,12 @@ impl DynInput<'_> {
         self.value_bytes = self.value_bytes.saturating_add(len);
         within("max_value_bytes", self.value_bytes, self.limits.max_value_bytes, offset)
             .map(|()| size)
+    }
+
+    /// Counts `bytes` that were read earlier as part of the current value.
+    pub(super) fn charge_shared(&mut self, bytes: u64, offset: u64) -> Result<()> {
+        self.value_bytes = self.value_bytes.saturating_add(bytes);
+        within("max_value_bytes", self.value_bytes, self.limits.max_value_bytes, offset)
     }
 
     #[inline(always)]

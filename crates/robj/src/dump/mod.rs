@@ -6,6 +6,7 @@
 //!   00     02 68 69   0c00           8 bytes                  the string "hi" from Redis 8.2
 //! ```
 
+mod array;
 pub(crate) mod decode;
 pub(crate) mod encode;
 mod error;
@@ -16,6 +17,7 @@ mod opaque;
 pub(crate) mod output;
 pub(crate) mod skip;
 mod stream;
+pub(crate) mod template;
 mod zipmap;
 
 use crc::{CRC_64_REDIS, Crc, Digest, Table};

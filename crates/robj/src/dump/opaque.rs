@@ -5,9 +5,9 @@ use std::io;
 use super::input::{DynInput, Input, Result};
 use super::output::DynOutput;
 use super::skip::skip;
-use super::{Limits, Unsupported, expiring, stream};
+use super::{Limits, Unsupported, array, expiring, stream};
 use crate::types::layout::Layout;
-use crate::{Config, ExpiringField, Object, Opaque, OpaqueKind, Profile};
+use crate::{Config, ExpiringField, Object, Opaque, OpaqueKind, Profile, Sds};
 
 impl Opaque {
     /// Reads a value of `layout`.
@@ -15,12 +15,15 @@ impl Opaque {
         match layout.opaque_kind() {
             Some(OpaqueKind::HashWithFieldExpiry) => expiring::read_opaque(input, layout),
             Some(OpaqueKind::Stream) => stream::read_opaque(input, layout),
+            Some(OpaqueKind::Array) => {
+                Ok(Object::Opaque(Self::new(layout, input.record(array::validate)?)))
+            }
             _ => Ok(Object::Opaque(Self::new(layout, input.record(|input| skip(input, layout))?))),
         }
     }
 
     /// Validates the contents of a stream or a hash with field expiry, and returns it as an object
-    /// that can be read and edited. A module's value is returned as it is.
+    /// that can be read and edited. An array or a module's value is returned as it is.
     ///
     /// A [`Db`](crate::Db) does this by itself, when a key is first used as its type.
     ///
@@ -39,6 +42,22 @@ impl Opaque {
     pub fn fields(&self) -> Option<Vec<ExpiringField>> {
         (self.kind() == OpaqueKind::HashWithFieldExpiry)
             .then(|| expiring::read(&mut self.input(), self.layout()).ok())?
+    }
+
+    /// The elements of an array with their indexes, in order of index. Each is the text that `ARGET`
+    /// would give. Returns `None` if this is not an array.
+    #[doc(alias = "ARSCAN")]
+    pub fn elements(&self) -> Option<Vec<(u64, Sds)>> {
+        (self.kind() == OpaqueKind::Array).then(|| array::elements(&mut self.input()).ok())?
+    }
+
+    /// The index at which `ARINSERT` would put an array's next element, as `ARSEEK` takes it. Returns
+    /// `None` if this is not an array, or if it has no cursor and so would insert at 0.
+    #[doc(alias = "ARNEXT")]
+    pub fn next_index(&self) -> Option<u64> {
+        let head =
+            (self.kind() == OpaqueKind::Array).then(|| array::head(&mut self.input()).ok())??;
+        head.cursor?.checked_add(1)
     }
 
     /// The nine-character name of a module value's type.

@@ -1,7 +1,7 @@
 //! Walking over a value without building it, in constant memory.
 
-use super::Cause;
 use super::input::{DynInput, Result};
+use super::{Cause, array, template};
 use crate::types::layout::Layout;
 
 /// The size of a stream entry's ID.
@@ -22,9 +22,11 @@ enum Part {
     Each(&'static [Part]),
     /// The tagged values that a module wrote.
     ModuleData,
+    /// A part whose shape depends on its own bytes, and the function that passes it.
+    Custom(fn(&mut DynInput<'_>) -> Result<()>),
 }
 
-use Part::{Each, Fixed, Length, Lengths, ModuleData, String, TextScore};
+use Part::{Custom, Each, Fixed, Length, Lengths, ModuleData, String, TextScore};
 
 /// A stream's nodes: the first ID in each, and its listpack.
 const NODES: Part = Each(&[String, String]);
@@ -35,6 +37,10 @@ const CONSUMERS: Part = Each(&[String, Fixed(TIME_SIZE), Each(&[Fixed(STREAM_ID_
 /// As [`CONSUMERS`], with the time last active too.
 const ACTIVE_CONSUMERS: Part =
     Each(&[String, Fixed(2 * TIME_SIZE), Each(&[Fixed(STREAM_ID_SIZE)])]);
+/// The IDs of a group's pending entries that have no consumer.
+const RELEASED: Part = Each(&[Fixed(STREAM_ID_SIZE)]);
+/// A stream's idempotent producers: name, and each message's name and entry ID.
+const PRODUCERS: Part = Each(&[String, Each(&[String, Lengths(2)])]);
 
 fn grammar(layout: Layout) -> &'static [Part] {
     match layout {
@@ -47,6 +53,7 @@ fn grammar(layout: Layout) -> &'static [Part] {
         | Layout::HashListpack
         | Layout::ZSetListpack
         | Layout::SetListpack
+        | Layout::ListpackOfTemplate
         | Layout::DraftExpiringListpack => &[String],
         Layout::List | Layout::Set | Layout::ListOfZiplists => &[Each(&[String])],
         Layout::ZSetWithTextScores => &[Each(&[String, TextScore])],
@@ -61,6 +68,26 @@ fn grammar(layout: Layout) -> &'static [Part] {
         Layout::Stream3 => {
             &[NODES, Lengths(8), Each(&[String, Lengths(3), PENDING, ACTIVE_CONSUMERS])]
         }
+        Layout::Stream4 => &[
+            NODES,
+            Lengths(8),
+            Each(&[String, Lengths(3), PENDING, ACTIVE_CONSUMERS]),
+            Lengths(2),
+            PRODUCERS,
+            Lengths(2),
+        ],
+        Layout::Stream5 => &[
+            NODES,
+            Lengths(8),
+            Each(&[String, Lengths(3), PENDING, ACTIVE_CONSUMERS, RELEASED]),
+            Lengths(2),
+            PRODUCERS,
+            Lengths(2),
+        ],
+        Layout::Array => &[Custom(array::skip)],
+        Layout::ListpackWithTemplate => &[Custom(template::skip_own_fields), String],
+        Layout::ValuesWithTemplate => &[Custom(template::skip_own_fields_and_values)],
+        Layout::ValuesOfTemplate => &[Custom(template::skip_values)],
         Layout::DraftExpiringHash => &[Each(&[Length, String, String])],
         Layout::ExpiringHash => &[Fixed(TIME_SIZE), Each(&[Length, String, String])],
         Layout::ExpiringListpack => &[Fixed(TIME_SIZE), String],
@@ -86,6 +113,7 @@ fn walk(input: &mut DynInput<'_>, parts: &[Part]) -> Result<()> {
         Fixed(size) => input.skip(size),
         Each(parts) => (0..input.count()?).try_for_each(|_| walk(input, parts)),
         ModuleData => skip_module_data(input),
+        Custom(skip) => skip(input),
     })
 }
 

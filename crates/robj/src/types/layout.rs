@@ -69,6 +69,13 @@ layouts! {
     DraftExpiringListpack = 23, Flavor::Redis, 12, Hash, ListpackEx;
     ExpiringHash = 24, Flavor::Redis, 12, Hash, Hashtable;
     ExpiringListpack = 25, Flavor::Redis, 12, Hash, ListpackEx;
+    Stream4 = 26, Flavor::Redis, 13, Stream, Stream;
+    Stream5 = 27, Flavor::Redis, 14, Stream, Stream;
+    Array = 28, Flavor::Redis, 14, Array, SlicedArray;
+    ListpackWithTemplate = 29, Flavor::Redis, 15, Hash, TemplateListpack;
+    ListpackOfTemplate = 30, Flavor::Redis, 15, Hash, TemplateListpack;
+    ValuesWithTemplate = 31, Flavor::Redis, 15, Hash, TemplateArray;
+    ValuesOfTemplate = 32, Flavor::Redis, 15, Hash, TemplateArray;
     ValkeyExpiringHash = 22, Flavor::Valkey, 80, Hash, Hashtable;
 }
 
@@ -78,7 +85,11 @@ impl Layout {
         match self.origin().0 {
             Type::Stream => Some(OpaqueKind::Stream),
             Type::Module => Some(OpaqueKind::ModuleValue),
-            Type::Hash if self.byte() >= Self::DraftExpiringHash.byte() => {
+            Type::Array => Some(OpaqueKind::Array),
+            Type::Hash
+                if (Self::DraftExpiringHash.byte()..=Self::ExpiringListpack.byte())
+                    .contains(&self.byte()) =>
+            {
                 Some(OpaqueKind::HashWithFieldExpiry)
             }
             _ => None,

@@ -40,7 +40,7 @@ impl FieldTimes {
     }
 }
 
-/// A stream, a module's value, or a hash with field expiry, as it was read.
+/// A stream, an array, a module's value, or a hash with field expiry, as it was read.
 ///
 /// Its framing and its listpacks have been validated. What a stream's entries or a module's data
 /// mean has not.

@@ -46,8 +46,10 @@ struct Dialect {
 
 fn dialect(db: &Db) -> &'static Dialect {
     match db.config().profile {
-        Profile::Redis62 | Profile::Redis70 | Profile::Redis82 => &redis::DIALECT,
-        Profile::Valkey91 => &valkey::DIALECT,
+        Profile::Redis62 | Profile::Redis70 | Profile::Redis82 | Profile::Redis810 => {
+            &redis::DIALECT
+        }
+        Profile::Valkey81 | Profile::Valkey91 => &valkey::DIALECT,
     }
 }
 

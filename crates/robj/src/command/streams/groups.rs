@@ -109,7 +109,7 @@ impl Shape for Row<'_> {
         out.nest(Aggregate::Array, 4, |out| {
             out.put(pending.id);
             out.put(Name(pending.consumer));
-            out.put(idle(pending.delivered_at, now));
+            out.put(if pending.is_released { -1 } else { idle(pending.delivered_at, now) });
             out.put(pending.deliveries as i64);
         });
     }
@@ -134,7 +134,8 @@ pub(in crate::command) fn xpending(db: &mut Db, args: &[Arg<'_>], out: &mut Out<
         Some(name) => Either::Left(or_empty(group.consumer(name).map(|own| own.pending(range)))),
         None => Either::Right(group.pending(range)),
     };
-    let is_idle = |pending: &Pending<'_>| idle(pending.delivered_at, now) >= min_idle;
+    let is_idle =
+        |pending: &Pending<'_>| pending.is_released || idle(pending.delivered_at, now) >= min_idle;
     out.reply(Array(entries.filter(is_idle).take(count).map(|pending| Row(pending, now))))
 }
 

@@ -8,6 +8,7 @@ use crate::command::shapes::{Array, Shape};
 use crate::resp::Aggregate;
 use crate::stream::{Consumer, Group, Pending};
 use crate::types::layout::Layout;
+use crate::types::stream::idempotence::Idempotence;
 use crate::types::stream::rules::Rules;
 use crate::{Db, Sds, Stream};
 
@@ -92,6 +93,9 @@ pub(in crate::command) fn of_stream(db: &mut Db, args: &[Arg<'_>], out: &mut Out
             field(out, "entries-added", stream.entries_added() as i64);
             field(out, "recorded-first-entry-id", stream.log().history.first_id);
         }
+        if layout(out).has_idempotence() {
+            idempotence(out, stream.idempotence());
+        }
         if let Some(count) = full_count {
             field(out, "entries", Entries(stream.iter(), count.min(stream.len())));
             let groups =
@@ -105,11 +109,24 @@ pub(in crate::command) fn of_stream(db: &mut Db, args: &[Arg<'_>], out: &mut Out
     }))
 }
 
+fn idempotence(out: &mut Out<'_>, state: &Idempotence) {
+    let messages: usize = state.producers.iter().map(|producer| producer.messages.len()).sum();
+    field(out, "idmp-duration", state.duration as i64);
+    field(out, "idmp-maxsize", state.max_messages as i64);
+    field(out, "pids-tracked", state.producers.len());
+    field(out, "iids-tracked", messages);
+    field(out, "iids-added", state.added as i64);
+    field(out, "iids-duplicates", state.duplicates as i64);
+}
+
 fn full_group(stream: &Stream, name: &Sds, group: &Group, count: usize) -> impl Shape {
     record(move |out| {
         field(out, "name", Name(name));
         progress(out, stream, group);
         field(out, "pel-count", group.pending_len());
+        if layout(out).has_released_entries() {
+            field(out, "nacked-count", group.released_len());
+        }
         let rows =
             group.pending(..).take(count).map(|pending| Row(pending, Some(pending.consumer)));
         field(out, "pending", Array(rows));

@@ -20,8 +20,8 @@ impl Quirk {
         let quirks: &[Self] = match db.config().profile {
             Profile::Redis62 => &[KeyBeforeId, AnyClaimCount, AnyTimeout],
             Profile::Redis70 => &[AnyTimeout],
-            Profile::Redis82 => &[],
-            Profile::Valkey91 => &[PlusIsLastId],
+            Profile::Redis82 | Profile::Redis810 => &[],
+            Profile::Valkey81 | Profile::Valkey91 => &[PlusIsLastId],
         };
         quirks.contains(&self)
     }

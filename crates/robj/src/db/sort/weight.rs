@@ -18,8 +18,8 @@ enum Syntax {
 
 fn syntax_of(profile: Profile) -> Syntax {
     match profile {
-        Profile::Redis62 | Profile::Redis70 => Syntax::Strtod,
-        Profile::Redis82 => Syntax::Bound,
+        Profile::Redis62 | Profile::Redis70 | Profile::Valkey81 => Syntax::Strtod,
+        Profile::Redis82 | Profile::Redis810 => Syntax::Bound,
         Profile::Valkey91 => Syntax::Score,
     }
 }

@@ -1,16 +1,19 @@
 //! Streams in payloads and files.
 //!
 //! `len` is a length, `str` a string, `id` 16 big-endian bytes and `time` 8 little-endian ones.
-//! What is marked 19 or 21 exists from that type on. The first type is 15.
+//! What is marked with a number exists from that type on. The first type is 15.
 //!
 //! ```text
 //! stream     len nodes, each: str master id, str listpack
 //!            len length, len len last ID
 //!            19: len len first ID, len len greatest deleted ID, len entries added
 //!            len groups
+//!            26: len duration, len most messages, len producers, len added, len duplicates
 //! group      str name, len len last delivered ID, 19: len entries read
 //!            len pending entries, each: id, time delivered, len deliveries
 //!            len consumers
+//!            27: len released entries, each: id
+//! producer   str name, len messages, each: str name, len len entry ID
 //! consumer   str name, time seen, 21: time active, len pending entries, each: id
 //!
 //! 15                            type 21, after XADD s 5-1 f v
@@ -21,6 +24,7 @@
 //!
 //! An unknown count of entries read, and the active time of a consumer that never was, are -1.
 
+mod idempotence;
 mod opaque;
 
 use std::io;
@@ -47,6 +51,9 @@ fn read(input: &mut DynInput<'_>, layout: Layout) -> Result<Stream> {
         let group = read_group(input, layout, stream.log())?;
         let repeated = |_| Cause::Invalid("consumer group: it occurs twice").at(offset);
         stream.insert_group(&name, group).map_err(repeated)?;
+    }
+    if layout.has_idempotence() {
+        stream.set_idempotence(idempotence::read(input)?);
     }
     Ok(stream)
 }
@@ -104,6 +111,12 @@ fn read_group(input: &mut DynInput<'_>, layout: Layout, log: &Log) -> Result<Gro
             located(group.load_owner(id, owner), offset)?;
         }
     }
+    if layout.has_released_entries() {
+        for _ in 0..input.count()? {
+            let (offset, id) = (input.offset(), id_of_bytes(input.array()?));
+            located(group.load_released(id), offset)?;
+        }
+    }
     located(group.finish_loading(), start).map(|()| group)
 }
 
@@ -136,7 +149,14 @@ pub(super) fn write(out: &mut DynOutput<'_>, stream: &Stream, layout: Layout) ->
     out.count(stream.groups().len())?;
     for (name, group) in stream.groups() {
         out.string(name)?;
-        write_group(out, group, layout)?;
+        if group.released_len() == 0 || layout.has_released_entries() {
+            write_group(out, group, layout)?;
+        } else {
+            write_group(out, &group.without_released(), layout)?;
+        }
+    }
+    if layout.has_idempotence() {
+        idempotence::write(out, stream.idempotence())?;
     }
     Ok(())
 }
@@ -162,6 +182,12 @@ fn write_group(out: &mut DynOutput<'_>, group: &Group, layout: Layout) -> io::Re
         out.count(consumer.pending_len())?;
         for pending in consumer.pending(..) {
             out.bytes(&pending.id.number().to_be_bytes())?;
+        }
+    }
+    if layout.has_released_entries() {
+        out.count(group.released_len())?;
+        for id in group.released() {
+            out.bytes(&id.number().to_be_bytes())?;
         }
     }
     Ok(())

@@ -27,8 +27,8 @@ pub(super) fn degrees(radians: f64) -> f64 {
 fn meridian_tolerance(profile: Profile) -> Option<f64> {
     match profile {
         Profile::Redis62 => None,
-        Profile::Redis70 | Profile::Redis82 => Some(0.0),
-        Profile::Valkey91 => Some(1e-15),
+        Profile::Redis70 | Profile::Redis82 | Profile::Redis810 => Some(0.0),
+        Profile::Valkey81 | Profile::Valkey91 => Some(1e-15),
     }
 }
 

@@ -14,7 +14,7 @@ pub(crate) struct Rules {
 const REDIS: Rules = Rules { packs_times: true, latest: UnixMillis((1 << 46) - 1) };
 
 /// These servers have no field expiry, and so no `listpackex`.
-const OLDER_REDIS: Rules = Rules { packs_times: false, ..REDIS };
+const WITHOUT_TIMES: Rules = Rules { packs_times: false, ..REDIS };
 
 const VALKEY: Rules = Rules { packs_times: false, latest: UnixMillis(i64::MAX) };
 
@@ -22,8 +22,8 @@ impl Rules {
     #[inline]
     pub(crate) fn of(config: &Config) -> &'static Self {
         match config.profile {
-            Profile::Redis62 | Profile::Redis70 => &OLDER_REDIS,
-            Profile::Redis82 => &REDIS,
+            Profile::Redis62 | Profile::Redis70 | Profile::Valkey81 => &WITHOUT_TIMES,
+            Profile::Redis82 | Profile::Redis810 => &REDIS,
             Profile::Valkey91 => &VALKEY,
         }
     }

@@ -138,6 +138,7 @@ impl<'a> Claimant<'a> {
             return if self.group.acknowledge(id) { Attempt::Dropped } else { Attempt::Left };
         }
         let earlier = match self.group.pending.get(&id) {
+            Some(last) if last.owner == Serial::RELEASED => last.count,
             Some(last) if last.at.millis_until(claim.now) >= claim.min_idle => last.count,
             None if claim.force && exists => 1,
             _ => return Attempt::Left,

@@ -19,9 +19,20 @@ pub(crate) struct Serial(u64);
 impl Serial {
     /// Owns a pending entry that has been loaded, until its consumer is.
     const NOBODY: Self = Self(0);
+    /// Owns the pending entries that their consumers have released with `XNACK`.
+    pub(super) const RELEASED: Self = Self(u64::MAX);
 }
 
 impl Part for Serial {}
+
+/// The place of a released entry in the order in which a server offers them again.
+#[derive(Clone, Copy)]
+struct Turn(usize);
+
+impl Part for Turn {}
+
+/// The consumer's name for a released entry.
+static NO_NAME: Sds = Sds::new();
 
 /// The last delivery of a pending entry.
 #[derive(Clone, Copy)]
@@ -36,7 +47,13 @@ impl Part for Delivery {}
 
 impl Delivery {
     pub(super) fn describe(self, id: StreamId, consumer: &Sds) -> Pending<'_> {
-        Pending { id, consumer, delivered_at: self.at, deliveries: self.count }
+        Pending {
+            id,
+            consumer,
+            delivered_at: self.at,
+            deliveries: self.count,
+            is_released: self.owner == Serial::RELEASED,
+        }
     }
 }
 
@@ -47,6 +64,7 @@ pub struct Group {
     pub(super) last_delivered_id: StreamId,
     pub(super) entries_read: Option<u64>,
     pub(super) pending: Map<StreamId, Delivery>,
+    released: Map<StreamId, Turn>,
     names: Map<Sds, Serial>,
     members: Map<Serial, Member>,
     last_serial: Serial,
@@ -56,12 +74,15 @@ impl Part for Box<Group> {
     #[inline]
     fn heap_bytes(&self) -> usize {
         let maps = self.pending.heap_bytes() + self.names.heap_bytes() + self.members.heap_bytes();
-        size_of::<Group>() + maps
+        size_of::<Group>() + maps + self.released.heap_bytes()
     }
 
     #[cfg(feature = "db")]
     fn release_some(&mut self) -> bool {
-        self.pending.release_some() || self.names.release_some() || self.members.release_some()
+        self.pending.release_some()
+            || self.released.release_some()
+            || self.names.release_some()
+            || self.members.release_some()
     }
 }
 
@@ -71,12 +92,15 @@ impl Part for Box<Group> {
 pub struct Pending<'a> {
     /// The entry's ID. The entry itself may have been removed since.
     pub id: StreamId,
-    /// The name of the consumer that owns it.
+    /// The name of the consumer that owns it. It is empty if the entry is released.
     pub consumer: &'a Sds,
     /// When it was last delivered.
     pub delivered_at: UnixMillis,
     /// How many times it has been delivered.
     pub deliveries: u64,
+    /// Whether its consumer gave it back with Redis's `XNACK`. It then has no consumer, and any
+    /// claim takes it, however short its idle time.
+    pub is_released: bool,
 }
 
 impl Group {
@@ -120,7 +144,23 @@ impl Group {
     }
 
     fn describe(&self, id: StreamId, delivery: &Delivery) -> Pending<'_> {
-        delivery.describe(id, &self.member(delivery.owner).name)
+        match delivery.owner {
+            Serial::RELEASED => delivery.describe(id, &NO_NAME),
+            owner => delivery.describe(id, &self.member(owner).name),
+        }
+    }
+
+    /// The number of pending entries that are [released](Pending::is_released).
+    pub fn released_len(&self) -> usize {
+        self.released.len()
+    }
+
+    /// The IDs of the [released](Pending::is_released) entries, in the order of their release.
+    #[doc(alias = "XNACK")]
+    pub fn released(&self) -> impl ExactSizeIterator<Item = StreamId> + use<> {
+        let mut turns = Vec::from_iter(self.released.iter().map(|&(id, Turn(turn))| (turn, id)));
+        turns.sort_unstable();
+        turns.into_iter().map(|(_, id)| id)
     }
 }
 
@@ -128,11 +168,12 @@ const OWNED: &str = "a pending entry is listed by both its group and its consume
 
 impl Group {
     pub(crate) fn new(last_delivered_id: StreamId, entries_read: Option<u64>) -> Self {
-        let (pending, names, members) = Default::default();
+        let (pending, released, names, members) = Default::default();
         Self {
             last_delivered_id,
             entries_read,
             pending,
+            released,
             names,
             members,
             last_serial: Serial::NOBODY,
@@ -197,8 +238,7 @@ impl Group {
             Ok(position) => {
                 let earlier = self.pending.update(position, |old| std::mem::replace(old, delivery));
                 if earlier.owner != delivery.owner {
-                    self.edit_member(earlier.owner, |member| member.pending.remove(&id))
-                        .expect(OWNED);
+                    self.disown(id, earlier.owner);
                 }
             }
             Err(gap) => self.pending.insert_at(gap, id, delivery),
@@ -218,8 +258,32 @@ impl Group {
     #[inline]
     pub(super) fn acknowledge(&mut self, id: StreamId) -> bool {
         let Some(delivery) = self.pending.remove(&id) else { return false };
-        self.edit_member(delivery.owner, |member| member.pending.remove(&id)).expect(OWNED);
+        self.disown(id, delivery.owner);
         true
+    }
+
+    /// Takes `id` off its owner's list.
+    #[inline]
+    fn disown(&mut self, id: StreamId, owner: Serial) {
+        let removed = match owner {
+            Serial::RELEASED => self.released.remove(&id).map(drop),
+            _ => self.edit_member(owner, |member| member.pending.remove(&id)),
+        };
+        removed.expect(OWNED);
+    }
+
+    /// A copy for a server that has no released entries. They stay pending, and belong to the
+    /// consumer whose name is empty.
+    pub(crate) fn without_released(&self) -> Self {
+        let mut copy = Self { released: Map::default(), ..self.clone() };
+        let added = copy.add_consumer(&NO_NAME, UnixMillis(0), None);
+        let owner = added.or(copy.serial(&NO_NAME)).expect("the consumer exists or was added");
+        for (id, _) in self.released.iter() {
+            let position = copy.pending.search(id).ok().expect(OWNED);
+            copy.pending.update(position, |delivery| delivery.owner = owner);
+            copy.edit_member(owner, |member| member.pending.insert(*id, ()));
+        }
+        copy
     }
 
     /// Adds a loaded pending entry. Before the group is used, a consumer must take it.
@@ -239,14 +303,25 @@ impl Group {
         let earlier =
             self.pending.update(position, |entry| std::mem::replace(&mut entry.owner, owner));
         require(earlier == Serial::NOBODY, "pending entry: it has two consumers")?;
-        self.edit_member(owner, |member| member.pending.insert(id, ()));
+        match owner {
+            Serial::RELEASED => self.released.insert(id, Turn(self.released.len())),
+            _ => self.edit_member(owner, |member| member.pending.insert(id, ())),
+        };
         Ok(())
+    }
+
+    /// Marks a loaded pending entry as the next that was released.
+    pub(crate) fn load_released(&mut self, id: StreamId) -> Result<(), Flaw> {
+        self.load_owner(id, Serial::RELEASED)
     }
 
     /// Checks that every loaded pending entry has been taken.
     pub(crate) fn finish_loading(&self) -> Result<(), Flaw> {
         let owned: usize = self.members.iter().map(|(_, member)| member.pending.len()).sum();
-        require(owned == self.pending.len(), "pending entry: it has no consumer")
+        require(
+            owned + self.released.len() == self.pending.len(),
+            "pending entry: it has no consumer",
+        )
     }
 
     pub(super) fn check_invariants(&self) {
@@ -255,10 +330,12 @@ impl Group {
         self.members.check_invariants();
         assert_eq!(self.names.len(), self.members.len());
         assert_eq!(self.finish_loading(), Ok(()));
+        let owner = |id| self.pending.get(id).map(|delivery| delivery.owner);
+        self.released.check_invariants();
+        assert!(self.released.iter().all(|(id, _)| owner(id) == Some(Serial::RELEASED)));
         for (serial, member) in self.members.iter() {
             member.pending.check_invariants();
             assert!(self.serial(&member.name) == Some(*serial) && *serial <= self.last_serial);
-            let owner = |id| self.pending.get(id).map(|delivery| delivery.owner);
             assert!(member.pending.iter().all(|(id, ())| owner(id) == Some(*serial)), "{OWNED}");
         }
     }
@@ -278,6 +355,7 @@ impl PartialEq for Group {
     fn eq(&self, other: &Self) -> bool {
         let times = |consumer: Consumer<'_>| (consumer.seen_at(), consumer.active_at());
         (self.last_delivered_id, self.entries_read) == (other.last_delivered_id, other.entries_read)
+            && self.released().eq(other.released())
             && self.pending(..).eq(other.pending(..))
             && self.consumers().map(Consumer::name).eq(other.consumers().map(Consumer::name))
             && self.consumers().map(times).eq(other.consumers().map(times))

@@ -242,7 +242,7 @@ impl Stream {
         name: &[u8],
         edit: impl FnOnce(&'a Log, &mut Group) -> R,
     ) -> Result<R, Error> {
-        let Repr { log, groups } = self.repr_mut();
+        let Repr { log, groups, .. } = self.repr_mut();
         let position = groups.search(name).map_err(|_| StreamError::NoSuchGroup)?;
         Ok(groups.update(position, |group| edit(log, group)))
     }

@@ -8,6 +8,7 @@ mod entry;
 mod group;
 mod groups;
 mod id;
+pub(crate) mod idempotence;
 mod lag;
 pub(crate) mod log;
 mod map;
@@ -29,6 +30,7 @@ pub use self::entry::{Entry, Fields};
 pub use self::group::{Group, Pending};
 pub use self::groups::{Delivered, ReadOptions};
 pub use self::id::{NewId, StreamId};
+use self::idempotence::Idempotence;
 use self::log::Log;
 use self::map::{Map, Part};
 pub use self::range::Range;
@@ -64,6 +66,7 @@ type Groups = Map<Sds, Box<Group>>;
 pub(super) struct Repr {
     log: Log,
     groups: Groups,
+    idempotence: idempotence::Kept,
 }
 
 impl Stream {
@@ -73,7 +76,11 @@ impl Stream {
     }
 
     pub(crate) fn from_log(log: Log) -> Self {
-        Self(Handle::boxed(Repr { log, groups: Groups::default() }))
+        Self(Handle::boxed(Repr {
+            log,
+            groups: Groups::default(),
+            idempotence: Default::default(),
+        }))
     }
 
     #[inline]
@@ -90,6 +97,14 @@ impl Stream {
     #[inline]
     pub(crate) fn log(&self) -> &Log {
         &self.repr().log
+    }
+
+    pub(crate) fn idempotence(&self) -> &Idempotence {
+        self.repr().idempotence.get()
+    }
+
+    pub(crate) fn set_idempotence(&mut self, state: Idempotence) {
+        self.repr_mut().idempotence = idempotence::Kept::new(state);
     }
 
     /// The number of entries.
@@ -196,7 +211,9 @@ impl Stream {
     /// The bytes allocated. It takes O(1) time.
     #[inline]
     pub fn heap_bytes(&self) -> usize {
-        self.0.heap_bytes(|repr| repr.log.nodes.heap_bytes() + repr.groups.heap_bytes())
+        self.0.heap_bytes(|repr| {
+            repr.log.nodes.heap_bytes() + repr.groups.heap_bytes() + repr.idempotence.heap_bytes()
+        })
     }
 
     /// Frees a part of a stream that is being thrown away. Returns the size of that part, or 0 if
@@ -234,6 +251,7 @@ impl PartialEq for Stream {
         let counters =
             |it: &Self| (it.len(), it.last_id(), it.max_deleted_id(), it.entries_added());
         counters(self) == counters(other)
+            && self.idempotence() == other.idempotence()
             && self.iter().eq(other)
             && self.groups().eq(other.groups())
     }

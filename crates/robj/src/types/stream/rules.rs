@@ -57,6 +57,10 @@ const VALKEY_9_1: Rules = Rules {
     ..REDIS_8_2
 };
 
+const REDIS_8_10: Rules = Rules { layout: Layout::Stream5, ..REDIS_8_2 };
+
+const VALKEY_8_1: Rules = Rules { checks_length: false, ..VALKEY_9_1 };
+
 impl Rules {
     pub(crate) fn of(profile: Profile) -> &'static Self {
         match profile {
@@ -64,6 +68,8 @@ impl Rules {
             Profile::Redis70 => &REDIS_7_0,
             Profile::Redis82 => &REDIS_8_2,
             Profile::Valkey91 => &VALKEY_9_1,
+            Profile::Redis810 => &REDIS_8_10,
+            Profile::Valkey81 => &VALKEY_8_1,
         }
     }
 }
@@ -77,6 +83,16 @@ impl Layout {
 
     /// Whether a stream in this layout has the time at which each consumer was last active.
     pub(crate) fn has_active_times(self) -> bool {
-        self == Self::Stream3
+        !matches!(self, Self::Stream1 | Self::Stream2)
+    }
+
+    /// Whether a stream in this layout has the state of its idempotent producers.
+    pub(crate) fn has_idempotence(self) -> bool {
+        matches!(self, Self::Stream4 | Self::Stream5)
+    }
+
+    /// Whether a stream in this layout can have pending entries that no consumer owns.
+    pub(crate) fn has_released_entries(self) -> bool {
+        self == Self::Stream5
     }
 }

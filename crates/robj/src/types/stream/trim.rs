@@ -190,7 +190,7 @@ impl Repr {
 
     /// Buries a node's entries one by one until the goal is met, and returns how many.
     fn trim_node(&mut self, position: Position, trim: Trim) -> usize {
-        let (Self { log, groups }, mut buried) = (self, 0);
+        let (Self { log, groups, .. }, mut buried) = (self, 0);
         let mut offset = match trim.goal {
             Goal::MaxLen(_) => log.view(position).seek(log.history.first_id),
             Goal::MinId(_) => log.view(position).start(),
@@ -238,7 +238,7 @@ impl Stream {
     /// As [`remove`](Self::remove), with a choice of what is done about the groups.
     #[doc(alias = "XDELEX")]
     pub fn remove_with(&mut self, id: StreamId, references: References) -> Removal {
-        let Repr { log, groups } = self.repr_mut();
+        let Repr { log, groups, .. } = self.repr_mut();
         if !references.release(groups, id) {
             return Removal::Referenced;
         }
