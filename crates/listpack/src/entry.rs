@@ -16,8 +16,8 @@
 //!
 //! An entry describes only itself, so no edit touches a neighbour.
 
+use packed::{copy_short, fits, read_int, short_text};
 use sds::Value;
-use sds::internal::{copy_short, fits, read_int, short_text};
 
 use crate::backlen::{self, Backlen};
 

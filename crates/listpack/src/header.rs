@@ -6,7 +6,7 @@
 //!   0d000000          0200        816602 817602   ff      the list ["f", "v"]
 //! ```
 
-use sds::internal::END;
+use packed::END;
 
 pub(crate) const SIZE: usize = 6;
 

@@ -5,14 +5,23 @@
 extern crate alloc;
 
 mod backlen;
+mod batch;
+mod cursor;
 mod entry;
 mod error;
+mod format;
 mod header;
+mod iter;
 mod list;
+mod offsets;
 mod validate;
+mod view;
 
 pub use backlen::Backlen;
+pub use cursor::CursorMut;
 pub use entry::Encoding;
 pub use error::Error;
-pub use list::{CursorMut, Entry, IntoIter, Iter, Listpack, ListpackView};
+pub use iter::{IntoIter, Iter};
+pub use list::Listpack;
 pub use sds::{AsValue, Sds, Value};
+pub use view::{Entry, ListpackView};

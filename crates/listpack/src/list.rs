@@ -1,239 +1,341 @@
-//! The owned type and its edits. The operations that it shares with a ziplist are written once, in
-//! `sds::internal`, over the edits by offset below.
+//! The owned list and its basic edits. The `format` module writes the bytes.
 
-use alloc::borrow::Cow;
 use alloc::vec::Vec;
-use core::ops::Range;
+use core::ops::RangeBounds;
 
-use sds::internal::{Buffer, END};
-use sds::{AsValue, Value};
+use packed::{Cursor, Format};
+use sds::{AsValue, Sds, Value};
 
-use crate::backlen::{self, Backlen};
-use crate::entry::Encoded;
-use crate::{Error, header};
+use crate::format::{ListpackFormat, Raw};
+use crate::{CursorMut, Error, Iter, ListpackView, entry, header};
 
 /// A list of strings and integers in one allocation, in Redis's listpack format.
 ///
-/// Pushes and pops take amortised O(1) time below 65,535 entries; at the front of a list of more than
-/// 64 KiB, the list also moves once for each 64 KiB that comes or goes. Reaching an index
-/// walks from the nearer end, and an edit there moves bytes.
+/// Make one with [`new`](Self::new), from an array or an iterator of values, or from stored bytes
+/// with [`from_bytes`](Self::from_bytes). Every edit stores text that is an integer as that integer.
+///
+/// ```
+/// # use listpack::{Listpack, Value};
+/// let mut list = Listpack::from(["a", "12"]);
+/// list.push_back(13)?;
+/// assert!(matches!(list.get(1), Some(Value::Int(12))));
+/// assert_eq!(list.pop_back().unwrap(), "13");
+/// # Ok::<(), listpack::Error>(())
+/// ```
+///
+/// Pushes and pops take amortised O(1) time below 65,535 entries. At the front of a list of more
+/// than 64 KiB, the list also moves once for each 64 KiB that comes or goes. Reaching an index walks
+/// from the nearer end, and an edit there moves bytes.
 #[derive(Clone)]
-pub struct Listpack {
-    bytes: Buffer,
-}
+pub struct Listpack(pub(crate) Raw);
 
-sds::__packed_list!(Listpack, ListpackView, "listpack");
+packed::value_traits!(Listpack, |list| list.0.view());
 
 impl Listpack {
+    /// Makes an empty list.
+    pub fn new() -> Self {
+        Self::from(ListpackView::trusted(&header::EMPTY))
+    }
+
+    /// Makes an empty list with room for `bytes` bytes of entries. See
+    /// [`entry_size`](Self::entry_size) for what a value takes.
+    pub fn with_capacity(bytes: usize) -> Self {
+        ListpackView::trusted(&header::EMPTY).to_list_with_room(bytes)
+    }
+
+    /// Validates and copies `bytes`. `TryFrom<Vec<u8>>` does the same without the copy.
+    ///
+    /// # Errors
+    ///
+    /// If any field disagrees with the entries, or an entry is malformed.
+    pub fn from_bytes(bytes: &[u8]) -> Result<Self, Error> {
+        ListpackView::from_bytes(bytes).map(Self::from)
+    }
+
+    /// Returns the listpack as Redis stores it.
+    #[inline]
+    pub fn as_bytes(&self) -> &[u8] {
+        &self.0.bytes
+    }
+
+    /// Borrows the list as a view.
+    #[inline]
+    pub fn as_view(&self) -> ListpackView<'_> {
+        ListpackView(self.0.view())
+    }
+
+    /// Returns the number of bytes allocated, spare room included.
+    #[doc(alias = "capacity")]
+    #[inline]
+    pub fn heap_bytes(&self) -> usize {
+        self.0.bytes.capacity()
+    }
+
+    /// Returns the number of entries. From 65,535 up they are counted by walking them.
+    #[doc(alias = "LLEN")]
+    #[inline]
+    pub fn len(&self) -> usize {
+        self.as_view().len()
+    }
+
+    /// Returns whether there are no entries.
+    #[inline]
+    pub fn is_empty(&self) -> bool {
+        self.as_view().is_empty()
+    }
+
+    /// Returns the first value, or `None` if the list is empty.
+    #[inline]
+    pub fn front(&self) -> Option<Value<'_>> {
+        self.as_view().front()
+    }
+
+    /// Returns the last value, or `None` if the list is empty.
+    #[inline]
+    pub fn back(&self) -> Option<Value<'_>> {
+        self.as_view().back()
+    }
+
+    /// Returns the value at `index`, or `None` if there is none. It walks from the nearer end.
+    #[doc(alias = "LINDEX")]
+    pub fn get(&self, index: usize) -> Option<Value<'_>> {
+        self.as_view().get(index)
+    }
+
+    /// Returns the index of the first entry equal to `value`, among entries 0, `stride`,
+    /// 2 × `stride` and so on. A stride of 0 counts as 1.
+    ///
+    /// ```
+    /// # use listpack::Listpack;
+    /// let hash = Listpack::from(["likes", "tea", "tea", "green"]);
+    /// assert_eq!(hash.find("tea", 1), Some(1));
+    /// assert_eq!(hash.find("tea", 2), Some(2)); // only the fields
+    /// ```
+    #[doc(alias = "LPOS")]
+    #[inline]
+    pub fn find(&self, value: impl AsValue, stride: usize) -> Option<usize> {
+        self.iter().seek(value, stride)
+    }
+
+    /// Returns whether any entry equals `value`.
+    pub fn contains(&self, value: impl AsValue) -> bool {
+        self.find(value, 1).is_some()
+    }
+
+    /// Iterates over the values, from first to last.
+    #[inline]
+    pub fn iter(&self) -> Iter<'_> {
+        self.as_view().iter()
+    }
+
+    /// Iterates over the values in `range`. Indexes past the end are ignored.
+    #[doc(alias = "LRANGE")]
+    pub fn range(&self, range: impl RangeBounds<usize>) -> Iter<'_> {
+        self.as_view().range(range)
+    }
+
+    /// Returns a cursor on entry `index`, or at the end if `index` is the length.
+    ///
+    /// # Errors
+    ///
+    /// If `index` is above the length.
+    pub fn cursor_mut(&mut self, index: usize) -> Result<CursorMut<'_>, Error> {
+        Cursor::new(&mut self.0, index).map(CursorMut)
+    }
+
+    /// Adds `value` at the front.
+    ///
+    /// # Errors
+    ///
+    /// If the list would pass 4 GiB.
+    #[doc(alias = "LPUSH")]
+    #[inline]
+    pub fn push_front(&mut self, value: impl AsValue) -> Result<(), Error> {
+        ListpackFormat::insert_at(&mut self.0, header::SIZE, value.as_value())
+    }
+
+    /// Adds `value` at the back.
+    ///
+    /// # Errors
+    ///
+    /// If the list would pass 4 GiB.
+    #[doc(alias = "RPUSH", alias = "push")]
+    #[inline(always)]
+    pub fn push_back(&mut self, value: impl AsValue) -> Result<(), Error> {
+        ListpackFormat::push_at_end(&mut self.0, value.as_value())
+    }
+
+    /// Removes the first entry and returns its text, or `None` if the list is empty.
+    #[doc(alias = "LPOP")]
+    pub fn pop_front(&mut self) -> Option<Sds> {
+        self.pop_front_with(|value| value.into())
+    }
+
+    /// Removes the last entry and returns its text, or `None` if the list is empty.
+    #[doc(alias = "RPOP", alias = "pop")]
+    pub fn pop_back(&mut self) -> Option<Sds> {
+        self.pop_back_with(|value| value.into())
+    }
+
+    /// Lends the first value to `read`, then removes it. Nothing is allocated.
+    ///
+    /// ```
+    /// # use listpack::Listpack;
+    /// let mut list = Listpack::from(["2.5", "x"]);
+    /// assert_eq!(list.pop_front_with(|value| value.parse()), Some(Some(2.5)));
+    /// ```
+    #[inline(always)]
+    pub fn pop_front_with<T>(&mut self, read: impl FnOnce(Value<'_>) -> T) -> Option<T> {
+        self.0.pop_front_with(read)
+    }
+
+    /// Lends the last value to `read`, then removes it. Nothing is allocated.
+    #[inline(always)]
+    pub fn pop_back_with<T>(&mut self, read: impl FnOnce(Value<'_>) -> T) -> Option<T> {
+        self.0.pop_back_with(read)
+    }
+
+    /// Inserts `value` so that it is entry `index`.
+    ///
+    /// # Errors
+    ///
+    /// If `index` is above the length, or the list would pass 4 GiB.
+    #[doc(alias = "LINSERT")]
+    pub fn insert(&mut self, index: usize, value: impl AsValue) -> Result<(), Error> {
+        self.cursor_mut(index)?.insert(value)
+    }
+
+    /// Replaces entry `index` with `value`.
+    ///
+    /// # Errors
+    ///
+    /// If there is no such entry, or the list would pass 4 GiB.
+    #[doc(alias = "LSET")]
+    pub fn replace(&mut self, index: usize, value: impl AsValue) -> Result<(), Error> {
+        self.cursor_mut(index)?.replace(value)
+    }
+
+    /// Removes the entries in `range`.
+    ///
+    /// # Errors
+    ///
+    /// If the range does not lie within the list.
+    pub fn remove_range(&mut self, range: impl RangeBounds<usize>) -> Result<(), Error> {
+        self.0.remove_range(range)
+    }
+
     /// Moves every entry of `other` to the back of this list.
     ///
     /// # Errors
     ///
     /// If the list would pass 4 GiB.
     pub fn append(&mut self, other: &mut Self) -> Result<(), Error> {
-        let entries = &other.bytes[header::SIZE..other.as_view().end()];
-        self.grow_back(other.len(), entries.len(), |room| room.copy_from_slice(entries))?;
+        ListpackFormat::append(&mut self.0, &other.0)?;
         other.clear();
         Ok(())
     }
 
-    /// Adds all of `values` at the back, or none, with at most one reallocation.
+    /// Splits the list in two, and returns the entries from `index` on.
     ///
     /// # Errors
     ///
-    /// If the list would pass 4 GiB.
-    pub fn extend_from_slice(&mut self, values: &[Value<'_>]) -> Result<(), Error> {
-        let entries = values.iter().map(|&value| Encoded::new(value));
-        let size = entries.clone().map(Encoded::size).fold(0, usize::saturating_add);
-        self.grow_back(values.len(), size, |mut room| {
-            for entry in entries {
-                let (bytes, rest) = room.split_at_mut(entry.size());
-                entry.write(bytes);
-                room = rest;
-            }
-        })
+    /// If `index` is above the length.
+    pub fn split_off(&mut self, index: usize) -> Result<Self, Error> {
+        let mut back = self.clone();
+        back.remove_range(..index)?;
+        back.shrink_to_fit();
+        self.remove_range(index..)?;
+        Ok(back)
     }
 
-    /// Keeps the entries for which `keep` is true, in one pass however many go.
-    pub fn retain(&mut self, mut keep: impl FnMut(Value<'_>) -> bool) {
-        let mut kept = Vec::with_capacity(self.bytes.len());
-        kept.resize(header::SIZE, 0);
-        let mut count = 0_u16;
-        for entry in self.as_view().entries().filter(|entry| keep(entry.value())) {
-            kept.extend_from_slice(entry.as_bytes());
-            count = count.saturating_add(1);
-        }
-        kept.push(END);
-        header::write(&mut kept, count);
-        self.bytes = Buffer::new(kept);
+    /// Removes every entry, and gives back the memory. `truncate(0)` keeps the memory.
+    pub fn clear(&mut self) {
+        *self = Self::new();
     }
 
-    /// Replaces the entry at `offset`, where one starts. Other offsets cause panics or damage.
-    #[doc(hidden)]
+    /// Returns the number of bytes that `value` takes as an entry.
+    ///
+    /// ```
+    /// # use listpack::Listpack;
+    /// assert_eq!(Listpack::entry_size("ada"), 5);
+    /// assert_eq!(Listpack::entry_size("7"), 2);
+    /// ```
     #[inline]
-    pub fn replace_at_offset(&mut self, offset: usize, value: Value<'_>) -> Result<(), Error> {
-        if let (0..0x80, Value::Int(small @ 0..0x80)) = (self.bytes[offset], value) {
-            self.bytes[offset] = small as u8;
-            return Ok(());
-        }
-        self.replace_at(offset..self.as_view().after(offset), value)
+    pub fn entry_size(value: impl AsValue) -> usize {
+        entry::size(value.as_value())
     }
 
-    /// Removes the `count` entries at `offsets`. Other arguments cause panics or damage.
-    #[doc(hidden)]
-    #[inline]
-    pub fn remove_at_offsets(&mut self, offsets: Range<usize>, count: usize) {
-        let count = self.count_after_removing(count);
-        header::write(self.bytes.splice(offsets, 0), count);
+    /// Makes room for `additional` more bytes of entries and no more. Without this, the list doubles
+    /// its allocation when it runs out.
+    #[doc(alias = "reserve")]
+    pub fn reserve_exact(&mut self, additional: usize) {
+        self.0.bytes.reserve_exact(additional);
     }
 
-    /// Moves the entries at `offsets` to the boundary at `target`, which is not among them, and
-    /// returns where they start then. Other offsets cause panics or damage.
-    #[doc(hidden)]
-    #[inline]
-    pub fn move_at_offsets(&mut self, offsets: Range<usize>, target: usize) -> usize {
-        // No entry records anything about its neighbours, so only bytes have to move.
-        if target <= offsets.start {
-            self.bytes[target..offsets.end].rotate_right(offsets.len());
-            return target;
-        }
-        self.bytes[offsets.start..target].rotate_left(offsets.len());
-        target - offsets.len()
+    /// Gives back the spare room.
+    pub fn shrink_to_fit(&mut self) {
+        self.0.bytes.shrink_to_fit();
     }
 
-    /// Has `fill` write `count` entries of `size` bytes in all where the end byte was.
-    #[inline(always)]
-    fn grow_back(
-        &mut self,
-        count: usize,
-        size: usize,
-        fill: impl FnOnce(&mut [u8]),
-    ) -> Result<(), Error> {
-        self.size_after(0, size)?;
-        let (count, end) = (self.count_after_adding(count), self.as_view().end());
-        let list = self.bytes.extend(size);
-        let (room, last) = list[end..].split_at_mut(size);
-        fill(room);
-        last[0] = END;
-        header::write(list, count);
-        Ok(())
-    }
-
-    #[inline(always)]
-    fn push_at_end(&mut self, value: Value<'_>) -> Result<(), Error> {
-        // The value's parts are passed on singly. Whole, it would go through memory on every path.
-        match (Encoded::short_text(value), value) {
-            (Some(entry), _) => self.push_encoded(entry),
-            (None, Value::Bytes(bytes)) => self.push_any(bytes),
-            (None, Value::Int(int)) => self.push_any(int),
-        }
-    }
-
-    #[inline(never)]
-    fn push_any(&mut self, value: impl AsValue) -> Result<(), Error> {
-        self.push_encoded(Encoded::new(value.as_value()))
-    }
-
-    #[inline(always)]
-    fn push_encoded(&mut self, entry: Encoded<'_>) -> Result<(), Error> {
-        self.grow_back(
-            1,
-            entry.size(),
-            #[inline(always)]
-            |room| entry.write(room),
-        )
-    }
-
-    fn insert_at(&mut self, offset: usize, value: Value<'_>) -> Result<(), Error> {
-        self.overwrite(offset..offset, value, self.count_after_adding(1))
-    }
-
-    fn replace_at(&mut self, old: Range<usize>, value: Value<'_>) -> Result<(), Error> {
-        self.overwrite(old, value, header::count(&self.bytes))
-    }
-
-    fn overwrite(&mut self, old: Range<usize>, value: Value<'_>, count: u16) -> Result<(), Error> {
-        let entry = Encoded::new(value);
-        self.size_after(old.len(), entry.size())?;
-        let list = self.bytes.splice(old.clone(), entry.size());
-        entry.write(&mut list[old.start..][..entry.size()]);
-        header::write(list, count);
-        Ok(())
-    }
-
-    fn remove_at(&mut self, old: Range<usize>, count: usize) -> Result<(), Error> {
-        let count = self.count_after_removing(count);
-        header::write(self.bytes.splice(old, 0), count);
-        Ok(())
-    }
-
-    #[inline(always)]
-    fn drop_first(&mut self, size: usize) {
-        let count = self.count_after_removing(1);
-        header::write(self.bytes.advance(size), count);
-    }
-
-    #[inline(always)]
-    fn drop_last(&mut self, offset: usize) {
-        let count = self.count_after_removing(1);
-        let list = self.bytes.truncate(offset + 1);
-        list[offset] = END;
-        header::write(list, count);
+    /// Checks the representation, for tests.
+    ///
+    /// # Panics
+    ///
+    /// If it is broken, which is a bug in this crate.
+    pub fn check_invariants(&self) {
+        ListpackView::from_bytes(self.as_bytes()).expect("the bytes are valid");
     }
 }
 
-impl<'a> ListpackView<'a> {
-    /// The offsets of the first entry and of the end byte.
-    #[doc(hidden)]
-    #[inline]
-    pub fn entry_offsets(self) -> Range<usize> {
-        header::SIZE..self.end()
+impl Default for Listpack {
+    fn default() -> Self {
+        Self::new()
     }
+}
 
-    /// The value at `offset`, where an entry starts, and the offset after it. Other offsets cause
-    /// panics or wrong answers.
-    #[doc(hidden)]
-    #[inline(always)]
-    pub fn read_at_offset(self, offset: usize) -> (Value<'a>, usize) {
-        let (value, size) = crate::entry::decode(&self.bytes[offset..]);
-        (value, offset + size)
+impl From<ListpackView<'_>> for Listpack {
+    fn from(view: ListpackView<'_>) -> Self {
+        Self(Raw::copy_of(view.0))
     }
+}
 
-    /// The offset of the entry that ends at `offset`. One must end there.
-    #[doc(hidden)]
-    #[inline]
-    pub fn offset_before(self, offset: usize) -> usize {
-        offset - crate::entry::size_before(self.bytes, offset)
+/// Validates the bytes and takes over their allocation.
+impl TryFrom<Vec<u8>> for Listpack {
+    type Error = Error;
+
+    fn try_from(bytes: Vec<u8>) -> Result<Self, Error> {
+        Raw::from_vec(bytes).map(Self)
     }
+}
 
-    /// The listpack with every backlen in `style`, for handing to a server. It is borrowed unless
-    /// an entry has to change.
-    ///
-    /// # Errors
-    ///
-    /// If padding would take the list past 4 GiB.
-    pub fn to_bytes_with(self, style: Backlen) -> Result<Cow<'a, [u8]>, Error> {
-        let body_len = |entry: Entry<'_>| {
-            entry.encoding().head_size() + entry.encoding().data_size(entry.bytes)
-        };
-        let conforms =
-            |entry: Entry<'_>| entry.bytes.len() - body_len(entry) == style.size(body_len(entry));
-        if self.bytes.len() < backlen::FIRST_DISPUTED || self.entries().all(conforms) {
-            return Ok(Cow::Borrowed(self.bytes));
+/// The listpack as Redis stores it.
+impl From<Listpack> for Vec<u8> {
+    fn from(list: Listpack) -> Self {
+        list.0.bytes.into_vec()
+    }
+}
+
+/// Panics if the list would pass 4 GiB; [`push_back`](Self::push_back) returns an error instead.
+impl<V: AsValue> Extend<V> for Listpack {
+    fn extend<I: IntoIterator<Item = V>>(&mut self, values: I) {
+        for value in values {
+            self.push_back(value).unwrap_or_else(|error| panic!("{error}"));
         }
-        let mut list = self.bytes[..header::SIZE].to_vec();
-        for entry in self.entries() {
-            let len = body_len(entry);
-            let field = &mut [0; 5][..style.size(len)];
-            backlen::write(field, len);
-            list.extend_from_slice(&entry.bytes[..len]);
-            list.extend_from_slice(field);
-        }
-        list.push(END);
-        if list.len() > Buffer::MAX_LEN {
-            return Err(Error::TooLarge { size: list.len() as u64 });
-        }
-        header::write(&mut list, header::count(self.bytes));
-        Ok(Cow::Owned(list))
+    }
+}
+
+/// Panics if the list would pass 4 GiB.
+impl<V: AsValue> FromIterator<V> for Listpack {
+    fn from_iter<I: IntoIterator<Item = V>>(values: I) -> Self {
+        let mut list = Self::new();
+        list.extend(values);
+        list
+    }
+}
+
+/// Panics if the list would pass 4 GiB.
+impl<V: AsValue, const N: usize> From<[V; N]> for Listpack {
+    fn from(values: [V; N]) -> Self {
+        Self::from_iter(values)
     }
 }

@@ -1,6 +1,6 @@
 //! Checking bytes from outside, so that the rest of the crate can trust them.
 
-use sds::internal::{COUNT_UNKNOWN, END};
+use packed::{COUNT_UNKNOWN, END};
 
 use crate::backlen::{self, Backlen};
 use crate::{Encoding, Error, header};

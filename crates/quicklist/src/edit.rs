@@ -2,7 +2,7 @@
 
 use core::ops::{Range, RangeBounds};
 
-use sds::internal::{clamp, resolve};
+use packed::{clamp, resolve};
 use sds::{AsValue, Value};
 
 use crate::chain::Handle;

@@ -37,7 +37,7 @@ impl<F: NodeFormat> QuickList<F> {
     /// The items in `range`. The nodes before it are passed unread, and indexes past the end are
     /// ignored.
     pub fn range(&self, range: impl RangeBounds<usize>) -> Iter<'_, F> {
-        Iter { indexes: sds::internal::clamp(range, self.len), ..self.iter() }
+        Iter { indexes: packed::clamp(range, self.len), ..self.iter() }
     }
 
     /// Opens the node with item `index`, to read from there away from `from`. The search goes on from

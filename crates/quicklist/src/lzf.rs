@@ -168,7 +168,7 @@ pub fn decompress_into(input: &[u8], output: &mut [u8]) -> Result<(), Error> {
         match instruction {
             Instruction::Literals { from, .. } => match from.first_chunk::<SLACK>() {
                 Some(chunk) => output[at..][..SLACK].copy_from_slice(chunk),
-                None => sds::internal::copy_short(&mut output[at..], &from[..len]),
+                None => packed::copy_short(&mut output[at..], &from[..len]),
             },
             Instruction::Repeat { distance, .. } => {
                 repeat(output, at.checked_sub(distance)?, at..at + len);

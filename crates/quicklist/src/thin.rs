@@ -2,7 +2,7 @@
 
 use alloc::vec::Vec;
 
-use sds::internal::Needle;
+use packed::Needle;
 use sds::{AsValue, Value};
 
 use crate::chain::Handle;

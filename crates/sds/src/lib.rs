@@ -7,8 +7,6 @@ extern crate std;
 
 mod error;
 mod header;
-#[doc(hidden)]
-pub mod internal;
 mod iter;
 #[allow(unsafe_code, reason = "the header and the bytes share one allocation")]
 mod repr;

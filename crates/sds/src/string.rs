@@ -1,10 +1,10 @@
 //! The string and its edits, in safe code over [`Repr`].
 
 use alloc::alloc::{Layout, handle_alloc_error};
-use core::ops::RangeBounds;
+use core::ops::{Bound, Range, RangeBounds};
 
 use crate::repr::Repr;
-use crate::{Error, HeaderClass, Value, internal};
+use crate::{Error, HeaderClass, Value};
 
 /// Growth doubles the needed length up to this size, and adds this much from there.
 const GROWTH_STEP: usize = 1 << 20;
@@ -166,9 +166,23 @@ impl Sds {
 
     /// Keeps only the bytes in `range`. Indexes past the end are ignored.
     pub fn retain_range(&mut self, range: impl RangeBounds<usize>) {
-        let range = internal::clamp(range, self.len());
+        let range = self.clamp_range(range);
         self.copy_within(range.clone(), 0);
         self.truncate(range.len());
+    }
+
+    /// The indexes of `range` that lie within the string.
+    pub(crate) fn clamp_range(&self, range: impl RangeBounds<usize>) -> Range<usize> {
+        let end = match range.end_bound() {
+            Bound::Included(&last) => last.saturating_add(1).min(self.len()),
+            Bound::Excluded(&end) => end.min(self.len()),
+            Bound::Unbounded => self.len(),
+        };
+        match range.start_bound() {
+            Bound::Included(&start) => start.min(end)..end,
+            Bound::Excluded(&start) => start.saturating_add(1).min(end)..end,
+            Bound::Unbounded => 0..end,
+        }
     }
 
     /// Removes from both ends every byte that occurs in `set`.

@@ -11,7 +11,7 @@
 //! Only the follower's field can narrow. One further down that is wider than it needs to be stays
 //! so, as in Redis 6.2, since narrowing it could start a cascade of its own.
 
-use sds::internal::END;
+use packed::END;
 
 use crate::entry;
 use crate::prevlen::Width;

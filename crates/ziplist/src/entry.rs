@@ -13,8 +13,8 @@
 //! 05 c0 17 07                   1815, after an entry of 5 bytes
 //! ```
 
+use packed::{END, copy_short, fits, read_int, short_text};
 use sds::Value;
-use sds::internal::{END, copy_short, fits, read_int, short_text};
 
 use crate::header;
 use crate::prevlen::{self, Width};

@@ -7,7 +7,7 @@
 //!   11000000          0d000000   0200        000166 030176   ff      the list ["f", "v"]
 //! ```
 
-use sds::internal::END;
+use packed::END;
 
 pub(crate) const SIZE: usize = 10;
 

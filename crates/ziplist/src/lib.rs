@@ -5,14 +5,21 @@
 extern crate alloc;
 
 mod cascade;
+mod cursor;
 mod entry;
 mod error;
+mod format;
 mod header;
+mod iter;
 mod list;
 mod prevlen;
 mod validate;
+mod view;
 
+pub use cursor::CursorMut;
 pub use entry::Encoding;
 pub use error::Error;
-pub use list::{CursorMut, Entry, IntoIter, Iter, Ziplist, ZiplistView};
+pub use iter::{IntoIter, Iter};
+pub use list::Ziplist;
 pub use sds::{AsValue, Sds, Value};
+pub use view::{Entry, ZiplistView};

@@ -2,9 +2,9 @@
 
 use std::io::{Error, Result, Write};
 
+use packed::fits;
 use quicklist::lzf;
 use sds::Value;
-use sds::internal::fits;
 
 use super::{CRC, Checksum};
 use crate::{Config, Profile};

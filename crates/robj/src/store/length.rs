@@ -31,7 +31,7 @@ pub(crate) fn write<'a>(room: &'a mut [u8], bytes: &[u8]) -> &'a mut [u8] {
         head[0] = if width == 2 { TWO_BYTES } else { EIGHT_BYTES };
         head[1..].copy_from_slice(&(bytes.len() as u64).to_le_bytes()[..width]);
     }
-    sds::internal::copy_short(body, bytes);
+    packed::copy_short(body, bytes);
     rest
 }
 

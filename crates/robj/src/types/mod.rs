@@ -20,10 +20,10 @@ pub mod stream;
 pub(crate) mod string;
 pub mod zset;
 
+use ::packed::clamp;
 use dict::Cursor;
 use rand::{Rng, RngExt};
 use sds::Value;
-use sds::internal::clamp;
 
 pub(crate) use self::flat::MAX_FLAT_ENTRIES;
 use crate::Glob;

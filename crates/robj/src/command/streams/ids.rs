@@ -19,9 +19,9 @@ impl Shape for StreamId {
         let (mut text, mut digits) = ([b'-'; LONGEST], itoa::Buffer::new());
         let millis = digits.format(self.millis).as_bytes();
         let start = millis.len() + 1;
-        sds::internal::copy_short(&mut text, millis);
+        packed::copy_short(&mut text, millis);
         let seq = digits.format(self.seq).as_bytes();
-        sds::internal::copy_short(&mut text[start..], seq);
+        packed::copy_short(&mut text[start..], seq);
         out.bulk(Value::Bytes(&text[..start + seq.len()]));
     }
 }

@@ -13,7 +13,7 @@
 use std::marker::PhantomData;
 use std::{ptr, slice};
 
-use sds::internal::copy_short;
+use packed::copy_short;
 
 /// The longest byte string that is kept inside a record. An edit copies it out and back, so a longer
 /// one is better off in an allocation of its own, whose overhead is then small beside it.

@@ -14,8 +14,8 @@
 use std::iter;
 
 use listpack::{Listpack, ListpackView};
+use packed::Needle;
 use sds::Value;
-use sds::internal::Needle;
 
 use super::{Change, Row};
 use crate::UnixMillis;

@@ -1,6 +1,6 @@
 //! A value prepared for comparison with many entries.
 
-use crate::Value;
+use sds::Value;
 
 /// Both forms of a value, so that a search converts once rather than at every entry.
 #[derive(Debug)]
