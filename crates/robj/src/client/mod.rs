@@ -18,6 +18,7 @@ mod transaction;
 #[cfg(feature = "redis")]
 pub use self::connection::{Connection, Shared};
 use self::session::{Session, Shapes, Turn};
+use self::table::Own;
 use crate::command::{Command, Pipeline, Progress, Stop, Verdict};
 use crate::resp::{Protocol, Writer};
 use crate::{Db, Reply};
@@ -130,8 +131,30 @@ impl Client {
     }
 
     /// As [`run`](Self::run), but first shows each request to `intercept`, as
-    /// [`Pipeline::run_with`] does. It is not shown the requests that follow `MULTI`, up to the end
-    /// of the transaction, so a command of the caller's own is unknown there.
+    /// [`Pipeline::run_with`] does.
+    ///
+    /// In a transaction, `intercept` sees a request before it is queued. Answering that request
+    /// counts as refusing it, so `EXEC` will fail. `intercept` does not see commands there that robj
+    /// does not know: they cannot be queued, and are refused as unknown.
+    ///
+    /// ```
+    /// use robj::command::{Command, Verdict};
+    /// use robj::resp::Writer;
+    /// use robj::{Client, Db};
+    ///
+    /// fn read_only(_: &mut Db, argv: &[&[u8]], out: &mut Writer<'_>) -> Verdict {
+    ///     if !Command::find(argv).is_some_and(Command::writes) {
+    ///         return Verdict::Run;
+    ///     }
+    ///     out.error("READONLY writes are disabled");
+    ///     Verdict::Handled
+    /// }
+    ///
+    /// let (mut db, mut client, mut output) = (Db::new(), Client::new(), Vec::new());
+    /// let mut out = Writer::new(&mut output, client.protocol());
+    /// _ = client.run_with(&mut db, b"GET n\r\nINCR n\r\n", &mut out, read_only);
+    /// assert_eq!(output, b"$-1\r\n-READONLY writes are disabled\r\n");
+    /// ```
     pub fn run_with(
         &mut self,
         db: &mut Db,
@@ -145,11 +168,16 @@ impl Client {
         out.set_protocol(self.protocol());
         let mut progress = self.session.visit(db, |session, db| {
             self.pipeline.run_batches(db, input, out, &mut |db, argv, command, out| {
-                if session.queue.is_none() {
+                let is_queueing = session.queue.is_some();
+                if !is_queueing || command.is_some() || Own::find(argv).is_some() {
                     let verdict = intercept(db, argv, out);
-                    if verdict != Verdict::Run || command.is_some() {
+                    if verdict != Verdict::Run {
+                        session.doom();
                         return verdict;
                     }
+                }
+                if !is_queueing && command.is_some() {
+                    return Verdict::Run;
                 }
                 Turn { session, db, out, shapes: Shapes::Negotiated }.answer(argv);
                 if session.is_closed { Verdict::Stop } else { Verdict::Handled }

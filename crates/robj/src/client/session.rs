@@ -66,6 +66,13 @@ impl Session {
         command.is_some() && self.queue.is_none() && !self.is_closed
     }
 
+    /// Makes `EXEC` fail, if there is a transaction.
+    pub(super) fn doom(&mut self) {
+        if let Some(queue) = &mut self.queue {
+            queue.doom();
+        }
+    }
+
     pub(super) fn end_transaction(&mut self) {
         self.queue = None;
         self.watches = HashMap::new();

@@ -70,7 +70,7 @@ impl Turn<'_, '_> {
         let is_control = own.is_some_and(|own| matches!(own.action, Action::Control(_)));
         let is_well_formed = self.is_well_formed(argv, own, command);
         if !is_well_formed {
-            self.doom();
+            self.session.doom();
         }
         if is_control || !is_well_formed {
             // Running a malformed request only words its refusal.
@@ -79,7 +79,7 @@ impl Turn<'_, '_> {
         match self.enqueue(argv, command.is_some_and(Command::may_grow)) {
             Ok(()) => self.out.status("QUEUED"),
             Err(refusal) => {
-                self.doom();
+                self.session.doom();
                 self.out.error(&refusal);
             }
         }
@@ -115,12 +115,6 @@ impl Turn<'_, '_> {
         Ok(())
     }
 
-    fn doom(&mut self) {
-        if let Some(queue) = &mut self.session.queue {
-            queue.doom();
-        }
-    }
-
     /// Ends the transaction, and returns the refusal of `EXEC`.
     pub(super) fn abort(&mut self, reason: &str) -> Refusal {
         self.session.end_transaction();
@@ -134,7 +128,7 @@ impl Turn<'_, '_> {
         if !self.habits().nesting_aborts {
             return Err(mild_refusal.into());
         }
-        self.doom();
+        self.session.doom();
         Err(format!("ERR Command '{name}' not allowed inside a transaction").into())
     }
 }

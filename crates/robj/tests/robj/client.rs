@@ -7,7 +7,7 @@ mod model;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicI64, Ordering};
 
-use robj::command::Stop;
+use robj::command::{Stop, Verdict};
 use robj::resp::{Protocol, Writer};
 use robj::{Client, Db, Profile, Reply, UnixMillis};
 
@@ -50,6 +50,26 @@ fn a_refusal_while_queueing_runs_nothing_and_an_error_while_running_undoes_nothi
         assert!(replies.contains("*3 :1 -") && replies.ends_with(" :2"), "{late}: {replies}");
     }
     assert!(alone("multi; exec now; exec").ends_with("for 'exec' command -ERR EXEC without MULTI"));
+}
+
+#[test]
+fn a_transaction_hides_no_command_from_the_interceptor() {
+    // A command of the keyspace, one of the client, and one of the caller's own.
+    for (name, times_handled) in [("flushall", 1), ("info", 1), ("mine", 0)] {
+        let (mut db, mut output, mut handled) = (Db::new(), Vec::new(), 0);
+        let input = format!("set k v\nmulti\nincr n\n{name}\nexec\n");
+        let out = &mut Writer::new(&mut output, Protocol::Resp2);
+        let _ = Client::new().run_with(&mut db, input.as_bytes(), out, |_, argv, out| {
+            if argv[0] != name.as_bytes() {
+                return Verdict::Run;
+            }
+            handled += 1;
+            out.error("ERR refused");
+            Verdict::Handled
+        });
+        assert!(output.ends_with(format!("{DOOMED}\r\n").as_bytes()), "{name}");
+        assert_eq!((handled, db.contains_key("k"), db.len()), (times_handled, true, 1), "{name}");
+    }
 }
 
 #[test]
