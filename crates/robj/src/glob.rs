@@ -1,10 +1,11 @@
 //! Redis's glob patterns.
 
-/// A pattern as `KEYS` and the `SCAN` commands take it.
+/// A pattern, as `KEYS` and the `SCAN` commands take it. Make one with [`new`](Self::new), or use
+/// [`ANY`](Self::ANY).
 ///
-/// `*` matches any bytes and `?` any one. `[abc]`, `[a-c]` and `[^a]` match one byte of a class. A
-/// backslash makes the next byte literal. Every byte string is a valid pattern, and matching takes
-/// time at most proportional to the pattern's length times the text's.
+/// `*` matches any bytes, and `?` matches one byte. `[abc]`, `[a-c]` and `[^a]` match one byte of a
+/// class. A backslash makes the next byte literal. Every byte string is a valid pattern. Matching
+/// takes O(pattern length × text length) time at worst.
 ///
 /// ```
 /// use robj::Glob;

@@ -3,10 +3,10 @@
 use std::ops::{Add, Sub};
 use std::time::{Duration, SystemTime, UNIX_EPOCH};
 
-/// Milliseconds since 1970 began in UTC, the unit in which Redis keeps expiries.
+/// A time, in milliseconds since the Unix epoch. Redis keeps expiry times in this unit.
 ///
-/// A `Duration` can be added or subtracted. It is rounded up to a millisecond, and the result stops
-/// at the ends of the range.
+/// Get one from `Db::now`, [`now`](Self::now) or a `SystemTime`. You can add or subtract a
+/// `Duration`. The duration is rounded up to a millisecond, and the result saturates.
 ///
 /// ```
 /// use std::time::{Duration, UNIX_EPOCH};
@@ -27,12 +27,12 @@ impl UnixMillis {
         Self(since.as_millis().try_into().unwrap_or(i64::MAX))
     }
 
-    /// Returns how long after `earlier` this is, or zero if it is not after it.
+    /// Returns the time from `earlier` to `self`, or zero if `earlier` is later.
     pub fn saturating_duration_since(self, earlier: Self) -> Duration {
         Duration::from_millis(self.0.max(earlier.0).abs_diff(earlier.0))
     }
 
-    /// Returns the same time as a `SystemTime`, or `None` if this platform's cannot hold it.
+    /// Returns the same time as a `SystemTime`, or `None` if that is out of range on this platform.
     pub fn to_system_time(self) -> Option<SystemTime> {
         let distance = Duration::from_millis(self.0.unsigned_abs());
         if self.0 < 0 { UNIX_EPOCH.checked_sub(distance) } else { UNIX_EPOCH.checked_add(distance) }

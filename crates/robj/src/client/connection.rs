@@ -18,8 +18,8 @@ const SWEPT_PER_COMMAND: usize = 4;
 
 /// A lock around a [`Db`]: a `Mutex`, an `RwLock`, or a type of your own.
 pub trait Shared: Send + Sync {
-    /// Calls `work` once, with the `Db` locked. It does not call it if the `Db` is no longer usable,
-    /// as when a lock is poisoned.
+    /// Calls `work` once, with the `Db` locked. If the lock is poisoned, it returns without
+    /// calling `work`, and the request fails.
     fn with_db(&self, work: &mut dyn FnMut(&mut Db));
 }
 
@@ -39,12 +39,13 @@ impl Shared for RwLock<Db> {
     }
 }
 
-/// A [`Client`] and a shared [`Db`], as a `redis::ConnectionLike`. With the feature `redis-async`,
-/// it is a `redis::aio::ConnectionLike` too, whose futures are ready when they are first polled.
+/// A connection for redis-rs to a [`Db`] in this process. It implements `redis::ConnectionLike`.
+/// With the feature `redis-async` it implements `redis::aio::ConnectionLike` too, and its futures
+/// are ready when they are first polled.
 ///
-/// Make one for each thread, as with a server. A clone is the same connection, with the same
-/// database and watches, as a clone of redis-rs's `MultiplexedConnection` is. A request holds the
-/// lock on the `Db` while it runs, and [sweeps](Db::sweep) a few keys.
+/// Make one with [`new`](Self::new) for each thread, as with a server. A clone is the same
+/// connection, with the same database and watches. A request holds the lock on the `Db` while it
+/// runs, and [sweeps](Db::sweep) a few keys.
 ///
 /// ```
 /// use std::sync::{Arc, Mutex};

@@ -23,8 +23,8 @@ use crate::command::{Command, Pipeline, Progress, Stop, Verdict};
 use crate::resp::{Protocol, Writer};
 use crate::{Db, Reply};
 
-/// What a server keeps for one connection: the selected database, the protocol, a name, the watched
-/// keys and the queued commands.
+/// The state of one connection: the selected database, the protocol, a name, the watched keys and
+/// the queued commands. Make one with [`new`](Self::new) for each connection.
 ///
 /// A client runs every command that a [`Db`] does, and also `MULTI`, `EXEC`, `DISCARD`, `WATCH`,
 /// `UNWATCH`, `HELLO`, `AUTH`, `RESET`, `QUIT`, `CLIENT`, `COMMAND` and `INFO`. It borrows the `Db`
@@ -65,7 +65,7 @@ impl Client {
         self.session.id
     }
 
-    /// The number of this client's database. [`Db::selected`] is apart from it, and stays as it is.
+    /// The number of this client's database. It is independent of [`Db::selected`].
     pub fn selected(&self) -> u32 {
         self.session.selected
     }
@@ -85,8 +85,10 @@ impl Client {
         self.session.is_closed
     }
 
-    /// Runs or queues one command, as [`Db::execute`] does. A [`Reply`] has the shapes of RESP2,
+    /// Runs or queues one command, and returns its reply. The [`Reply`] has the shapes of RESP2,
     /// whatever the client's protocol.
+    #[doc(alias = "MULTI", alias = "EXEC", alias = "DISCARD")]
+    #[doc(alias = "WATCH", alias = "UNWATCH")]
     pub fn execute(&mut self, db: &mut Db, argv: &[impl AsRef<[u8]>]) -> Reply {
         self.session.visit(db, |session, db| {
             if session.passes_on(Command::find(argv)) {
@@ -99,8 +101,19 @@ impl Client {
         })
     }
 
-    /// Runs or queues one command, as [`Db::execute_into`] does. `out` is set to the client's
+    /// Runs or queues one command, and writes its reply to `out`. It sets `out` to the client's
     /// protocol first.
+    ///
+    /// ```
+    /// use robj::resp::Writer;
+    /// use robj::{Client, Db};
+    ///
+    /// let (mut db, mut client, mut wire) = (Db::new(), Client::new(), Vec::new());
+    /// client.execute(&mut db, &["HELLO", "3"]);
+    /// let mut out = Writer::new(&mut wire, client.protocol());
+    /// client.execute_into(&mut db, &["GET", "absent"], &mut out);
+    /// assert_eq!(wire, b"_\r\n");
+    /// ```
     pub fn execute_into(&mut self, db: &mut Db, argv: &[impl AsRef<[u8]>], out: &mut Writer<'_>) {
         out.set_protocol(self.protocol());
         self.session.visit(db, |session, db| {

@@ -6,7 +6,8 @@ use super::Db;
 use crate::{Config, Error, Object, Typed};
 
 impl Db {
-    /// As [`insert`](Self::insert), and the key expires after `ttl`.
+    /// Stores `object` under `key`, makes it expire after `ttl`, and returns what was there. The
+    /// memory limit applies as for [`insert`](Self::insert).
     ///
     /// ```
     /// use std::time::Duration;
@@ -15,7 +16,7 @@ impl Db {
     /// db.insert_with_ttl("login:7", "ada", Duration::from_secs(60));
     /// assert!(db.ttl("login:7").is_some_and(|left| left <= Duration::from_secs(60)));
     /// ```
-    #[doc(alias = "SETEX")]
+    #[doc(alias = "SETEX", alias = "PSETEX")]
     pub fn insert_with_ttl(
         &mut self,
         key: impl AsRef<[u8]>,
@@ -29,22 +30,32 @@ impl Db {
 
     /// Makes `key` expire after `ttl`, rounded up to a millisecond, and tells whether it was
     /// present. A `ttl` of zero removes it now.
-    #[doc(alias = "EXPIRE")]
+    #[doc(alias = "EXPIRE", alias = "PEXPIRE")]
     pub fn expire_in(&mut self, key: impl AsRef<[u8]>, ttl: Duration) -> bool {
         self.expire_at(key, self.now() + ttl)
     }
 
     /// Returns how long `key` has left, or `None` if it is absent or has no expiry.
-    #[doc(alias = "PTTL")]
+    #[doc(alias = "PTTL", alias = "TTL")]
     pub fn ttl(&mut self, key: impl AsRef<[u8]>) -> Option<Duration> {
         Some(self.expiry(key)?.saturating_duration_since(self.now()))
     }
 
-    /// As [`update`](Self::update), for an `edit` that cannot fail.
+    /// Like [`update`](Self::update), but `edit` cannot fail.
+    ///
+    /// ```
+    /// use robj::{Db, Set};
+    ///
+    /// let mut db = Db::new();
+    /// db.insert("tags", Set::from_iter(["new"]));
+    /// assert_eq!(db.modify("tags", |tags: &mut Set, _| tags.remove("new"))?, Some(true));
+    /// assert!(!db.contains_key("tags"));
+    /// # Ok::<(), robj::Error>(())
+    /// ```
     ///
     /// # Errors
     ///
-    /// As for `update`.
+    /// If the key holds another type.
     pub fn modify<T: Typed, R>(
         &mut self,
         key: impl AsRef<[u8]>,
@@ -53,7 +64,7 @@ impl Db {
         self.update(key, |object, config| Ok(edit(object, config)))
     }
 
-    /// As [`upsert`](Self::upsert), for an `edit` that cannot fail. An absent key starts empty.
+    /// Like [`upsert`](Self::upsert), but `edit` cannot fail, and an absent key starts empty.
     ///
     /// ```
     /// use robj::{Db, Set};
@@ -65,7 +76,7 @@ impl Db {
     ///
     /// # Errors
     ///
-    /// As for `upsert`.
+    /// If the key holds another type, or the keyspace is [full](Self::make_room).
     pub fn modify_or_default<T: Typed, R>(
         &mut self,
         key: impl AsRef<[u8]>,
@@ -74,7 +85,7 @@ impl Db {
         self.upsert(key, T::default, |object, config| Ok(edit(object, config)))
     }
 
-    /// As [`update`](Self::update), for an `edit` with an error type of the caller's.
+    /// Like [`update`](Self::update), but `edit` has your own error type.
     ///
     /// ```
     /// use std::error::Error;
@@ -107,7 +118,8 @@ impl Db {
         failure.bring_back(result)
     }
 
-    /// As [`upsert`](Self::upsert), for an `edit` with an error type of the caller's.
+    /// Like [`upsert`](Self::upsert), but `edit` has your own error type.
+    /// [`try_update`](Self::try_update) has an example.
     ///
     /// # Errors
     ///

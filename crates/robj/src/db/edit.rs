@@ -50,10 +50,24 @@ impl Drop for Edit<'_> {
 }
 
 impl Db {
-    /// Runs `edit` on the object of `key`, if there is one, and removes the key if that empties it.
+    /// Runs `edit` on the value of `key`, and returns its result, or `None` if the key is absent.
+    /// If the edit empties a collection, the key is removed.
     ///
-    /// It evicts keys to keep the memory limit, but is never refused for lack of memory, since it
-    /// may be what frees some.
+    /// `edit` gets the keyspace's [`Config`], to pass to the value's methods.
+    /// [`modify`](Self::modify) takes a closure that cannot fail, and
+    /// [`try_update`](Self::try_update) takes one with your own error type.
+    ///
+    /// It may evict keys, but it is never refused for lack of memory, since the edit may free some.
+    ///
+    /// ```
+    /// use robj::{Db, Str};
+    ///
+    /// let mut db = Db::new();
+    /// db.insert("visits", 41);
+    /// assert_eq!(db.update("visits", |visits: &mut Str, _| visits.incr_by(1))?, Some(42));
+    /// assert_eq!(db.update("absent", |visits: &mut Str, _| visits.incr_by(1))?, None);
+    /// # Ok::<(), robj::Error>(())
+    /// ```
     ///
     /// # Errors
     ///
@@ -71,12 +85,21 @@ impl Db {
         }
     }
 
-    /// As [`update`](Self::update), except that an absent key starts as what `initial` returns. It
-    /// is created only if `edit` succeeds.
+    /// Runs `edit` on the value of `key`, and returns its result. If the key is absent, the edit
+    /// starts from what `initial` returns, and the key is created only if it succeeds.
+    ///
+    /// ```
+    /// use robj::{Db, ZSet};
+    ///
+    /// let mut db = Db::new();
+    /// let score = db.upsert("board", ZSet::new, |board, config| board.incr_by("ada", 5.0, config))?;
+    /// assert_eq!(score, 5.0);
+    /// # Ok::<(), robj::Error>(())
+    /// ```
     ///
     /// # Errors
     ///
-    /// As for `update`, or if the keyspace is [full](Self::make_room).
+    /// As for [`update`](Self::update), or if the keyspace is [full](Self::make_room).
     pub fn upsert<T: Typed, R>(
         &mut self,
         key: impl AsRef<[u8]>,

@@ -35,11 +35,12 @@ impl Evictor {
 }
 
 impl Db {
-    /// Evicts some keys if the keyspace is over [`maxmemory`](crate::Config::maxmemory).
+    /// Evicts some keys if the keyspace is over [`maxmemory`](crate::Config::maxmemory), and fails
+    /// if it is *full*: over the limit, with no key that the policy may evict.
     ///
-    /// Commands, typed writes and [`sweep`](Self::sweep) do this themselves. A call frees at least
-    /// what was added since the last one. After the limit is lowered or a large file is loaded, it
-    /// takes many calls to get under the limit, and writes are accepted meanwhile.
+    /// Commands, typed writes and [`sweep`](Self::sweep) call this themselves. A call frees at
+    /// least what was added since the last one. After the limit is lowered or a large file is
+    /// loaded, it takes many calls to get under the limit. Writes are accepted meanwhile.
     ///
     /// ```
     /// use robj::db::EvictionPolicy;
@@ -61,7 +62,7 @@ impl Db {
     ///
     /// # Errors
     ///
-    /// [`Error::OutOfMemory`] if it is over the limit, and the policy has no key to evict.
+    /// [`Error::OutOfMemory`] if the keyspace is full.
     pub fn make_room(&mut self) -> Result<(), Error> {
         let limit = self.config.maxmemory;
         self.apply_shared_reads();

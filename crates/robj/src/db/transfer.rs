@@ -15,8 +15,9 @@ pub(super) struct Luggage {
 }
 
 impl Db {
-    /// Moves the object and expiry of `from` to `to`, over whatever is there, and tells whether
-    /// `from` was present.
+    /// Renames the key `from` to `to`, and tells whether `from` was present. The key keeps its
+    /// expiry, and replaces any key called `to`.
+    #[doc(alias = "RENAME")]
     pub fn rename(&mut self, from: impl AsRef<[u8]>, to: impl AsRef<[u8]>) -> bool {
         let (from, to) = (from.as_ref(), to.as_ref());
         let Ok(id) = self.touch(from) else { return false };
@@ -28,8 +29,8 @@ impl Db {
         true
     }
 
-    /// Moves `key` and its expiry to database `number`, and tells whether it did. It does not if the
-    /// key is absent here, or present there.
+    /// Moves `key` with its expiry to database `number`, and tells whether it did. Nothing is moved
+    /// if the key is absent from the selected database, or present in the other.
     ///
     /// # Errors
     ///

@@ -10,9 +10,10 @@ use super::keyspace::{Keyspace, has_expired};
 use crate::store::{Entries, Id};
 use crate::{AsValue, Error, Hash, Object, Type, Typed, UnixMillis, Value};
 
-/// One database at one time, for reading. It needs only `&Db`, so many threads can read at once.
+/// Read-only access to one database at one time. Get one from [`Db::view`] or [`Db::view_of`]. They
+/// need only `&Db`, so many threads can read at once.
 ///
-/// Keys and fields that have expired by that time are absent, though a view cannot free them. Values
+/// Keys and fields that have expired by that time are absent, but a view cannot free them. Values
 /// are borrowed, except where a method says that it makes a copy.
 ///
 /// ```
@@ -37,13 +38,13 @@ pub struct View<'a> {
 }
 
 impl Db {
-    /// The selected database as it is now, for reading.
+    /// Returns a view of the selected database at the current time.
     pub fn view(&self) -> View<'_> {
         let keyspace = Some(self.databases.current());
         View { db: self, number: self.selected(), keyspace, now: self.now() }
     }
 
-    /// Database `number` as it is now, for reading.
+    /// Returns a view of database `number` at the current time.
     ///
     /// # Errors
     ///
@@ -111,18 +112,21 @@ impl<'a> View<'a> {
         self.locate(key.as_ref()).and_then(|(keyspace, id)| keyspace.expiry(id))
     }
 
-    /// The object of `key`.
+    /// Returns the object of `key`, or `None` if it is absent.
     ///
-    /// A hash that holds expired fields is copied without them; [`hash`](Self::hash) avoids that. As
-    /// with [`Db::get`], a loaded value that has not been decoded is otherwise [`Object::Opaque`].
+    /// A hash that still holds expired fields is copied without them; [`hash`](Self::hash) avoids
+    /// the copy. As with [`Db::get`], a loaded value that has not been decoded is
+    /// [`Object::Opaque`].
+    #[doc(alias = "GET")]
     pub fn get(&self, key: impl AsRef<[u8]>) -> Option<Cow<'a, Object>> {
         self.held(key.as_ref()).map(|object| self.current(object))
     }
 
-    /// The object of `key`, as a `T`.
+    /// Returns the value of `key` as a `T`, or `None` if it is absent.
     ///
-    /// A hash is copied as by [`get`](Self::get). A loaded stream or hash with field expiry is decoded
-    /// into a copy at each call, until [`Db::get_as`] or a command has decoded it for good.
+    /// A hash is copied in the same case as by [`get`](Self::get). A stream or a hash with field
+    /// expiry that came from a file is decoded into a copy at each call, until [`Db::get_as`] or a
+    /// command has decoded it in place.
     ///
     /// # Errors
     ///
@@ -142,8 +146,17 @@ impl<'a> View<'a> {
         Ok(Some(Cow::Owned(mem::take(object.downcast_mut()?))))
     }
 
-    /// The hash of `key`, which skips expired fields as it is read. Only a loaded hash that has not
-    /// been decoded is copied.
+    /// Returns the hash of `key`, or `None` if it is absent. The result skips expired fields as you
+    /// read it, so no copy is needed to hide them.
+    ///
+    /// ```
+    /// use robj::{Db, Hash};
+    ///
+    /// let mut db = Db::new();
+    /// db.insert("user:1", Hash::from_iter([("name", "ada")]));
+    /// assert_eq!(db.view().hash("user:1")?.unwrap().get("name").unwrap(), "ada");
+    /// # Ok::<(), robj::Error>(())
+    /// ```
     ///
     /// # Errors
     ///
@@ -152,12 +165,14 @@ impl<'a> View<'a> {
         Ok(self.held_as(key.as_ref())?.map(|hash| HashView { hash, now: self.now }))
     }
 
-    /// The keys, in no order.
+    /// Iterates over the keys, in no particular order.
+    #[doc(alias = "KEYS")]
     pub fn keys(&self) -> impl Iterator<Item = &'a [u8]> + use<'a> {
         self.held_entries().map(|(key, _)| key)
     }
 
-    /// The keys, and their objects as [`get`](Self::get) gives them, in no order.
+    /// Iterates over the keys and their objects, in no particular order. An object is copied in the
+    /// same case as by [`get`](Self::get).
     pub fn iter(&self) -> impl Iterator<Item = (&'a [u8], Cow<'a, Object>)> + use<'a> {
         let view = *self;
         self.held_entries().map(move |(key, object)| (key, view.current(object)))
@@ -176,7 +191,8 @@ impl fmt::Debug for View<'_> {
     }
 }
 
-/// The fields of a hash that had not expired at the time of a [`View`]. There is at least one.
+/// The fields of a hash that have not expired. Get one from [`View::hash`]. It has at least one
+/// field.
 #[derive(Clone)]
 pub struct HashView<'a> {
     hash: Cow<'a, Hash>,

@@ -17,10 +17,11 @@ use super::text::NumberText;
 use crate::Error;
 use crate::config::FloatSyntax;
 
-/// An 80-bit float, the `long double` of x86-64, in which servers add float increments. It is
-/// computed in software, so results are the same on every machine.
+/// An 80-bit float, which is the `long double` of x86-64. Servers use it for `INCRBYFLOAT` and
+/// `HINCRBYFLOAT`. robj computes it in software, so results are the same on every machine.
 ///
-/// Parse one from text to get the server's result: `0.1` as text is closer to a tenth than the `f64`.
+/// Make one by parsing text, or with `From<f64>`. Only parsing gives the server's result, since an
+/// `f64` has already lost digits of a number such as 0.1.
 ///
 /// ```
 /// use robj::Str;

@@ -21,8 +21,8 @@ const KEPT_ARGS: usize = 1 << 14;
 /// A length with more digits than this is malformed. Any shorter one fits in a `u64`.
 const MAX_DIGITS: usize = 19;
 
-/// The largest request that a [`Parser`] takes. The limits are inclusive, and the defaults are those
-/// of a server.
+/// The largest request that a [`Parser`] accepts. Start from `Limits::default()`, which has a
+/// server's limits, and set its fields. The limits are inclusive.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Limits {
@@ -74,13 +74,12 @@ enum Halt {
     Invalid(Cause, usize),
 }
 
-/// An incremental parser for the requests of one connection.
+/// An incremental parser for the requests of one connection. Make one with [`new`](Self::new) or
+/// [`with_limits`](Self::with_limits). The [module](super) has an example.
 ///
-/// Arguments are borrowed from the caller's buffer. Only an inline argument that has an escape, or
-/// a quote after its start, is copied. The parser reuses its memory, which grows with the arguments
-/// that have arrived and never with a length that a request claims.
-///
-/// See the [module](super) for an example.
+/// Arguments are borrowed from your buffer. An inline argument is copied only if it has an escape
+/// or an inner quote. The parser's memory grows with the arguments that have arrived, and never
+/// with a length that a request claims.
 #[derive(Clone, Debug, Default)]
 pub struct Parser {
     limits: Limits,
@@ -100,11 +99,24 @@ impl Parser {
         Self { limits, ..Self::default() }
     }
 
-    /// Returns the request at the start of `input`, or `None` if it is not whole yet.
+    /// Returns the request at the start of `input`, or `None` if it has not all arrived yet.
     ///
-    /// After a request, call this with the bytes that follow it. After `None`, call it with the same
-    /// bytes and more. It goes on where it stopped, so the total time is linear in the size of the
-    /// request, however that is split.
+    /// After a request, call this with the bytes that follow it. After `None`, call it again with
+    /// the same bytes and the new ones after them. The parser continues where it stopped, so the
+    /// total time is linear in the size of the request.
+    ///
+    /// ```
+    /// use robj::resp::Parser;
+    ///
+    /// let (mut parser, mut input) = (Parser::new(), b"GET ke".to_vec());
+    /// assert!(parser.parse(&input)?.is_none());
+    ///
+    /// input.extend_from_slice(b"y\r\nPING");
+    /// let request = parser.parse(&input)?.unwrap();
+    /// assert!(request.args().eq([b"GET", b"key"]));
+    /// assert_eq!(&input[request.consumed()..], b"PING");
+    /// # Ok::<(), robj::resp::ParseError>(())
+    /// ```
     ///
     /// # Errors
     ///

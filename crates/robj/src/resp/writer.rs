@@ -22,10 +22,10 @@ pub(crate) enum Aggregate {
     Map,
 }
 
-/// Adds replies to the end of a buffer.
+/// Appends replies to a buffer. Make one with [`new`](Self::new).
 ///
-/// State each reply in the terms of RESP3. Under RESP2 the writer gives it the shape that a server
-/// gives it. An array, a set or a map is a header, which its items must follow.
+/// Write each reply with the types of RESP3. Under RESP2, the writer uses the shape that a server
+/// would. For an array, a set or a map, write the header and then each item.
 ///
 /// ```
 /// use robj::resp::{Protocol, Writer};
@@ -66,7 +66,7 @@ impl<'a> Writer<'a> {
         self.protocol = protocol;
     }
 
-    /// The buffer, to send it or to add bytes that are already framed.
+    /// Returns the buffer, so that you can send it or append bytes that are RESP already.
     #[inline]
     pub fn buffer(&mut self) -> &mut Vec<u8> {
         self.buffer
@@ -112,7 +112,7 @@ impl<'a> Writer<'a> {
         }
     }
 
-    /// Writes a null in the place of a string.
+    /// Writes the null that stands for a missing string.
     #[inline]
     pub fn null(&mut self) {
         match self.protocol {
@@ -121,7 +121,7 @@ impl<'a> Writer<'a> {
         }
     }
 
-    /// Writes a null in the place of an array.
+    /// Writes the null that stands for a missing array.
     pub fn null_array(&mut self) {
         match self.protocol {
             Protocol::Resp2 => self.buffer.extend_from_slice(b"*-1\r\n"),

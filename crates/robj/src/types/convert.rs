@@ -6,10 +6,11 @@ use sds::{AsValue, Sds, Value};
 
 use crate::{Error, Hash, List, Object, Set, Str, Stream, Typed, ZSet};
 
-/// A number of any primitive type, as a value to store. [`Value::parse`] reads it back.
+/// A number of any primitive type, as a value to store. Make one with `From`, and read it back with
+/// [`Value::parse`].
 ///
-/// Only `i64` is a value as it is, so that an integer literal needs no suffix. A float is stored as
-/// the shortest decimal that reads back as the same float, with no exponent.
+/// An `i64` or an integer literal needs no wrapper. A float is stored as the shortest decimal that
+/// reads back as the same float, with no exponent.
 ///
 /// ```
 /// use robj::{Config, Hash, Number};
@@ -76,7 +77,7 @@ impl<const N: usize> From<&[u8; N]> for Object {
 
 macro_rules! try_from_object {
     ($($T:ident),+) => {$(
-        /// Fails if the object has another type, and drops it. [`Object::downcast_ref`] only looks.
+        /// If the object has another type, it is dropped. [`Object::downcast_ref`] only borrows it.
         impl TryFrom<Object> for $T {
             type Error = Error;
 

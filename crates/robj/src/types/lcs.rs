@@ -16,12 +16,11 @@
 
 use crate::Str;
 
-/// The most pairs of prefixes, the empty ones included, that two strings may have: 2²⁷, as on a
-/// server with default settings. Two strings of 11,584 bytes are within it. It keeps the tables
-/// under 33 MiB.
+/// The limit on `(left.len() + 1) * (right.len() + 1)`. It is 2²⁷, as on a server with default
+/// settings. Two strings of 11,584 bytes are within it, and need under 33 MiB.
 pub const MAX_PAIRS: u64 = 1 << 27;
 
-/// Two strings have more than [`MAX_PAIRS`] pairs of prefixes.
+/// The error for two strings whose lengths are over [`MAX_PAIRS`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("strings of {left} and {right} bytes are too long to compare")]
 #[non_exhaustive]
@@ -32,7 +31,8 @@ pub struct TooLong {
     pub right: usize,
 }
 
-/// The longest sequence of bytes that two strings both have in order, perhaps with gaps.
+/// The result of [`Str::common_subsequence`]: the longest sequence of bytes that both strings have
+/// in order, perhaps with gaps.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Subsequence {
@@ -42,7 +42,7 @@ pub struct Subsequence {
     pub matches: Vec<Match>,
 }
 
-/// Bytes that two strings both have.
+/// A run of bytes that both strings have, with no gap.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Match {
     /// The offset in the first string.
@@ -135,12 +135,12 @@ fn walk_back(left: &[u8], right: &[u8], mut visit: impl FnMut(usize, usize)) {
 }
 
 impl Str {
-    /// Finds the [longest common subsequence](crate::lcs) of this and `other`. Where there are
-    /// several, it is the one that a server finds.
+    /// Finds the [longest common subsequence](crate::lcs) of this string and `other`. If there are
+    /// several, it finds the same one as a server.
     ///
     /// # Errors
     ///
-    /// If the strings have more than [`MAX_PAIRS`] pairs of prefixes.
+    /// If the lengths of the strings are over [`MAX_PAIRS`].
     #[doc(alias = "LCS")]
     pub fn common_subsequence(&self, other: &Self) -> Result<Subsequence, TooLong> {
         let (left, right) = (self.value().to_text(), other.value().to_text());

@@ -6,6 +6,9 @@ use crate::{Encoding, Error, Hash, List, Opaque, Set, Str, Stream, Type, ZSet};
 
 /// A value of any type: what a key holds, and what a DUMP payload carries.
 ///
+/// Make one with `From`, from any of the types, from text or from an integer. Get the type back
+/// with [`downcast_ref`](Self::downcast_ref), `TryFrom` or a `match`.
+///
 /// ```
 /// use robj::{Config, Hash, Object};
 ///
@@ -28,7 +31,7 @@ pub enum Object {
     ZSet(ZSet),
     /// A hash.
     Hash(Hash),
-    /// Something that is kept as it was read: a module's value, or one that is not yet decoded.
+    /// A value that is kept as the bytes that were read: a module's value, or one not yet decoded.
     Opaque(Opaque),
     /// A stream.
     Stream(Stream),
@@ -51,7 +54,8 @@ macro_rules! each {
 }
 
 impl Object {
-    /// What the object is.
+    /// Returns the object's type.
+    #[doc(alias = "TYPE")]
     pub fn type_of(&self) -> Type {
         match self {
             Self::Str(_) => Type::Str,
@@ -64,7 +68,8 @@ impl Object {
         }
     }
 
-    /// How the object is held.
+    /// Returns the object's encoding, which is how it is held in memory.
+    #[doc(alias = "OBJECT ENCODING")]
     pub fn encoding(&self) -> Encoding {
         each!(self, inner => inner.encoding(), opaque => opaque.layout().origin().1)
     }
@@ -74,7 +79,16 @@ impl Object {
         each!(self, inner => inner.heap_bytes(), opaque => opaque.heap_bytes())
     }
 
-    /// The object's ziplist, listpack or intset, if that is its encoding.
+    /// Returns the bytes of the object's ziplist, listpack or intset, or `None` for any other
+    /// encoding.
+    ///
+    /// ```
+    /// use robj::{Object, Set};
+    ///
+    /// let set = Object::from(Set::from_iter([5]));
+    /// // An intset: the width of a member, the number of members, and the member.
+    /// assert_eq!(set.packed_bytes().unwrap(), [2, 0, 0, 0, 1, 0, 0, 0, 5, 0]);
+    /// ```
     pub fn packed_bytes(&self) -> Option<&[u8]> {
         match self {
             Self::List(list) => list.as_bare().map(|bare| bare.as_bytes()),
@@ -93,21 +107,30 @@ impl Object {
             && each!(self, inner => inner.is_empty(), _ => false)
     }
 
-    /// The object as a `T`.
+    /// Borrows the object as a `T`.
+    ///
+    /// ```
+    /// use robj::{Hash, Object, Str};
+    ///
+    /// let object = Object::from("hello");
+    /// assert_eq!(object.downcast_ref::<Str>()?.len(), 5);
+    /// assert!(object.downcast_ref::<Hash>().is_err());
+    /// # Ok::<(), robj::Error>(())
+    /// ```
     ///
     /// # Errors
     ///
-    /// If it is anything else.
+    /// If the object has another type, or is [`Opaque`].
     #[inline]
     pub fn downcast_ref<T: Typed>(&self) -> Result<&T, Error> {
         T::of(self).ok_or_else(|| self.mismatch(T::TYPE))
     }
 
-    /// The object as a `T`, to change.
+    /// Borrows the object mutably as a `T`.
     ///
     /// # Errors
     ///
-    /// If it is anything else.
+    /// If the object has another type, or is [`Opaque`].
     #[inline]
     pub fn downcast_mut<T: Typed>(&mut self) -> Result<&mut T, Error> {
         T::of_mut(self).map_err(|other| other.mismatch(T::TYPE))
@@ -121,8 +144,11 @@ impl Object {
         }
     }
 
-    /// Moves a little of any rehash in the object's table, and tells whether more remains. Writes do
-    /// this themselves; an object that is only read keeps both tables until it is called.
+    /// Does one step of the rehash that is under way in the object's table, if any, and tells
+    /// whether more steps remain.
+    ///
+    /// Every write does this too. Call it on an object that is only read from now on, which would
+    /// otherwise keep both its old and its new table. A `Db` does that for you.
     pub fn rehash_step(&mut self) -> bool {
         match self {
             Self::Set(set) => set.rehash_step(),
@@ -210,9 +236,10 @@ impl Embeddable for Object {
     }
 }
 
-/// One of the six types that an [`Object`] can be read and edited as. It is sealed.
+/// One of the six types that an [`Object`] can be read and edited as. Other crates cannot implement
+/// it.
 pub trait Typed: Default + Into<Object> + Variant {
-    /// Which one.
+    /// The type, as a value.
     const TYPE: Type;
 }
 

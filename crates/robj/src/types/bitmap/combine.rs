@@ -8,7 +8,7 @@ use sds::Sds;
 use crate::Str;
 use crate::types::simd;
 
-/// When [`Str::combine`] sets a bit of its result.
+/// How [`Str::combine`] combines its sources. Each variant says when a bit of the result is set.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Operation {
@@ -131,6 +131,14 @@ fn combine(operation: Operation, mut sources: Vec<&[u8]>) -> Sds {
 impl Str {
     /// Combines [bitmaps](crate::bitmap) bit by bit. The result is as long as the longest source,
     /// and shorter ones count as padded with zeros.
+    ///
+    /// ```
+    /// use robj::bitmap::Operation;
+    /// use robj::Str;
+    ///
+    /// let (a, b) = (Str::from(&[0b1100]), Str::from(&[0b1010]));
+    /// assert_eq!(Str::combine(Operation::Xor, &[&a, &b]), Str::from(&[0b0110]));
+    /// ```
     #[doc(alias = "BITOP")]
     pub fn combine(operation: Operation, sources: &[&Self]) -> Self {
         let texts = Vec::from_iter(sources.iter().map(|source| source.value().to_text()));

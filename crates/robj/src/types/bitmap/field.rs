@@ -3,7 +3,10 @@
 use super::byte_of;
 use crate::{Error, Str};
 
-/// The width, sign and place of an integer in a bitmap. Its most significant bit comes first.
+/// The width, the sign and the offset of an integer in a bitmap.
+///
+/// Make one with [`signed`](Self::signed) or [`unsigned`](Self::unsigned), and place it with
+/// [`at`](Self::at). Its most significant bit comes first.
 ///
 /// ```
 /// use robj::Str;
@@ -114,11 +117,12 @@ impl Str {
         field.read(self.value().to_text().get(byte_of(field.offset)..).unwrap_or_default())
     }
 
-    /// Sets `field` to `value`, and returns its old value, or `None` after [`Overflow::Fail`]. The
-    /// string grows to hold the field either way.
+    /// Sets `field` to `value`, and returns its old value. Returns `None` if the value does not fit
+    /// and `overflow` is [`Overflow::Fail`]. The string grows to hold the field in both cases.
     ///
-    /// As on the server, some negative values count as too great, and so saturate upwards: any for
-    /// an unsigned field, and for a narrow signed one those more than `i64::MAX` below its top.
+    /// As on the server, [`Overflow::Saturate`] turns some negative values into the greatest value.
+    /// That is any negative value for an unsigned field, and one near `i64::MIN` for a signed field
+    /// of under 64 bits.
     ///
     /// # Errors
     ///
@@ -141,8 +145,8 @@ impl Str {
         Ok(Some(old))
     }
 
-    /// Adds `delta` to `field`, and returns its new value, or `None` after [`Overflow::Fail`]. The
-    /// string grows to hold the field either way.
+    /// Adds `delta` to `field`, and returns its new value. Returns `None` if the sum does not fit
+    /// and `overflow` is [`Overflow::Fail`]. The string grows to hold the field in both cases.
     ///
     /// # Errors
     ///

@@ -113,7 +113,15 @@ impl Str {
         Ok(old)
     }
 
-    /// Counts the bits that are 1 among those whose offsets are in `bits`.
+    /// Counts the bits that are 1 in the range `bits`. The range is of bits, where `BITCOUNT` takes
+    /// bytes by default.
+    ///
+    /// ```
+    /// use robj::Str;
+    ///
+    /// let bitmap = Str::from(b"\xff\x01");
+    /// assert_eq!((bitmap.count_ones(..), bitmap.count_ones(4..16)), (9, 5));
+    /// ```
     #[doc(alias = "BITCOUNT")]
     pub fn count_ones(&self, bits: impl RangeBounds<u64>) -> u64 {
         let text = self.value().to_text();
@@ -122,8 +130,16 @@ impl Str {
         ones(head) + count::ones(middle) + ones(tail)
     }
 
-    /// Returns the first offset in `bits` at which the bit is `bit`. The search stops at the end of
-    /// the string.
+    /// Returns the first offset in the range `bits` whose bit equals `bit`. The search stops at the
+    /// end of the string, so it returns `None` for a 0 in a string of ones.
+    ///
+    /// ```
+    /// use robj::Str;
+    ///
+    /// let seats = Str::from(b"\xff\x80");
+    /// assert_eq!(seats.find_bit(false, ..), Some(9));
+    /// assert_eq!(seats.find_bit(true, 9..), None);
+    /// ```
     #[doc(alias = "BITPOS")]
     pub fn find_bit(&self, bit: bool, bits: impl RangeBounds<u64>) -> Option<u64> {
         let text = self.value().to_text();

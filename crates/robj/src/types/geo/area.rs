@@ -7,7 +7,9 @@ use super::sphere::{Origin, RADIUS, degrees, radians};
 use super::{GeoError, Position};
 use crate::Error;
 
-/// A part of the map to [search](crate::ZSet::search), with the centre that distances are from.
+/// A part of the map to [search](crate::ZSet::search). Make one with [`circle`](Self::circle),
+/// [`rectangle`](Self::rectangle) or [`polygon`](Self::polygon). Distances are measured from its
+/// centre.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Area {
     center: Position,
@@ -64,8 +66,8 @@ impl Area {
         Ok(Self { center, shape: Shape::Circle { radius: length(radius)? } })
     }
 
-    /// The points within half of `width` metres east or west of `center`, and half of `height`
-    /// north or south.
+    /// A rectangle around `center` that is `width` metres from west to east, and `height` metres
+    /// from south to north.
     ///
     /// # Errors
     ///
@@ -76,8 +78,8 @@ impl Area {
         Ok(Self { center, shape: Shape::Rectangle { half_width, half_height } })
     }
 
-    /// The points inside a polygon, whose edges are straight on a map of longitude and latitude. Its
-    /// centre is the mean of the directions in which the vertices lie from the Earth's centre.
+    /// The points inside a polygon. Its edges are straight lines on a map of longitude and
+    /// latitude. Its centre is the mean of its vertices on the sphere.
     ///
     /// # Errors
     ///

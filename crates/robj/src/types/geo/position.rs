@@ -5,7 +5,8 @@ use super::grid::{Axis, Cell, FINEST, LATITUDE, LONGITUDE};
 use super::sphere::Origin;
 use crate::{Error, Profile};
 
-/// A longitude and a latitude, in degrees.
+/// A longitude and a latitude, in degrees. Make one with [`new`](Self::new), or read one with
+/// [`ZSet::position`](crate::ZSet::position).
 ///
 /// ```
 /// use robj::geo::Position;
@@ -35,7 +36,8 @@ impl Position {
         }
     }
 
-    /// The middle of the cell that `score` names. Any score names one, as on the server.
+    /// Decodes the score of a member into the middle of its cell. As on the server, any score gives
+    /// some position.
     #[inline]
     pub fn from_score(score: f64) -> Self {
         // This is what converting to an unsigned integer gives on x86-64.
@@ -64,7 +66,8 @@ impl Position {
         self.cell(FINEST).code() as f64
     }
 
-    /// The standard geohash, in 11 characters. A score has the bits for ten, so the last is `0`.
+    /// Returns the standard geohash, in 11 characters. A score has the bits for only ten, so the
+    /// last is always `0`.
     #[doc(alias = "GEOHASH")]
     pub fn geohash(self) -> String {
         self.geohash_bytes().into_iter().map(char::from).collect()
@@ -82,8 +85,18 @@ impl Position {
         text
     }
 
-    /// The metres to `other` along a sphere, which is within 0.5% of the way along the Earth. The
-    /// last digits are those of the server of `profile`.
+    /// Returns the distance to `other` in metres. The Earth is taken as a sphere, which is right to
+    /// within 0.5%. Servers differ in the last digits, so `profile` says which to follow.
+    ///
+    /// ```
+    /// use robj::geo::Position;
+    /// use robj::Profile;
+    ///
+    /// let palermo = Position::new(13.361389, 38.115556)?;
+    /// let catania = Position::new(15.087269, 37.502669)?;
+    /// assert_eq!(palermo.meters_to(catania, Profile::Redis82).round(), 166_274.0);
+    /// # Ok::<(), robj::Error>(())
+    /// ```
     #[doc(alias = "GEODIST")]
     pub fn meters_to(self, other: Self, profile: Profile) -> f64 {
         Origin::new(self, profile).meters_to(other)

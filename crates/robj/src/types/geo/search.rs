@@ -7,9 +7,17 @@ use super::{Area, Position, cover};
 use crate::types::zset::Unread;
 use crate::{Profile, ZSet};
 
-/// Which of the members in an area a [search](ZSet::search) returns, and in what order.
+/// Which members a [search](ZSet::search) returns, and in what order. Start from
+/// [`ALL`](Self::ALL).
 ///
 /// Members at the same distance stay in the order in which they were found.
+///
+/// ```
+/// use robj::geo::Selection;
+///
+/// let three_nearest = Selection::ALL.first(3);
+/// let three_furthest = Selection::ALL.furthest_first().first(3);
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Selection {
     order: Option<Order>,
@@ -47,7 +55,7 @@ impl Selection {
         Self { order: Some(Order::FurthestFirst), ..self }
     }
 
-    /// Only the first `count` in the order, which is nearest first unless it is set.
+    /// Only the first `count` members. If no order has been chosen, they are the nearest.
     #[doc(alias = "COUNT")]
     #[must_use]
     pub fn first(self, count: usize) -> Self {
@@ -89,9 +97,10 @@ struct Hit<'a> {
 }
 
 impl ZSet {
-    /// Returns members whose [positions](crate::geo) are in `area`. Their distances have the last
-    /// digits of the server of `profile`.
-    #[doc(alias = "GEOSEARCH", alias = "GEORADIUS")]
+    /// Returns the members whose positions are in `area`. Servers differ in the last digits of a
+    /// distance, so `profile` says which to follow. The [module](crate::geo) has an example.
+    #[doc(alias = "GEOSEARCH", alias = "GEORADIUS", alias = "GEOSEARCHSTORE")]
+    #[doc(alias = "GEORADIUSBYMEMBER")]
     pub fn search(&self, area: &Area, selection: Selection, profile: Profile) -> Vec<Found<'_>> {
         let (enough, most) = match selection.limit {
             Limit::None => (usize::MAX, usize::MAX),

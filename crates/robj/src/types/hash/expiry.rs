@@ -38,6 +38,7 @@ impl ExpireFlags {
 
 /// What [`Hash::expire_at`] did.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub enum Expired {
     /// Nothing, because there is no such field.
     Absent,
@@ -51,6 +52,7 @@ pub enum Expired {
 
 /// The expiry that a field gets when it is written.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub enum Expiry {
     /// It has none, whatever it had before.
     #[default]
@@ -67,9 +69,9 @@ fn check(time: UnixMillis, config: &Config) -> Result<(), FieldExpiryError> {
     if time <= latest { Ok(()) } else { Err(FieldExpiryError::TooLate { time, latest }) }
 }
 
-/// Field expiry. A hash has no clock, so the methods that need the time are given it. A field is
-/// readable up to and at its time, and after that until [`remove_expired`](Self::remove_expired) is
-/// called. A [`Db`](crate::Db) calls that whenever the key is accessed.
+/// Field expiry. A hash has no clock, so you pass the current time to the methods that need it. An
+/// expired field stays readable until [`remove_expired`](Self::remove_expired) is called. A `Db`
+/// calls that whenever the key is accessed.
 impl Hash {
     /// Returns the time at which `field` expires, or `None` if it is absent or has no expiry.
     #[doc(alias = "HTTL", alias = "HPTTL", alias = "HEXPIRETIME", alias = "HPEXPIRETIME")]
@@ -77,7 +79,8 @@ impl Hash {
         self.timed()?.get(field.as_value())?.expires_at
     }
 
-    /// The value of `field`, and the time at which it expires, if it does.
+    /// Returns the value of `field` and its expiry time, if it has one. Returns `None` if it is
+    /// absent.
     pub fn get_with_expiry(&self, field: impl AsValue) -> Option<(Value<'_>, Option<UnixMillis>)> {
         match self.timed() {
             Some(timed) => timed.get(field.as_value()).map(|row| (row.value, row.expires_at)),
@@ -85,7 +88,8 @@ impl Hash {
         }
     }
 
-    /// The fields, their values and their times, in the order of [`iter`](Self::iter).
+    /// Iterates over the fields, their values and their expiry times, in the order of
+    /// [`iter`](Self::iter).
     pub fn iter_with_expiry(
         &self,
     ) -> impl ExactSizeIterator<Item = (Value<'_>, Value<'_>, Option<UnixMillis>)> + Clone {
@@ -97,7 +101,8 @@ impl Hash {
         self.timed()?.earliest()
     }
 
-    /// Makes `field` expire at `time` if `flags` allow, or removes it if that is not after `now`.
+    /// Makes `field` expire at `time`, if `flags` allow. If `time` is not after `now`, the field is
+    /// removed at once.
     ///
     /// ```
     /// use robj::hash::{ExpireFlags, Expired};
@@ -179,8 +184,8 @@ impl Hash {
         }
     }
 
-    /// As [`insert_all`](Self::insert_all), and gives each field `expiry`. A time that is not after
-    /// `now` removes the fields instead. Returns how many fields are new.
+    /// Sets each field to its value with `expiry`, and returns how many fields are new. If the time
+    /// is not after `now`, the fields are removed instead.
     ///
     /// ```
     /// use robj::hash::Expiry;
@@ -246,8 +251,8 @@ impl Hash {
 
     /// Removes the fields whose times are before `now`, and returns how many there were.
     ///
-    /// A large hash takes O(log n) time, however many they are: they disappear at once, and each
-    /// call frees the memory of a few.
+    /// In a large hash this takes O(log n) time, however many fields have expired. They all
+    /// disappear at once, but each call frees the memory of only a few.
     pub fn remove_expired(&mut self, now: UnixMillis) -> usize {
         let len = self.len();
         self.expire(now);

@@ -28,8 +28,11 @@ use crate::{Config, Encoding, Error, Glob, LongDouble};
 
 /// A map from fields to values, both binary-safe strings.
 ///
+/// Make one with [`Hash::new`], or collect it from pairs. A method that can change the encoding
+/// takes the [`Config`] that has the limits.
+///
 /// A small hash is a packed list of alternating fields and values, in insertion order. It becomes a
-/// table when it gets too many fields or too long a field or value, and never goes back.
+/// table when it gets too many fields, or a field or a value that is too long. It never goes back.
 ///
 /// Each field can [expire](Self::expire_at) at a time of its own.
 ///
@@ -65,6 +68,7 @@ impl Hash {
     }
 
     /// The number of fields.
+    #[doc(alias = "HLEN")]
     #[inline]
     pub fn len(&self) -> usize {
         match self.view() {
@@ -89,7 +93,16 @@ impl Hash {
         self.0.heap_bytes(Repr::heap_bytes)
     }
 
-    /// The value of `field`. Its length is known without copying it: see [`Value::len`].
+    /// Returns the value of `field`, or `None` if it is absent.
+    ///
+    /// ```
+    /// use robj::Hash;
+    ///
+    /// let user = Hash::from_iter([("name", "ada"), ("age", "36")]);
+    /// assert_eq!(user.get("name").unwrap(), "ada");
+    /// assert_eq!(user.get("age").unwrap().parse(), Some(36_u8));
+    /// ```
+    #[doc(alias = "HGET", alias = "HMGET", alias = "HSTRLEN")]
     #[inline]
     pub fn get(&self, field: impl AsValue) -> Option<Value<'_>> {
         let field = field.as_value();
@@ -103,25 +116,47 @@ impl Hash {
     }
 
     /// Whether `field` is present.
+    #[doc(alias = "HEXISTS")]
     pub fn contains_key(&self, field: impl AsValue) -> bool {
         self.get(field).is_some()
     }
 
     /// The fields.
+    #[doc(alias = "HKEYS")]
     pub fn keys(&self) -> impl ExactSizeIterator<Item = Value<'_>> {
         self.iter().map(|(field, _)| field)
     }
 
     /// The values, in the order of [`keys`](Self::keys).
+    #[doc(alias = "HVALS")]
     pub fn values(&self) -> impl ExactSizeIterator<Item = Value<'_>> {
         self.iter().map(|(_, value)| value)
     }
 
-    /// Looks at about `count` more fields, and returns the next cursor and those that match
-    /// `pattern`. A small hash is returned whole.
+    /// Visits about `count` more fields. Returns the cursor for the next call, and the visited
+    /// fields that match `pattern`. A small hash is visited whole in one call.
     ///
-    /// A scan starts with [`Cursor::START`], and is complete when that comes back. It returns every
-    /// field that is present all that time, some perhaps more than once.
+    /// Start with [`Cursor::START`], and stop when it is returned. The hash may change between
+    /// calls. A field that is present during the whole scan is returned at least once.
+    ///
+    /// ```
+    /// use std::collections::HashSet;
+    ///
+    /// use robj::{Cursor, Glob, Hash};
+    ///
+    /// let hash = Hash::from_iter((0..1000).map(|number| (number, "value")));
+    /// let (mut cursor, mut found) = (Cursor::START, HashSet::new());
+    /// loop {
+    ///     let (next, page) = hash.scan(cursor, 100, Glob::new("99?"));
+    ///     found.extend(page.map(|(field, _value)| field));
+    ///     cursor = next;
+    ///     if cursor == Cursor::START {
+    ///         break;
+    ///     }
+    /// }
+    /// assert_eq!(found.len(), 10);
+    /// ```
+    #[doc(alias = "HSCAN")]
     pub fn scan<'a>(
         &'a self,
         cursor: Cursor,
@@ -142,12 +177,22 @@ impl Hash {
         page(seen, pattern, |(field, _)| *field)
     }
 
-    /// A field chosen uniformly, and its value.
+    /// Returns a field chosen uniformly at random and its value, or `None` if the hash is empty.
+    #[doc(alias = "HRANDFIELD")]
     pub fn random(&self, rng: &mut (impl Rng + ?Sized)) -> Option<(Value<'_>, Value<'_>)> {
         self.nth(random_index(self.len(), rng))
     }
 
-    /// Up to `count` distinct fields chosen uniformly, and their values.
+    /// Returns up to `count` distinct fields chosen uniformly at random, and their values.
+    ///
+    /// ```
+    /// use robj::rand::{SeedableRng, rngs::SmallRng};
+    /// use robj::Hash;
+    ///
+    /// let hash = Hash::from_iter([("a", 1), ("b", 2), ("c", 3)]);
+    /// assert_eq!(hash.sample(2, &mut SmallRng::seed_from_u64(1)).len(), 2);
+    /// ```
+    #[doc(alias = "HRANDFIELD")]
     pub fn sample(
         &self,
         count: usize,
@@ -166,12 +211,14 @@ impl Hash {
     }
 
     /// Sets `field` to `value` with no expiry, and tells whether the field is new.
+    #[doc(alias = "HSET")]
     pub fn insert(&mut self, field: impl AsValue, value: impl AsValue, config: &Config) -> bool {
         let (field, value) = (field.as_value(), value.as_value());
         self.open().insert(field, value, Expiry::Never, field.len().max(value.len()), config)
     }
 
     /// Sets `field` to `value` unless it is present, and tells whether it did.
+    #[doc(alias = "HSETNX")]
     pub fn insert_if_absent(
         &mut self,
         field: impl AsValue,
@@ -187,7 +234,16 @@ impl Hash {
         !self.contains_key(field) && self.insert(field, value, config)
     }
 
-    /// Sets each field to its value as one `HSET` does, and returns how many fields are new.
+    /// Sets each field to its value, and returns how many fields are new. The hash gets the
+    /// encoding that one `HSET` with all these pairs would give it.
+    ///
+    /// ```
+    /// use robj::{Config, Hash};
+    ///
+    /// let (mut user, config) = (Hash::from_iter([("name", "ada")]), Config::default());
+    /// assert_eq!(user.insert_all([("name", "Ada"), ("city", "London")], &config), 1);
+    /// ```
+    #[doc(alias = "HSET", alias = "HMSET")]
     pub fn insert_all<F: AsValue, V: AsValue>(
         &mut self,
         pairs: impl IntoIterator<Item = (F, V)>,
@@ -195,7 +251,11 @@ impl Hash {
     ) -> usize {
         let pairs = pairs.into_iter();
         self.expect_batch(pairs.size_hint().0, config);
-        pairs.map(|(field, value)| usize::from(self.insert(field, value, config))).sum()
+        let mut added = 0;
+        for (field, value) in pairs {
+            added += usize::from(self.insert(field, value, config));
+        }
+        added
     }
 
     /// Converts the hash first, if its server does so for a write of `count` fields.
@@ -206,12 +266,13 @@ impl Hash {
         }
     }
 
-    /// Adds `delta` to the integer in `field`, or to 0 if it is absent, and returns the sum. The field
-    /// keeps its expiry.
+    /// Adds `delta` to the integer in `field`, and returns the sum. An absent field counts as 0.
+    /// The field keeps its expiry.
     ///
     /// # Errors
     ///
     /// If the value is not an integer, or the sum overflows.
+    #[doc(alias = "HINCRBY")]
     pub fn incr_by(
         &mut self,
         field: impl AsValue,
@@ -224,12 +285,22 @@ impl Hash {
         Ok(sum)
     }
 
-    /// Adds `delta` to the number in `field`, or to 0 if it is absent, and returns the sum, which is
-    /// stored as it prints. The field keeps its expiry.
+    /// Adds `delta` to the number in `field`, and returns the sum. An absent field counts as 0. The
+    /// sum is stored as the text that it prints as, and the field keeps its expiry.
+    ///
+    /// ```
+    /// use robj::{Config, Hash};
+    ///
+    /// let (mut item, config) = (Hash::from_iter([("price", "10.5")]), Config::default());
+    /// item.incr_by_float("price", "0.25".parse()?, &config)?;
+    /// assert_eq!(item.get("price").unwrap(), "10.75");
+    /// # Ok::<(), robj::Error>(())
+    /// ```
     ///
     /// # Errors
     ///
     /// If the value is not a number, or the sum is not finite.
+    #[doc(alias = "HINCRBYFLOAT")]
     pub fn incr_by_float(
         &mut self,
         field: impl AsValue,
@@ -249,6 +320,7 @@ impl Hash {
     }
 
     /// Removes `field`, and tells whether it was present.
+    #[doc(alias = "HDEL")]
     pub fn remove(&mut self, field: impl AsValue) -> bool {
         match self.open() {
             Repr::Packed(pairs) | Repr::Flat(pairs) => pairs.remove_group(field.as_value(), 2),
@@ -257,7 +329,7 @@ impl Hash {
         }
     }
 
-    /// Keeps the fields for which `keep` is true.
+    /// Keeps only the fields for which `keep(field, value)` returns `true`.
     pub fn retain(&mut self, mut keep: impl FnMut(Value<'_>, Value<'_>) -> bool) {
         match self.open() {
             Repr::Packed(pairs) | Repr::Flat(pairs) => {
@@ -276,7 +348,7 @@ impl Hash {
         *self = Self::new();
     }
 
-    /// As [`Object::rehash_step`](crate::Object::rehash_step).
+    /// Does one step of a rehash. See [`Object::rehash_step`](crate::Object::rehash_step).
     pub fn rehash_step(&mut self) -> bool {
         self.table_mut().is_some_and(Table::rehash_step)
     }

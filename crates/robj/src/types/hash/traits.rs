@@ -36,8 +36,9 @@ wrapper_iterator!(
 );
 
 impl Hash {
-    /// The fields and their values: in insertion order while the hash is packed, then in none. A
-    /// `listpackex` is in order of expiry.
+    /// Iterates over the fields and their values. A `listpack` or a `ziplist` is in insertion
+    /// order, a `listpackex` is in order of expiry, and a `hashtable` is in no particular order.
+    #[doc(alias = "HGETALL")]
     pub fn iter(&self) -> Iter<'_> {
         Iter(match self.view() {
             View::Packed(pairs) | View::Flat(pairs) => Either::Left(pairs.pairs()),
@@ -77,7 +78,7 @@ impl<F: AsValue, V: AsValue> Extend<(F, V)> for Hash {
     }
 }
 
-/// As [`Extend`].
+/// Builds it under the default [`Config`].
 impl<F: AsValue, V: AsValue> FromIterator<(F, V)> for Hash {
     fn from_iter<I: IntoIterator<Item = (F, V)>>(pairs: I) -> Self {
         let mut hash = Self::new();

@@ -47,6 +47,7 @@ const STALE: u64 = 1 << 63;
 
 /// How the registers of a [`HyperLogLog`] are written.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub enum Form {
     /// Six bits for each register: 12,288 bytes.
     Dense = 0,
@@ -54,7 +55,10 @@ pub enum Form {
     Sparse = 1,
 }
 
-/// A string that holds a HyperLogLog. It owns the string, or borrows it as `&Str` or `&mut Str`.
+/// A string that holds a HyperLogLog.
+///
+/// Make an empty one with [`new`](Self::new). Use [`open`](Self::open) on a string that holds one
+/// already, which can be a `Str`, a `&Str` or a `&mut Str`.
 ///
 /// ```
 /// use robj::hyperloglog::HyperLogLog;
@@ -101,19 +105,19 @@ fn bytes_of(string: &Str) -> &[u8] {
 }
 
 impl HyperLogLog {
-    /// An empty one, in the sparse form.
+    /// An empty HyperLogLog, in the sparse form.
     pub fn new() -> Self {
         Self(Str::raw(b"HYLL\x01\0\0\0\0\0\0\0\0\0\0\x80\x7f\xff".into()))
     }
 }
 
 impl<S: Borrow<Str>> HyperLogLog<S> {
-    /// Takes a string as a HyperLogLog, in O(1) time. Sparse registers are checked by each method
-    /// that reads them.
+    /// Wraps a string that holds a HyperLogLog. This checks only the header and takes O(1) time.
+    /// Each method that reads sparse registers checks them itself.
     ///
     /// # Errors
     ///
-    /// If it has no such header, or is dense and has the wrong length.
+    /// If the string has no HyperLogLog header, or is dense and has the wrong length.
     #[inline]
     pub fn open(string: S) -> Result<Self, Error> {
         Body::of(bytes_of(string.borrow()))?;
@@ -142,7 +146,7 @@ impl<S: Borrow<Str>> HyperLogLog<S> {
         u64::from_le_bytes(*self.as_bytes()[COUNT_AT..].first_chunk().expect("it has a header"))
     }
 
-    /// The count in the header, unless a register has changed since it was stored.
+    /// Returns the count that is stored in the header, or `None` if it is out of date.
     #[inline]
     pub fn cached_count(&self) -> Option<u64> {
         Some(self.count_field()).filter(|count| count & STALE == 0)
@@ -201,11 +205,12 @@ impl<S: BorrowMut<Str>> HyperLogLog<S> {
         Ok(changed)
     }
 
-    /// As [`count`](Self::count), and stores the count in the header as `PFCOUNT` does.
+    /// Estimates the number of distinct elements, and stores that in the header as `PFCOUNT` does.
+    /// Later counts take O(1) time until a register changes.
     ///
     /// # Errors
     ///
-    /// As for `count`.
+    /// As for [`count`](Self::count).
     #[doc(alias = "PFCOUNT")]
     pub fn count_and_cache(&mut self) -> Result<u64, Error> {
         self.make_raw();
@@ -215,6 +220,21 @@ impl<S: BorrowMut<Str>> HyperLogLog<S> {
     }
 
     /// Adds every element that `others` have seen. The result is dense if any of them was.
+    ///
+    /// ```
+    /// use robj::hyperloglog::{HyperLogLog, Union};
+    /// use robj::Config;
+    ///
+    /// let (mut total, mut today, config) = (HyperLogLog::new(), HyperLogLog::new(), Config::default());
+    /// total.insert("ada", &config)?;
+    /// today.insert_all(["ada", "bo"], &config)?;
+    ///
+    /// let mut others = Union::new();
+    /// others.add(&today)?;
+    /// total.merge(&others, &config)?;
+    /// assert_eq!(total.count()?, 2);
+    /// # Ok::<(), robj::Error>(())
+    /// ```
     ///
     /// # Errors
     ///

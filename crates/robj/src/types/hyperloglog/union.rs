@@ -7,9 +7,11 @@ use super::element::Observation;
 use super::{Body, HyperLogLog, REGISTERS, dense, estimate, sparse};
 use crate::{Error, Str};
 
-/// The union of any number of HyperLogLogs: the greatest value that each register has in any.
+/// The union of any number of HyperLogLogs. Start with [`new`](Self::new), and [`add`](Self::add)
+/// each one.
 ///
-/// It takes a byte for each register, 16 KiB in all, and allocates nothing.
+/// It keeps the greatest value of each register in one byte, so it takes 16 KiB. It allocates
+/// nothing.
 ///
 /// ```
 /// use robj::Config;
@@ -33,7 +35,7 @@ pub struct Union {
 }
 
 impl Union {
-    /// The union of none.
+    /// An empty union.
     #[inline]
     pub fn new() -> Self {
         Self { planes: [[0; REGISTERS / 4]; 4], has_dense: false }
@@ -46,11 +48,11 @@ impl Union {
         Ok(union)
     }
 
-    /// Takes in the registers of `counter`.
+    /// Adds the elements that `counter` has seen.
     ///
     /// # Errors
     ///
-    /// If they are damaged.
+    /// If the registers of `counter` are damaged.
     pub fn add(&mut self, counter: &HyperLogLog<impl Borrow<Str>>) -> Result<(), Error> {
         self.add_body(counter.body())
     }

@@ -27,8 +27,11 @@ pub enum End {
 
 /// A double-ended list of binary-safe strings.
 ///
-/// It is a quicklist, except that in the newer profiles a list that fits in one node is a bare
-/// listpack. It goes back to one on shrinking to half a node.
+/// Make one with [`List::new`], or collect it. A method that can change the encoding takes the
+/// [`Config`] that has the limits.
+///
+/// It is a quicklist. In the profiles after Redis 7.0, a list that fits in one node is a plain
+/// listpack, and a quicklist becomes one again when it shrinks to half a node.
 ///
 /// ```
 /// use robj::list::End;
@@ -54,6 +57,7 @@ impl List {
     }
 
     /// The number of items.
+    #[doc(alias = "LLEN")]
     #[inline]
     pub fn len(&self) -> usize {
         each!(View: self.view(), list => list.len())
@@ -70,7 +74,8 @@ impl List {
         self.0.heap_bytes(|repr| each!(Repr: repr, list => list.heap_bytes()))
     }
 
-    /// The item at `index`.
+    /// Returns the item at `index`, or `None` if that is past the end.
+    #[doc(alias = "LINDEX")]
     pub fn get(&self, index: usize) -> Option<Item<'_>> {
         each!(View: self.view(), list => list.get(index).map(Item::from), list.get(index))
     }
@@ -85,7 +90,18 @@ impl List {
         self.get(self.len().checked_sub(1)?)
     }
 
-    /// The indexes of the items equal to `value`, searching from `from` through at most `within`.
+    /// Iterates over the indexes of the items that equal `value`. The search starts at the end
+    /// `from`, and looks at no more than `within` items.
+    ///
+    /// ```
+    /// use robj::list::End;
+    /// use robj::List;
+    ///
+    /// let list = List::from_iter(["a", "b", "a", "a"]);
+    /// assert!(list.positions("a", End::Front, usize::MAX).eq([0, 2, 3]));
+    /// assert!(list.positions("a", End::Back, 3).eq([3, 2]));
+    /// ```
+    #[doc(alias = "LPOS")]
     pub fn positions(
         &self,
         value: impl AsValue,
@@ -102,12 +118,23 @@ impl List {
     }
 
     /// Adds `value` at `end`.
+    #[doc(alias = "LPUSH", alias = "RPUSH")]
     pub fn push(&mut self, end: End, value: impl AsValue, config: &Config) {
         self.push_all(end, [value.as_value()], config);
     }
 
-    /// Adds each value at `end` in turn, as one `LPUSH` or `RPUSH` does. The values are walked twice,
-    /// since the server chooses the encoding from their total size.
+    /// Adds each value at `end` in turn, as one `LPUSH` or `RPUSH` does. The iterator is cloned,
+    /// because the encoding depends on the total size of the values.
+    ///
+    /// ```
+    /// use robj::list::End;
+    /// use robj::{Config, List};
+    ///
+    /// let mut list = List::new();
+    /// list.push_all(End::Front, ["a", "b", "c"], &Config::default());
+    /// assert!(list.iter().eq(["c", "b", "a"]));
+    /// ```
+    #[doc(alias = "LPUSH", alias = "RPUSH")]
     #[allow(clippy::missing_panics_doc, reason = "a bare listpack is at most one node")]
     pub fn push_all<I>(&mut self, end: End, values: I, config: &Config)
     where
@@ -127,7 +154,8 @@ impl List {
         }
     }
 
-    /// Removes the item at `end` and returns its text.
+    /// Removes and returns the item at `end`, or returns `None` if the list is empty.
+    #[doc(alias = "LPOP", alias = "RPOP")]
     pub fn pop(&mut self, end: End, config: &Config) -> Option<Sds> {
         self.pop_with(end, config, |value| value.into())
     }
@@ -154,6 +182,7 @@ impl List {
     }
 
     /// Removes up to `count` items from `end`, and returns them in the order of their removal.
+    #[doc(alias = "LPOP", alias = "RPOP", alias = "LMPOP")]
     pub fn pop_many(&mut self, end: End, count: usize, config: &Config) -> Vec<Sds> {
         let range = if end == End::Front {
             0..count.min(self.len())
@@ -169,7 +198,18 @@ impl List {
         items
     }
 
-    /// Moves the item at `from` to `to`, and returns its text.
+    /// Pops the item at the end `from`, pushes it at the end `to`, and returns a copy of it.
+    /// Returns `None` if the list is empty.
+    ///
+    /// ```
+    /// use robj::list::End;
+    /// use robj::{Config, List};
+    ///
+    /// let mut turns = List::from_iter(["ada", "bo", "cy"]);
+    /// assert_eq!(turns.rotate(End::Front, End::Back, &Config::default()).unwrap(), "ada");
+    /// assert!(turns.iter().eq(["bo", "cy", "ada"]));
+    /// ```
+    #[doc(alias = "LMOVE", alias = "RPOPLPUSH")]
     pub fn rotate(&mut self, from: End, to: End, config: &Config) -> Option<Sds> {
         let item = self.take(from, |value| Sds::from(value))?;
         self.push(to, &item, config);
@@ -177,12 +217,13 @@ impl List {
         Some(item)
     }
 
-    /// Inserts `value` so that it is item `index`.
+    /// Inserts `value` at `index`, before the item that is there now.
     ///
     /// # Errors
     ///
-    /// If `index` is above the length. As on the server, a listpack that has no room for the value
-    /// becomes a quicklist even then.
+    /// If `index` is greater than the length. As on the server, a listpack that has no room for the
+    /// value still becomes a quicklist.
+    #[doc(alias = "LINSERT")]
     pub fn insert(
         &mut self,
         index: usize,
@@ -199,6 +240,7 @@ impl List {
     /// # Errors
     ///
     /// If there is no such item. The encoding may change as for [`insert`](Self::insert).
+    #[doc(alias = "LSET")]
     pub fn replace(
         &mut self,
         index: usize,
@@ -212,7 +254,18 @@ impl List {
         Ok(())
     }
 
-    /// Removes up to `count` items equal to `value`, searching from `from`, and returns how many.
+    /// Removes up to `count` items that equal `value`, and returns how many it removed. The search
+    /// starts at the end `from`. Pass `usize::MAX` to remove them all.
+    ///
+    /// ```
+    /// use robj::list::End;
+    /// use robj::{Config, List};
+    ///
+    /// let mut list = List::from_iter(["a", "b", "a", "a"]);
+    /// assert_eq!(list.remove_equal("a", End::Back, 2, &Config::default()), 2);
+    /// assert!(list.iter().eq(["a", "b"]));
+    /// ```
+    #[doc(alias = "LREM")]
     pub fn remove_equal(
         &mut self,
         value: impl AsValue,
@@ -253,7 +306,7 @@ impl List {
         removed
     }
 
-    /// Removes item `index` and returns its text.
+    /// Removes and returns the item at `index`, or returns `None` if that is past the end.
     pub fn remove(&mut self, index: usize, config: &Config) -> Option<Sds> {
         let item = self.get(index)?.into();
         self.cut(index..index + 1);
@@ -272,7 +325,16 @@ impl List {
         *self = Self::new();
     }
 
-    /// Keeps only the items in `range`, as `LTRIM` does. Indexes past the end are ignored.
+    /// Keeps only the items in `range`. Indexes past the end are ignored.
+    ///
+    /// ```
+    /// use robj::{Config, List};
+    ///
+    /// let mut recent = List::from_iter(["a", "b", "c", "d"]);
+    /// recent.retain_range(..2, &Config::default());
+    /// assert!(recent.iter().eq(["a", "b"]));
+    /// ```
+    #[doc(alias = "LTRIM")]
     pub fn retain_range(&mut self, range: impl RangeBounds<usize>, config: &Config) {
         let range = clamp(range, self.len());
         self.cut(0..range.start);

@@ -42,6 +42,7 @@ impl List {
     }
 
     /// The items in `range`. Indexes past the end are ignored.
+    #[doc(alias = "LRANGE")]
     pub fn range(&self, range: impl RangeBounds<usize>) -> Iter<'_> {
         let range = clamp(range, self.len());
         Iter(match self.view() {
@@ -78,11 +79,13 @@ impl IntoIterator for List {
 impl<V: AsValue> Extend<V> for List {
     fn extend<I: IntoIterator<Item = V>>(&mut self, values: I) {
         let config = Config::default();
-        values.into_iter().for_each(|value| self.push(End::Back, value, &config));
+        for value in values {
+            self.push(End::Back, value, &config);
+        }
     }
 }
 
-/// As [`Extend`].
+/// Builds it under the default [`Config`].
 impl<V: AsValue> FromIterator<V> for List {
     fn from_iter<I: IntoIterator<Item = V>>(values: I) -> Self {
         let mut list = Self::new();

@@ -8,12 +8,21 @@ use crate::store::Handle;
 use crate::{Config, Encoding};
 
 impl Set {
-    /// The members of any of `sets`.
+    /// Returns a new set of the members that are in any of `sets`.
+    ///
+    /// ```
+    /// use robj::{Config, Set};
+    ///
+    /// let (a, b) = (Set::from_iter([1, 2]), Set::from_iter([2, 3]));
+    /// assert_eq!(Set::union(&[&a, &b], &Config::default()), Set::from_iter([1, 2, 3]));
+    /// ```
+    #[doc(alias = "SUNION", alias = "SUNIONSTORE")]
     pub fn union(sets: &[&Self], config: &Config) -> Self {
         Self::new().with(sets.iter().copied().flatten(), config)
     }
 
-    /// The members of all of `sets`.
+    /// Returns a new set of the members that are in all of `sets`.
+    #[doc(alias = "SINTER", alias = "SINTERSTORE")]
     pub fn intersection(sets: &[&Self], config: &Config) -> Self {
         let from_ints = smallest(sets).is_none_or(|set| set.encoding() == Encoding::Intset);
         if from_ints || !config.rules().bare_listpacks {
@@ -25,7 +34,15 @@ impl Set {
         ints.flatten().map_or(result, |ints| Self(Handle::boxed(Repr::Ints(ints))))
     }
 
-    /// The members of all of `sets`, found lazily and without building a set.
+    /// Iterates over the members that are in all of `sets`, without building a set.
+    ///
+    /// ```
+    /// use robj::Set;
+    ///
+    /// let (a, b) = (Set::from_iter([1, 2, 3]), Set::from_iter([2, 3, 4]));
+    /// assert_eq!(Set::common(&[&a, &b]).count(), 2);
+    /// ```
+    #[doc(alias = "SINTERCARD")]
     pub fn common<'a>(sets: &[&'a Self]) -> impl Iterator<Item = Value<'a>> {
         let driver = smallest(sets);
         let others = sets
@@ -37,7 +54,8 @@ impl Set {
             .filter(move |&member| others.clone().all(|set| set.contains(member)))
     }
 
-    /// The members of `first` that are in none of `others`.
+    /// Returns a new set of the members of `first` that are in none of `others`.
+    #[doc(alias = "SDIFF", alias = "SDIFFSTORE")]
     pub fn difference(first: &Self, others: &[&Self], config: &Config) -> Self {
         if others.iter().any(|&other| std::ptr::eq(first, other)) {
             return Self::new();

@@ -20,8 +20,11 @@ use crate::{Config, Encoding, Glob};
 
 /// A set of binary-safe strings.
 ///
-/// A small set of integers is an intset. A small set with other text is a listpack, in profiles that
-/// have those. Any other set is a table, and never goes back.
+/// Make one with [`Set::new`], or collect it. A method that can change the encoding takes the
+/// [`Config`] that has the limits.
+///
+/// A small set of integers is an intset. In the profiles after Redis 7.0, a small set with other
+/// members is a listpack. Any other set is a table. Removing a member does not change the encoding.
 ///
 /// ```
 /// use robj::{Config, Encoding, Set};
@@ -56,6 +59,7 @@ impl Set {
     }
 
     /// The number of members.
+    #[doc(alias = "SCARD")]
     #[inline]
     pub fn len(&self) -> usize {
         self.view().len()
@@ -76,6 +80,7 @@ impl Set {
     }
 
     /// Whether `member` is present.
+    #[doc(alias = "SISMEMBER", alias = "SMISMEMBER")]
     #[inline]
     pub fn contains(&self, member: impl AsValue) -> bool {
         let member = member.as_value();
@@ -86,7 +91,10 @@ impl Set {
         }
     }
 
-    /// As [`Hash::scan`](crate::Hash::scan).
+    /// Visits about `count` more members. Returns the cursor for the next call, and the visited
+    /// members that match `pattern`. [`Hash::scan`](crate::Hash::scan) has the rules and an
+    /// example.
+    #[doc(alias = "SSCAN")]
     pub fn scan<'a>(
         &'a self,
         cursor: Cursor,
@@ -103,12 +111,14 @@ impl Set {
         page(seen, pattern, |member| *member)
     }
 
-    /// A member chosen uniformly.
+    /// Returns a member chosen uniformly at random, or `None` if the set is empty.
+    #[doc(alias = "SRANDMEMBER")]
     pub fn random(&self, rng: &mut (impl Rng + ?Sized)) -> Option<Value<'_>> {
         self.nth(random_index(self.len(), rng))
     }
 
-    /// Up to `count` distinct members chosen uniformly.
+    /// Returns up to `count` distinct members chosen uniformly at random.
+    #[doc(alias = "SRANDMEMBER")]
     pub fn sample(&self, count: usize, rng: &mut (impl Rng + ?Sized)) -> Vec<Value<'_>> {
         let nth = matches!(self.view(), View::Ints(_) | View::Table(_))
             .then_some(|index| self.nth(index));
@@ -124,6 +134,7 @@ impl Set {
     }
 
     /// Adds `member`, and tells whether it is new.
+    #[doc(alias = "SADD")]
     pub fn insert(&mut self, member: impl AsValue, config: &Config) -> bool {
         let member = member.as_value();
         if self.is_empty() {
@@ -133,7 +144,9 @@ impl Set {
         }
     }
 
-    /// Adds each member as one `SADD` does, and returns how many are new.
+    /// Adds each member, and returns how many are new. The set gets the encoding that one `SADD`
+    /// with all these members would give it.
+    #[doc(alias = "SADD")]
     pub fn insert_all(
         &mut self,
         members: impl IntoIterator<Item: AsValue>,
@@ -146,7 +159,11 @@ impl Set {
         {
             self.prepare_for(count, first.as_value(), config);
         }
-        members.map(|member| usize::from(self.add(member.as_value(), config))).sum()
+        let mut added = 0;
+        for member in members {
+            added += usize::from(self.add(member.as_value(), config));
+        }
+        added
     }
 
     /// Picks the encoding for a batch of `count` members that starts with `first`.
@@ -168,6 +185,7 @@ impl Set {
     }
 
     /// Removes `member`, and tells whether it was present.
+    #[doc(alias = "SREM")]
     pub fn remove(&mut self, member: impl AsValue) -> bool {
         let member = member.as_value();
         match self.open() {
@@ -177,10 +195,20 @@ impl Set {
         }
     }
 
-    /// Removes and returns up to `count` members chosen uniformly.
+    /// Removes and returns up to `count` members chosen uniformly at random.
     ///
-    /// If at most a sixth of the members are left, they are built into a new set, as on the server,
-    /// which may have a smaller encoding.
+    /// As on the server, the set is rebuilt if at most a sixth of its members are left. That may
+    /// give it a smaller encoding.
+    ///
+    /// ```
+    /// use robj::rand::{SeedableRng, rngs::SmallRng};
+    /// use robj::{Config, Set};
+    ///
+    /// let (mut deck, mut rng) = (Set::from_iter(1..=52), SmallRng::seed_from_u64(1));
+    /// let hand = deck.pop_random(5, &mut rng, &Config::default());
+    /// assert_eq!((hand.len(), deck.len()), (5, 47));
+    /// ```
+    #[doc(alias = "SPOP")]
     pub fn pop_random(
         &mut self,
         count: usize,
@@ -228,7 +256,7 @@ impl Set {
         *self = Self::new();
     }
 
-    /// As [`Object::rehash_step`](crate::Object::rehash_step).
+    /// Does one step of a rehash. See [`Object::rehash_step`](crate::Object::rehash_step).
     pub fn rehash_step(&mut self) -> bool {
         self.table_mut().is_some_and(Table::rehash_step)
     }

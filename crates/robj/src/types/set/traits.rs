@@ -34,7 +34,9 @@ wrapper_iterator!(
 );
 
 impl Set {
-    /// The members: ascending in an intset, in insertion order in a listpack, else in no order.
+    /// Iterates over the members. An intset is in ascending order, a listpack is in insertion
+    /// order, and a table is in no particular order.
+    #[doc(alias = "SMEMBERS")]
     pub fn iter(&self) -> Iter<'_> {
         self.view().iter()
     }
@@ -77,7 +79,7 @@ impl<V: AsValue> Extend<V> for Set {
     }
 }
 
-/// As [`Extend`].
+/// Builds it under the default [`Config`].
 impl<V: AsValue> FromIterator<V> for Set {
     fn from_iter<I: IntoIterator<Item = V>>(members: I) -> Self {
         let mut set = Self::new();

@@ -10,7 +10,8 @@ use crate::types::flat;
 use crate::{Config, Error};
 
 bitflags::bitflags! {
-    /// The options of `ZADD`. With contradictory ones, a member is skipped.
+    /// The options of [`ZSet::add`], which are those of `ZADD`. A member is written only if all the
+    /// given conditions hold.
     #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
     pub struct AddFlags: u8 {
         /// Only add new members.
@@ -125,6 +126,7 @@ impl ZSet {
     /// # Errors
     ///
     /// If `score` is NaN.
+    #[doc(alias = "ZADD")]
     pub fn insert(
         &mut self,
         member: impl AsValue,
@@ -135,7 +137,8 @@ impl ZSet {
             .map(|added| matches!(added, Added::Inserted(_)))
     }
 
-    /// Adds `delta` to the score of `member`, or to 0 if it is absent, and returns the new score.
+    /// Adds `delta` to the score of `member`, and returns the new score. An absent member counts as
+    /// 0.
     ///
     /// # Errors
     ///
@@ -153,11 +156,23 @@ impl ZSet {
         }
     }
 
-    /// Adds or updates `member` as far as `flags` allow.
+    /// Adds or updates `member` if `flags` allow, and tells what happened.
+    ///
+    /// ```
+    /// use robj::zset::{AddFlags, Added};
+    /// use robj::{Config, ZSet};
+    ///
+    /// // Keep each player's best score.
+    /// let (mut best, config) = (ZSet::from_iter([("ada", 95.0)]), Config::default());
+    /// assert_eq!(best.add("ada", 80.0, AddFlags::GT, &config)?, Added::Skipped);
+    /// assert_eq!(best.add("ada", 99.0, AddFlags::GT, &config)?, Added::Updated(99.0));
+    /// # Ok::<(), robj::Error>(())
+    /// ```
     ///
     /// # Errors
     ///
     /// If `score` is NaN, or an increment adds opposite infinities.
+    #[doc(alias = "ZADD")]
     pub fn add(
         &mut self,
         member: impl AsValue,
@@ -175,8 +190,9 @@ impl ZSet {
     ///
     /// # Errors
     ///
-    /// If any score is NaN, before anything changes. With [`AddFlags::INCR`], also at the first
-    /// increment that adds opposite infinities; the ones before it stand.
+    /// If any score is NaN. Nothing has changed then. With [`AddFlags::INCR`], it also fails at the
+    /// first increment that adds opposite infinities, and the earlier increments stay.
+    #[doc(alias = "ZADD")]
     pub fn add_all<V: AsValue>(
         &mut self,
         entries: impl IntoIterator<Item = (V, f64), IntoIter: Clone>,

@@ -8,8 +8,8 @@ use super::{ZSet, compare_entries};
 use crate::Set;
 use crate::types::either::Either;
 
-/// An operand of a union, intersection or difference: a sorted set, or a set whose members all
-/// score 1. Make one with `From`.
+/// An operand of a union, an intersection or a difference. Make one with `From`, from a `&ZSet` or
+/// a `&Set`. The members of a set all have the score 1.
 #[derive(Clone, Copy, Debug)]
 pub struct Input<'a> {
     source: Source<'a>,
@@ -64,6 +64,7 @@ impl<'a> From<&'a Set> for Input<'a> {
 
 impl<'a> Input<'a> {
     /// The same operand, with its scores multiplied by `weight`.
+    #[doc(alias = "WEIGHTS")]
     #[must_use]
     pub fn with_weight(self, weight: f64) -> Self {
         Self { weight, ..self }
@@ -105,9 +106,22 @@ fn sorted<'a>(entries: impl IntoIterator<Item = (Value<'a>, f64)>) -> Vec<(Value
     entries
 }
 
-/// Each result is in order and borrows its members. [`ZSet::from_entries`] stores one.
+/// Set algebra. A result borrows its members; [`ZSet::from_entries`] makes a sorted set of it.
 impl ZSet {
-    /// The members of any input.
+    /// Returns the members that are in any input, in order of their combined scores.
+    ///
+    /// ```
+    /// use robj::zset::{Aggregate, Input};
+    /// use robj::{Config, ZSet};
+    ///
+    /// let old = ZSet::from_iter([("ada", 10.0), ("bo", 4.0)]);
+    /// let new = ZSet::from_iter([("ada", 1.0)]);
+    /// let inputs = [Input::from(&old).with_weight(0.5), Input::from(&new)];
+    /// let total = ZSet::from_entries(ZSet::union(&inputs, Aggregate::Sum), &Config::default())?;
+    /// assert_eq!((total.score("ada"), total.score("bo")), (Some(6.0), Some(2.0)));
+    /// # Ok::<(), robj::Error>(())
+    /// ```
+    #[doc(alias = "ZUNION", alias = "ZUNIONSTORE")]
     pub fn union<'a>(inputs: &[Input<'a>], aggregate: Aggregate) -> Vec<(Value<'a>, f64)> {
         let largest = inputs.iter().map(Input::len).max().unwrap_or(0);
         let mut totals = HashMap::with_capacity(largest + largest.min(64));
@@ -120,12 +134,15 @@ impl ZSet {
         sorted(totals)
     }
 
-    /// The members of every input.
+    /// Returns the members that are in every input, in order of their combined scores.
+    #[doc(alias = "ZINTER", alias = "ZINTERSTORE")]
     pub fn intersection<'a>(inputs: &[Input<'a>], aggregate: Aggregate) -> Vec<(Value<'a>, f64)> {
         sorted(Self::common(inputs, aggregate))
     }
 
-    /// The members of every input, found lazily and in no order.
+    /// Iterates over the members that are in every input, in no particular order and without
+    /// collecting them.
+    #[doc(alias = "ZINTERCARD")]
     pub fn common<'a>(
         inputs: &[Input<'a>],
         aggregate: Aggregate,
@@ -140,7 +157,15 @@ impl ZSet {
         )
     }
 
-    /// The members of `first` that are in none of `others`.
+    /// Returns the members of `first` that are in none of `others`, in order of score.
+    ///
+    /// ```
+    /// use robj::{Set, ZSet};
+    ///
+    /// let (board, banned) = (ZSet::from_iter([("ada", 9.0), ("bo", 7.0)]), Set::from_iter(["bo"]));
+    /// assert_eq!(ZSet::difference((&board).into(), &[(&banned).into()]), [("ada".into(), 9.0)]);
+    /// ```
+    #[doc(alias = "ZDIFF", alias = "ZDIFFSTORE")]
     pub fn difference<'a>(first: Input<'a>, others: &[Input<'_>]) -> Vec<(Value<'a>, f64)> {
         // Either probe every other input for each of its members, or gather their members once.
         let others = others.iter().filter(|other| other.len() > 0);

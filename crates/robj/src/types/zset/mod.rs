@@ -34,9 +34,12 @@ use crate::{Encoding, Glob};
 
 /// A set of binary-safe strings, each with a score, ordered by score and then by bytes.
 ///
-/// A small one is a packed list of alternating members and scores. A large one pairs a table with a
-/// skiplist, and never goes back. Scores are never NaN, and -0 orders as equal to 0. Ranks count
-/// from 0, and every kind of range is a range of ranks underneath.
+/// Make one with [`ZSet::new`], or collect it from members and scores. A method that can change the
+/// encoding takes the [`Config`](crate::Config) that has the limits.
+///
+/// A small one is a packed list of alternating members and scores. A large one is a table and a
+/// skiplist, and never goes back. Scores are never NaN, and -0 equals 0. A member's *rank* is its
+/// position in the order, counted from 0.
 ///
 /// ```
 /// use robj::{Config, ZSet};
@@ -75,6 +78,7 @@ impl ZSet {
     }
 
     /// The number of members.
+    #[doc(alias = "ZCARD")]
     #[inline]
     pub fn len(&self) -> usize {
         match self.view() {
@@ -97,7 +101,8 @@ impl ZSet {
         self.0.heap_bytes(Repr::heap_bytes)
     }
 
-    /// The score of `member`.
+    /// Returns the score of `member`, or `None` if it is absent.
+    #[doc(alias = "ZSCORE", alias = "ZMSCORE")]
     pub fn score(&self, member: impl AsValue) -> Option<f64> {
         let member = member.as_value();
         match self.view() {
@@ -113,7 +118,8 @@ impl ZSet {
         self.score(member).is_some()
     }
 
-    /// How many members come before `member`, if it is present.
+    /// Returns how many members come before `member`, or `None` if it is absent.
+    #[doc(alias = "ZRANK")]
     pub fn rank(&self, member: impl AsValue) -> Option<usize> {
         match self.view() {
             View::Small(small) => small.list.find_pair(member.as_value()).map(|(rank, _)| rank),
@@ -121,28 +127,39 @@ impl ZSet {
         }
     }
 
-    /// How many members come after `member`, if it is present. The highest score has 0.
+    /// Returns how many members come after `member`, or `None` if it is absent. The member with the
+    /// highest score gets 0.
     #[doc(alias = "ZREVRANK")]
     pub fn rev_rank(&self, member: impl AsValue) -> Option<usize> {
         self.rank(member).map(|rank| self.len() - 1 - rank)
     }
 
-    /// The member of this rank, and its score.
+    /// Returns the member that has this `rank` and its score, or `None` if that is past the end.
+    ///
+    /// ```
+    /// use robj::ZSet;
+    ///
+    /// let board = ZSet::from_iter([("ada", 95.0), ("bo", 70.0), ("cy", 82.5)]);
+    /// assert_eq!(board.select(1), Some(("cy".into(), 82.5)));
+    /// ```
     pub fn select(&self, rank: usize) -> Option<(Value<'_>, f64)> {
         self.range_by_rank(rank..=rank).next()
     }
 
-    /// The first member and its score.
+    /// Returns the member with the lowest score, and that score.
     pub fn first(&self) -> Option<(Value<'_>, f64)> {
         self.select(0)
     }
 
-    /// The last member and its score.
+    /// Returns the member with the highest score, and that score.
     pub fn last(&self) -> Option<(Value<'_>, f64)> {
         self.select(self.len().checked_sub(1)?)
     }
 
-    /// As [`Hash::scan`](crate::Hash::scan).
+    /// Visits about `count` more members. Returns the cursor for the next call, and the visited
+    /// members that match `pattern`. [`Hash::scan`](crate::Hash::scan) has the rules and an
+    /// example.
+    #[doc(alias = "ZSCAN")]
     pub fn scan<'a>(
         &'a self,
         cursor: Cursor,
@@ -159,12 +176,14 @@ impl ZSet {
         page(seen, pattern, |(member, _)| *member)
     }
 
-    /// A member chosen uniformly, and its score.
+    /// Returns a member chosen uniformly at random and its score, or `None` if the set is empty.
+    #[doc(alias = "ZRANDMEMBER")]
     pub fn random(&self, rng: &mut (impl Rng + ?Sized)) -> Option<(Value<'_>, f64)> {
         self.nth(random_index(self.len(), rng))
     }
 
-    /// Up to `count` distinct members chosen uniformly, and their scores.
+    /// Returns up to `count` distinct members chosen uniformly at random, and their scores.
+    #[doc(alias = "ZRANDMEMBER")]
     pub fn sample(&self, count: usize, rng: &mut (impl Rng + ?Sized)) -> Vec<(Value<'_>, f64)> {
         let View::Small(small) = self.view() else {
             return sample(self.iter(), Some(|index| self.nth(index)), count, rng);
@@ -183,6 +202,7 @@ impl ZSet {
     }
 
     /// Removes `member`, and tells whether it was present.
+    #[doc(alias = "ZREM")]
     pub fn remove(&mut self, member: impl AsValue) -> bool {
         match self.open() {
             Repr::Packed(list) | Repr::Flat(list) => list.remove_group(member.as_value(), 2),
@@ -190,7 +210,17 @@ impl ZSet {
         }
     }
 
-    /// Removes the members whose ranks are in `ranks`, and returns how many there were.
+    /// Removes the members whose ranks are in `ranks`, and returns how many there were. To remove
+    /// by score or by member, get the ranks from [`ranks_by_score`](Self::ranks_by_score) or
+    /// [`ranks_by_lex`](Self::ranks_by_lex).
+    ///
+    /// ```
+    /// use robj::ZSet;
+    ///
+    /// let mut board = ZSet::from_iter([("ada", 95.0), ("bo", 70.0), ("cy", 82.5)]);
+    /// assert_eq!(board.remove_range_by_rank(board.ranks_by_score(..90.0)), 2);
+    /// ```
+    #[doc(alias = "ZREMRANGEBYRANK", alias = "ZREMRANGEBYSCORE", alias = "ZREMRANGEBYLEX")]
     pub fn remove_range_by_rank(&mut self, ranks: impl RangeBounds<usize>) -> usize {
         let ranks = clamp(ranks, self.len());
         match self.open() {
@@ -202,12 +232,14 @@ impl ZSet {
         ranks.len()
     }
 
-    /// Removes and returns the first member and its score.
+    /// Removes and returns the member with the lowest score, and that score.
+    #[doc(alias = "ZPOPMIN", alias = "ZMPOP")]
     pub fn pop_first(&mut self) -> Option<(Sds, f64)> {
         self.pop(0)
     }
 
-    /// Removes and returns the last member and its score.
+    /// Removes and returns the member with the highest score, and that score.
+    #[doc(alias = "ZPOPMAX", alias = "ZMPOP")]
     pub fn pop_last(&mut self) -> Option<(Sds, f64)> {
         self.pop(self.len().checked_sub(1)?)
     }
@@ -218,7 +250,7 @@ impl ZSet {
         popped
     }
 
-    /// Keeps the members for which `keep` is true.
+    /// Keeps only the members for which `keep(member, score)` returns `true`.
     pub fn retain(&mut self, mut keep: impl FnMut(Value<'_>, f64) -> bool) {
         let verdicts = Vec::from_iter(self.iter().map(|(member, score)| keep(member, score)));
         match self.open() {
@@ -239,7 +271,7 @@ impl ZSet {
         *self = Self::new();
     }
 
-    /// As [`Object::rehash_step`](crate::Object::rehash_step).
+    /// Does one step of a rehash. See [`Object::rehash_step`](crate::Object::rehash_step).
     pub fn rehash_step(&mut self) -> bool {
         self.table_mut().is_some_and(Table::rehash_step)
     }

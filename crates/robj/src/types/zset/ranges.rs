@@ -40,7 +40,17 @@ impl Interval<'_> {
 }
 
 impl ZSet {
-    /// The ranks of the members whose scores are within `scores`. A NaN bound matches nothing.
+    /// Returns the ranks of the members whose scores are within `scores`. A NaN bound matches
+    /// nothing.
+    ///
+    /// ```
+    /// use robj::ZSet;
+    ///
+    /// let board = ZSet::from_iter([("ada", 95.0), ("bo", 70.0), ("cy", 82.5)]);
+    /// assert_eq!(board.ranks_by_score(80.0..), 1..3);
+    /// assert_eq!(board.ranks_by_score(70.0..=82.5).len(), 2);
+    /// ```
+    #[doc(alias = "ZCOUNT")]
     pub fn ranks_by_score(&self, scores: impl RangeBounds<f64>) -> Range<usize> {
         let interval = Interval::Scores(scores.start_bound().cloned(), scores.end_bound().cloned());
         self.ranks_in(interval, End::Front, usize::MAX)
@@ -48,18 +58,29 @@ impl ZSet {
 
     /// The ranks of the members whose bytes are within `members`. As on the server, the result is
     /// unspecified unless all members have the same score.
+    #[doc(alias = "ZLEXCOUNT")]
     pub fn ranks_by_lex<B: AsRef<[u8]>>(&self, members: impl RangeBounds<B>) -> Range<usize> {
         let (min, max) = (members.start_bound(), members.end_bound());
         let interval = Interval::Members(min.map(B::as_ref), max.map(B::as_ref));
         self.ranks_in(interval, End::Front, usize::MAX)
     }
 
-    /// The members whose scores are within `scores`, in order.
+    /// Iterates in order over the members whose scores are within `scores`.
+    #[doc(alias = "ZRANGEBYSCORE", alias = "ZREVRANGEBYSCORE")]
     pub fn range_by_score(&self, scores: impl RangeBounds<f64>) -> Iter<'_> {
         self.range_by_rank(self.ranks_by_score(scores))
     }
 
-    /// The members whose bytes are within `members`, as for [`ranks_by_lex`](Self::ranks_by_lex).
+    /// Iterates in order over the members whose bytes are within `members`. As on the server, the
+    /// result is unspecified unless all members have the same score.
+    ///
+    /// ```
+    /// use robj::ZSet;
+    ///
+    /// let words = ZSet::from_iter(["apple", "banana", "berry", "cherry"].map(|word| (word, 0.0)));
+    /// assert!(words.range_by_lex("b".."c").map(|(word, _)| word).eq(["banana", "berry"]));
+    /// ```
+    #[doc(alias = "ZRANGEBYLEX", alias = "ZREVRANGEBYLEX")]
     pub fn range_by_lex<B: AsRef<[u8]>>(&self, members: impl RangeBounds<B>) -> Iter<'_> {
         self.range_by_rank(self.ranks_by_lex(members))
     }

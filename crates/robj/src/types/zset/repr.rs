@@ -204,12 +204,13 @@ impl ZSet {
         Self::from_distinct(&mut Vec::from_iter(entries), config)
     }
 
-    /// Builds a sorted set from finished entries, such as those of [`union`](Self::union), in the
-    /// smallest encoding that the limits allow. Of equal members, the last score stands.
+    /// Builds a sorted set from members and scores, such as the result of [`union`](Self::union).
+    /// It gets the smallest encoding that `config` allows. A repeated member gets its last score.
     ///
     /// # Errors
     ///
     /// If a score is NaN.
+    #[doc(alias = "ZRANGESTORE")]
     pub fn from_entries(
         entries: impl IntoIterator<Item = (impl AsValue, f64)>,
         config: &Config,

@@ -28,7 +28,17 @@ impl ZSet {
         self.range_by_rank(..)
     }
 
-    /// The members whose ranks are in `ranks`, in order. Ranks past the end are ignored.
+    /// Iterates in order over the members whose ranks are in `ranks`. Ranks past the end are
+    /// ignored.
+    ///
+    /// ```
+    /// use robj::ZSet;
+    ///
+    /// let board = ZSet::from_iter([("ada", 95.0), ("bo", 70.0), ("cy", 82.5)]);
+    /// let top_two = board.range_by_rank(board.len() - 2..).rev();
+    /// assert!(top_two.map(|(member, _)| member).eq(["ada", "cy"]));
+    /// ```
+    #[doc(alias = "ZRANGE", alias = "ZREVRANGE")]
     pub fn range_by_rank(&self, ranks: impl RangeBounds<usize>) -> Iter<'_> {
         let ranks = clamp(ranks, self.len());
         Iter(match self.view() {
@@ -61,8 +71,8 @@ impl IntoIterator for ZSet {
     }
 }
 
-/// Inserts under the default [`Config`]. Panics on a NaN score, where [`ZSet::add_all`] returns an
-/// error.
+/// Inserts under the default [`Config`], and panics on a NaN score. [`ZSet::add_all`] takes another
+/// configuration, and returns an error instead.
 impl<V: AsValue> Extend<(V, f64)> for ZSet {
     fn extend<I: IntoIterator<Item = (V, f64)>>(&mut self, entries: I) {
         let config = Config::default();
@@ -72,7 +82,7 @@ impl<V: AsValue> Extend<(V, f64)> for ZSet {
     }
 }
 
-/// As [`Extend`].
+/// Builds it under the default [`Config`], and panics on a NaN score.
 impl<V: AsValue> FromIterator<(V, f64)> for ZSet {
     fn from_iter<I: IntoIterator<Item = (V, f64)>>(entries: I) -> Self {
         let mut zset = Self::new();

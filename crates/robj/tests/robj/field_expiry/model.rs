@@ -124,7 +124,7 @@ fn edit(
                     Expiry::At(time) if time <= now => None,
                     Expiry::At(time) => model.insert(field, (value, Some(time))),
                     Expiry::Keep => model.insert(field, (value, old)),
-                    Expiry::Never => model.insert(field, (value, None)),
+                    _ => model.insert(field, (value, None)),
                 };
             }
             assert_eq!(added, model.len().saturating_sub(len));
