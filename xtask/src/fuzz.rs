@@ -11,9 +11,11 @@ use lexopt::prelude::*;
 use crate::{report, seeds, tools};
 
 /// Each target, and the longest input that it gets.
-const TARGETS: [(&str, usize); 17] = [
+const TARGETS: [(&str, usize); 19] = [
     ("payload", 2048),
     ("rdb", 4096),
+    ("log", 2048),
+    ("manifest", 256),
     ("command", 1024),
     ("client", 1024),
     ("resp", 512),

@@ -1,5 +1,7 @@
 #![doc = include_str!("../README.md")]
 
+#[cfg(all(feature = "command", feature = "rdb"))]
+mod aof;
 #[cfg(feature = "command")]
 pub mod client;
 #[cfg(feature = "command")]

@@ -26,7 +26,9 @@ pub(crate) fn command(bytes: &[u8]) {
             let offset = Value::from(arg.strip_prefix(b"#").unwrap_or(arg)).to_int();
             offset.is_some_and(|offset| (100_000..1 << 32).contains(&offset))
         };
-        if name == b"pfselftest" || (matches!(&name[..], b"setbit" | b"bitfield") && argv.iter().any(is_far)) {
+        if name == b"pfselftest"
+            || (matches!(&name[..], b"setbit" | b"bitfield") && argv.iter().any(is_far))
+        {
             continue;
         }
         if let Some(command) = Command::find(&argv) {

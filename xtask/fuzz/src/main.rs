@@ -9,6 +9,7 @@ mod dict_model;
 mod field_expiry;
 mod formats;
 mod hyperloglog;
+mod logs;
 mod objects;
 mod resp;
 #[path = "../../../crates/sds/tests/sds/model.rs"]
@@ -30,6 +31,8 @@ static TARGET: LazyLock<fn(&[u8])> = LazyLock::new(|| match std::env::var("TARGE
     Ok("zipmap") => objects::zipmap,
     Ok("payload") => objects::payload,
     Ok("rdb") => objects::rdb,
+    Ok("log") => logs::log,
+    Ok("manifest") => logs::manifest,
     Ok("command") => commands::command,
     Ok("client") => client::run,
     Ok("resp") => resp::requests,

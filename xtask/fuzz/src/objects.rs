@@ -2,7 +2,7 @@
 
 use robj::dump::WriteError;
 use robj::list::End;
-use robj::rdb::{Reader, SaveOptions};
+use robj::rdb::{Checker, Reader, SaveOptions};
 use robj::{Config, Db, Object, Profile};
 
 static CRC: crc::Crc<u64> = crc::Crc::<u64>::new(&crc::CRC_64_REDIS);
@@ -85,7 +85,9 @@ pub(crate) fn rdb(bytes: &[u8]) {
     let (file, ours) = ([body, &[0; 8]].concat(), config(choice));
     let open = || Reader::with_any_version(&file[..], &ours);
     let (Ok(mut building), Ok(mut skipping)) = (open(), open()) else { return };
-    while let Some(Ok(_)) = building.next() {
+    let mut checker = Checker::new();
+    while let Some(Ok(record)) = building.next() {
+        _ = checker.add(&record, building.record_offset());
         skipping.next_filtered(|_| false).unwrap().unwrap();
         assert_eq!(skipping.offset(), building.offset());
     }
@@ -105,6 +107,10 @@ pub(crate) fn rdb(bytes: &[u8]) {
     let keys = db.save_to(&mut saved, options).unwrap().keys;
     let piped = db.write_commands(std::io::sink(), options);
     assert!(matches!(piped, Ok(_) | Err(WriteError::NoSuchDatabase { .. })));
+    if choice == u8::MAX {
+        // Finding a tag for a slot is slow, so this runs for few inputs.
+        _ = db.write_commands(std::io::sink(), options.max_payload(40).split_large_values());
+    }
     db.load_from(Reader::new(&saved[..], &ours).unwrap()).unwrap();
     let numbers: Vec<u32> = db.databases().collect();
     assert_eq!(

@@ -3,6 +3,7 @@
 mod client;
 mod field_expiry;
 mod hyperloglog;
+mod logs;
 mod stream;
 
 use anyhow::Result;
@@ -91,8 +92,20 @@ pub(crate) fn of(target: &str) -> Result<Vec<Vec<u8>>> {
             files.extend(specimens::values().map(|(version, record)| {
                 [specimens::header(version).as_bytes(), &others, &record, &[0xff], &[0; 8]].concat()
             }));
+            // Key metadata and hints of Redis Enterprise; a slot that Valkey is importing.
+            for (version, records) in [
+                (15, "f3 01 08f5c428 0205 00 6b05 00 0161 0131"),
+                (80, "f3 016a 01 7c87 7c87 00 0161 0131"),
+            ] {
+                files.push(
+                    [specimens::header(version).as_bytes(), &hex(records), &[0xff], &[0; 8]]
+                        .concat(),
+                );
+            }
             files.into_iter().enumerate().map(unsealed).collect()
         }
+        "log" => logs::logs()?,
+        "manifest" => logs::manifests(),
         "command" => keyspaces().map(|(_, script)| script).collect(),
         "resp" => (0..120).map(requests).collect(),
         "client" => client::scripts(),

@@ -9,7 +9,7 @@ use super::overlap::count_keys;
 use super::refusal::{NO_SUCH_DATABASE, NO_SUCH_KEY, Outcome, Refusal, SYNTAX, require};
 use super::shapes::Status;
 use crate::db::last_use::Hint;
-use crate::dump::Cause;
+use crate::dump::{Cause, KeyMetadata};
 use crate::{Db, Object};
 
 pub(super) fn del(db: &mut Db, keys: &[Arg<'_>], out: &mut Out<'_>) -> Outcome {
@@ -87,7 +87,11 @@ fn in_database<R>(db: &mut Db, number: u32, work: impl FnOnce(&mut Db) -> R) -> 
 pub(super) fn dump(db: &mut Db, args: &[Arg<'_>], out: &mut Out<'_>) -> Outcome {
     super::streams::prepare_for_dump(db, args[0]);
     let config = db.config().clone();
-    let payload = db.get_as_held(args[0]).map(|object| object.dump(&config)).transpose();
+    let metadata = db.metadata().get(db.selected(), args[0]).cloned();
+    let metadata = metadata.filter(|_| KeyMetadata::is_held_by(config.profile));
+    let payload =
+        db.get_as_held(args[0]).map(|object| object.dump_with(metadata.as_ref(), &config));
+    let payload = payload.transpose();
     out.reply(payload.map_err(Refusal::err)?.as_deref())
 }
 
@@ -128,7 +132,7 @@ pub(super) fn restore(db: &mut Db, args: &[Arg<'_>], out: &mut Out<'_>) -> Outco
     let ttl = args[1].int()?;
     require(ttl >= 0, Refusal::new("ERR Invalid TTL value, must be >= 0"))?;
     let object = Object::restore_for_use(payload, db.config());
-    let object = object.map_err(|error| match error.cause() {
+    let (object, metadata) = object.map_err(|error| match error.cause() {
         Cause::OverLimit { .. } => Refusal::err(error),
         cause
             if payload.len() < 10
@@ -142,6 +146,7 @@ pub(super) fn restore(db: &mut Db, args: &[Arg<'_>], out: &mut Out<'_>) -> Outco
     let time = if flags.contains(RestoreFlags::ABSTTL) { Time::UNIX_MILLIS } else { Time::MILLIS };
     let expiry = (ttl > 0).then(|| time.read(db, args[1], 1, "restore")).transpose()?;
     db.insert(key, object);
+    db.set_metadata(db.selected(), key, metadata);
     if let Some(time) = expiry {
         db.expire_at(key, time);
     }

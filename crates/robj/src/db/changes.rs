@@ -3,6 +3,7 @@
 use std::mem;
 
 use super::Db;
+use super::metadata::Metadata;
 use super::verdict::Trial;
 use super::watch::Watches;
 
@@ -60,6 +61,7 @@ type Listener = Box<dyn FnMut(Event<'_>) + Send + Sync>;
 pub(super) struct Audience {
     listener: Option<Listener>,
     pub(super) watches: Watches,
+    pub(super) metadata: Metadata,
     /// Set while a command runs.
     pub(super) trial: Option<Trial>,
 }
@@ -67,7 +69,7 @@ pub(super) struct Audience {
 impl Audience {
     /// Whether anybody would hear of a change to `key`.
     pub(super) fn follows(&self, key: &[u8]) -> bool {
-        self.listener.is_some() || self.watches.has(key)
+        self.listener.is_some() || self.watches.has(key) || !self.metadata.is_empty()
     }
 }
 
@@ -89,24 +91,32 @@ impl Changes {
         }
     }
 
-    /// Tells the listener, but no watch.
+    /// Tells the metadata and the listener, but no watch.
     pub(super) fn tell(&mut self, event: Event<'_>) {
-        if let Some(listener) = self.0.as_mut().and_then(|audience| audience.listener.as_mut()) {
+        let Some(audience) = &mut self.0 else { return };
+        audience.metadata.follow(event);
+        if let Some(listener) = &mut audience.listener {
             listener(event);
         }
         self.dismiss_if_idle();
     }
 
-    /// Frees everything once the listener and the last watch have gone.
+    /// Frees everything once the listener, the last watch and the last metadata have gone.
     pub(super) fn dismiss_if_idle(&mut self) {
-        self.0.take_if(|audience| audience.listener.is_none() && audience.watches.is_empty());
+        self.0.take_if(|audience| {
+            audience.listener.is_none()
+                && audience.watches.is_empty()
+                && audience.metadata.is_empty()
+        });
     }
 }
 
-/// Nobody follows a copy of a keyspace.
+/// A copy of a keyspace has its metadata, but no listener and no watch.
 impl Clone for Changes {
     fn clone(&self) -> Self {
-        Self::default()
+        let metadata = self.0.as_ref().map(|audience| audience.metadata.clone());
+        let metadata = metadata.filter(|metadata| !metadata.is_empty());
+        Self(metadata.map(|metadata| Box::new(Audience { metadata, ..Audience::default() })))
     }
 }
 

@@ -53,7 +53,7 @@ impl Db {
     /// it was present.
     pub fn expire_at(&mut self, key: impl AsRef<[u8]>, time: UnixMillis) -> bool {
         let Ok(id) = self.touch(key.as_ref()) else { return false };
-        if time <= self.now() {
+        if time <= self.expiry_now() {
             self.unlink_at(id, Change::Removed);
         } else {
             self.databases.current_mut().set_expiry(id, Some(time));

@@ -25,7 +25,7 @@ pub(super) fn key_expiry(deadline: Option<Deadline>) -> Option<UnixMillis> {
 
 /// The time after which `object` has fields to expire or to free.
 #[inline]
-pub(super) fn next_work(object: &Object) -> Option<UnixMillis> {
+pub(crate) fn next_work(object: &Object) -> Option<UnixMillis> {
     match object {
         Object::Hash(hash) => hash.next_work(),
         Object::Opaque(opaque) => opaque.field_times().earliest,

@@ -43,7 +43,7 @@ impl Db {
         let id = objects.find(key)?;
         let (entry, object) = objects.entry(id);
         if let Some(deadline) = entry.deadline
-            && let now = self.now()
+            && let now = self.expiry_now()
             && fields::is_due(deadline, object, now)
         {
             return self.remove_expired(id, key, now);
@@ -166,7 +166,7 @@ impl Db {
     #[cfg_attr(not(feature = "command"), allow(dead_code))]
     #[inline]
     pub(crate) fn set_value(&mut self, key: &[u8], value: Value<'_>, expiry: Option<UnixMillis>) {
-        if expiry.is_some_and(|time| time <= self.now()) {
+        if expiry.is_some_and(|time| time <= self.expiry_now()) {
             self.delete(key);
             return;
         }

@@ -15,6 +15,7 @@ mod keys;
 pub(crate) mod keyspace;
 pub(crate) mod last_use;
 mod limit;
+pub(crate) mod metadata;
 mod prefetch;
 mod sort;
 mod transfer;
@@ -83,6 +84,8 @@ pub struct Db {
     clock: Option<Arc<dyn Fn() -> UnixMillis + Send + Sync>>,
     /// While a command runs, the one time that it sees. The clock is read only if it asks.
     pub(crate) frozen: Option<OnceLock<UnixMillis>>,
+    /// Set while a log is replayed. Nothing expires then, since the log says when each key went.
+    pub(crate) is_replaying: bool,
     /// The index of the database that the next sweep starts in.
     sweeping: usize,
 }
@@ -124,6 +127,7 @@ impl Db {
             rng,
             clock: None,
             frozen: None,
+            is_replaying: false,
             sweeping: 0,
         }
     }
@@ -151,6 +155,12 @@ impl Db {
     pub fn now(&self) -> UnixMillis {
         let read = || self.clock.as_ref().map_or_else(UnixMillis::now, |clock| clock());
         self.frozen.as_ref().map_or_else(read, |time| *time.get_or_init(read))
+    }
+
+    /// The time that expiries are compared with.
+    #[inline]
+    pub(crate) fn expiry_now(&self) -> UnixMillis {
+        if self.is_replaying { UnixMillis(0) } else { self.now() }
     }
 
     /// Seeds the generator behind random keys and members, for repeatable runs.
@@ -212,7 +222,7 @@ impl Db {
     /// The bytes allocated for all databases, and for unlinked values that are not yet freed. It is
     /// what a counting allocator would see, and takes O(1) time.
     ///
-    /// What belongs to a listener, a client or a snapshot is not counted.
+    /// What belongs to a listener, a client or a snapshot is not counted, nor is key metadata.
     pub fn heap_bytes(&self) -> usize {
         // An `Arc` puts two counts before what it holds.
         let clock = self.clock.as_deref().map_or(0, |clock| {

@@ -24,6 +24,7 @@ impl Db {
         if from != to {
             let luggage = self.pack_up(id);
             self.unpack(to, luggage);
+            self.carry_metadata(from, self.selected(), to);
             self.report(from, Change::Removed);
         }
         true
@@ -44,6 +45,7 @@ impl Db {
         let Ok(id) = self.touch(key) else { return Ok(false) };
         let luggage = self.pack_up(id);
         self.within(number, |db| db.unpack(key, luggage))?;
+        self.carry_metadata(key, number, key);
         self.report(key, Change::Removed);
         Ok(true)
     }

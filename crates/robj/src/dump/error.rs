@@ -1,5 +1,6 @@
 //! Why bytes could not be read, or a value written.
 
+use std::path::{Path, PathBuf};
 use std::{fmt, io};
 
 use sds::{Sds, Value};
@@ -7,11 +8,10 @@ use sds::{Sds, Value};
 use crate::{OpaqueKind, Profile};
 
 /// Why a payload or a file was refused, and where.
-#[derive(Debug)]
 pub struct ReadError(Box<Located>);
 
-#[derive(Debug)]
 struct Located {
+    file: Option<PathBuf>,
     offset: u64,
     key: Option<Vec<u8>>,
     cause: Cause,
@@ -40,7 +40,7 @@ pub enum Cause {
         computed: u64,
     },
     /// The RDB version is not one that this release knows.
-    #[error("RDB version {version} is not supported; robj reads Redis's 1 to 12 and Valkey's 80")]
+    #[error("RDB version {version} is not supported; robj reads Redis's 1 to 15 and Valkey's 80")]
     #[non_exhaustive]
     UnsupportedVersion {
         /// The version in the input.
@@ -50,7 +50,7 @@ pub enum Cause {
     #[error("the file is gzipped; decompress it first")]
     Gzipped,
     /// The file is, or goes on as, an append-only log.
-    #[error("this is an append-only log, not an RDB file; replay it in a server and save that")]
+    #[error("this is an append-only log, not an RDB file; load it as a log")]
     AppendOnlyLog,
     /// The file does not start as an RDB file does.
     #[error("this is not an RDB file: it does not start with REDIS or VALKEY and a version")]
@@ -114,6 +114,28 @@ pub enum Cause {
     /// A payload holds a collection with nothing in it.
     #[error("the collection is empty")]
     Empty,
+    /// A payload has metadata that only its module can read.
+    #[error("the key has metadata of the class {name}, which needs its module")]
+    #[non_exhaustive]
+    NeedsModule {
+        /// The name of the class.
+        name: String,
+    },
+    /// A command in a log is not valid RESP.
+    #[error("malformed command: {0}")]
+    Request(crate::resp::Cause),
+    /// A command in a log is unknown, or was refused.
+    #[error("cannot run the command {}: {}", ShownKey(name), reason.escape_debug())]
+    #[non_exhaustive]
+    Command {
+        /// The command's name, as the log spells it.
+        name: Sds,
+        /// The error reply.
+        reason: String,
+    },
+    /// The manifest of a log in several parts is malformed, or cannot be found.
+    #[error("bad manifest: {0}")]
+    Manifest(&'static str),
     /// Some other field has an impossible value. The text names the field.
     #[error("invalid {0}")]
     Invalid(&'static str),
@@ -122,7 +144,7 @@ pub enum Cause {
 impl Cause {
     #[cold]
     pub(crate) fn at(self, offset: u64) -> ReadError {
-        ReadError(Box::new(Located { offset, key: None, cause: self }))
+        ReadError(Box::new(Located { file: None, offset, key: None, cause: self }))
     }
 }
 
@@ -142,6 +164,24 @@ impl ReadError {
         self.0.key.as_deref()
     }
 
+    /// In a log of several parts, the file that is at fault.
+    pub fn file(&self) -> Option<&Path> {
+        self.0.file.as_deref()
+    }
+
+    #[cfg(all(feature = "rdb", feature = "command"))]
+    pub(crate) fn in_file(mut self, file: &Path) -> Self {
+        self.0.file = Some(file.into());
+        self
+    }
+
+    /// Counts the offset from `start` bytes earlier.
+    #[cfg(feature = "rdb")]
+    pub(crate) fn after(mut self, start: u64) -> Self {
+        self.0.offset += start;
+        self
+    }
+
     #[cfg(feature = "rdb")]
     pub(crate) fn in_key(mut self, key: &[u8]) -> Self {
         self.0.key = Some(key.to_vec());
@@ -151,11 +191,25 @@ impl ReadError {
 
 impl fmt::Display for ReadError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if let Some(file) = self.file() {
+            write!(f, "in {file:?}, ")?;
+        }
         write!(f, "at offset {}", self.offset())?;
         if let Some(key) = self.key() {
             write!(f, ", in key {}", ShownKey(key))?;
         }
         write!(f, ": {}", self.cause())
+    }
+}
+
+impl fmt::Debug for ReadError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("ReadError")
+            .field("file", &self.file())
+            .field("offset", &self.offset())
+            .field("key", &self.key().map(Value::Bytes))
+            .field("cause", self.cause())
+            .finish()
     }
 }
 
@@ -197,8 +251,8 @@ pub enum WriteError {
     /// The target cannot hold something. None of it was written.
     #[error(transparent)]
     Unsupported(#[from] Unsupported),
-    /// Commands were to select a database that the server lacks. It would refuse that one command,
-    /// and then restore the keys into the wrong database.
+    /// A key is in a database that the server lacks. The server would not start on such a file, and
+    /// would restore such commands into the wrong database.
     #[error("database {number} holds keys, but the server is taken to have only {count} databases")]
     #[non_exhaustive]
     NoSuchDatabase {
@@ -221,7 +275,7 @@ pub enum WriteError {
     },
 }
 
-/// Something that a profile's server cannot load.
+/// Something that a profile's server cannot load, or that a save was asked to leave out.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Unsupported {
@@ -233,17 +287,46 @@ pub struct Unsupported {
     pub key: Option<Sds>,
     /// The number of that key's database, or 0.
     pub db: u32,
+    /// The name of the function library or the module, if it has one.
+    pub name: Option<Box<str>>,
+    pub(crate) obstacle: Obstacle,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(not(feature = "rdb"), allow(dead_code))]
+pub(crate) enum Obstacle {
+    /// The target's format has no place for it.
+    Format,
+    /// It is Lua that runs only on Valkey.
+    ValkeyGlobal,
+    Unwanted,
+}
+
+impl Unsupported {
+    pub(crate) fn new(kind: OpaqueKind, profile: Profile) -> Self {
+        Self { kind, profile, key: None, db: 0, name: None, obstacle: Obstacle::Format }
+    }
 }
 
 impl fmt::Display for Unsupported {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let verb = if self.kind == OpaqueKind::KeyMetadata { "has" } else { "is" };
         match &self.key {
-            Some(key) => {
-                write!(f, "key {} in database {} is {} that ", ShownKey(key), self.db, self.kind)?
-            }
-            None => write!(f, "there is {} that ", self.kind)?,
+            Some(key) => write!(f, "key {} in database {} {verb} ", ShownKey(key), self.db)?,
+            None => f.write_str("there is ")?,
         }
-        write!(f, "cannot be written for {}", self.profile)
+        write!(f, "{}", self.kind)?;
+        if let Some(name) = &self.name {
+            write!(f, " ({})", ShownKey(name.as_bytes()))?;
+        }
+        let profile = self.profile;
+        match self.obstacle {
+            Obstacle::Format => write!(f, " that cannot be written for {profile}"),
+            Obstacle::ValkeyGlobal => {
+                write!(f, " that uses Valkey's `server` global, which {profile} lacks")
+            }
+            Obstacle::Unwanted => f.write_str(" that was to be left out"),
+        }
     }
 }
 

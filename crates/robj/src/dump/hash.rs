@@ -17,7 +17,7 @@ pub(super) fn layout_for(hash: &Hash, profile: Profile) -> Result<Layout, Unsupp
         let layout = expiring::layout_for(latest, encoding, rules.version);
         if layout.is_some() || latest.is_some() {
             let kind = OpaqueKind::HashWithFieldExpiry;
-            return layout.ok_or(Unsupported { kind, profile, key: None, db: 0 });
+            return layout.ok_or(Unsupported::new(kind, profile));
         }
     }
     Ok(match (encoding, rules.format) {

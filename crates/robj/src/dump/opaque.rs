@@ -62,16 +62,10 @@ impl Opaque {
 
     /// The nine-character name of a module value's type.
     pub fn module_name(&self) -> Option<String> {
-        const ALPHABET: &[u8; 64] =
-            b"ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789-_";
         // The ID is nine characters of six bits, then ten bits of version.
         let id = (self.kind() == OpaqueKind::ModuleValue)
             .then(|| DynInput::length(&mut self.input()).ok())??;
-        Some(
-            (0..9)
-                .map(|index| char::from(ALPHABET[(id >> (58 - 6 * index)) as usize % 64]))
-                .collect(),
-        )
+        Some(super::metadata::module_name(id, 9))
     }
 
     /// Reads the bytes again. They passed the limits once, so there are none now.
@@ -87,7 +81,7 @@ impl Opaque {
             OpaqueKind::Stream => stream::opaque_layout(self, profile),
             _ => Some(self.layout()).filter(|layout| layout.exists_in(profile.rules().version)),
         };
-        layout.ok_or(Unsupported { kind: self.kind(), profile, key: None, db: 0 })
+        layout.ok_or(Unsupported::new(self.kind(), profile))
     }
 
     pub(super) fn write(&self, out: &mut DynOutput<'_>, layout: Layout) -> io::Result<()> {

@@ -117,7 +117,7 @@ fn walk(input: &mut DynInput<'_>, parts: &[Part]) -> Result<()> {
     })
 }
 
-fn skip_module_data(input: &mut DynInput<'_>) -> Result<()> {
+pub(super) fn skip_module_data(input: &mut DynInput<'_>) -> Result<()> {
     loop {
         let offset = input.offset();
         let part = match input.length()? {

@@ -69,7 +69,6 @@ impl Template {
 
 /// Reads what follows opcode 242, and keeps it for the hashes that refer to it.
 #[cfg(feature = "rdb")]
-#[allow(dead_code, reason = "the file reader is about to call it")]
 pub(crate) fn read_template(input: &mut DynInput<'_>) -> Result<()> {
     /// What a field costs beside its bytes.
     const FIELD_OVERHEAD: u64 = 16;

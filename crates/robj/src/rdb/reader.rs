@@ -5,25 +5,32 @@ use std::io::Read;
 
 use sds::Sds;
 
-use super::{Extra, Flavor, KeyInfo, Record, Stored, header, opcode};
-use crate::config::{Limits, Version};
+use super::slot::{SLOTS, slot_of};
+use super::{Extra, Flavor, KeyInfo, KeyMetadata, LoadOptions, Record, Stored, header, opcode};
+use crate::config::Version;
 use crate::dump::decode::decode;
 use crate::dump::input::{BUFFER_SIZE, DynInput, Head, Input};
 use crate::dump::skip::skip;
+use crate::dump::template::read_template;
 use crate::dump::{Cause, ReadError};
 use crate::types::layout::Layout;
 use crate::types::string::MAX_EMBSTR;
-use crate::{Config, Encoding, UnixMillis};
+use crate::{Config, Encoding, Profile, Type, UnixMillis};
 
 /// Files have a checksum from this version on.
 const FIRST_WITH_CHECKSUM: u16 = 5;
 
-/// Reads the records of an RDB file from Redis (versions 1 to 12) or Valkey (80), holding one value
+/// Servers take this time to mean that a key does not expire.
+const NO_EXPIRY: UnixMillis = UnixMillis(-1);
+
+/// Reads the records of an RDB file from Redis (versions 1 to 15) or Valkey (80), holding one value
 /// at a time. It does its own buffering.
 ///
 /// As an iterator it builds every value; [`next_filtered`](Self::next_filtered) can skip them. The
 /// checksum comes last, so the records can be trusted only once the end has been reached without an
 /// error. After an error there are no more.
+///
+/// See the [module](super) for an example.
 pub struct Reader<R> {
     state: State,
     input: Input<R>,
@@ -34,10 +41,30 @@ struct State {
     config: Config,
     version: Version,
     db: u32,
-    /// The file says that it starts an append-only log, so commands may follow its end.
-    starts_a_log: bool,
+    /// Where the last record began.
+    start: u64,
+    role: Role,
+    /// For each cluster slot, whether it is being imported. It is empty if none is.
+    importing: Vec<bool>,
+    /// The file has had an opcode that none of the profiles' servers reads.
+    is_foreign: bool,
     done: bool,
 }
+
+/// What a file is part of.
+#[derive(Clone, Copy, PartialEq)]
+enum Role {
+    Snapshot,
+    /// It says that it starts a log, so commands may follow its end.
+    Preamble,
+    /// It says that it is the first of a log's several files.
+    Base,
+    /// The caller will read whatever follows it.
+    #[cfg_attr(not(feature = "command"), allow(dead_code))]
+    Replayed,
+}
+
+type Wanted<'a> = dyn FnMut(&KeyInfo, Type, Encoding) -> bool + 'a;
 
 impl<R: Read> Reader<R> {
     /// Reads the header. Values will be encoded and limited as `config` says.
@@ -46,11 +73,7 @@ impl<R: Read> Reader<R> {
     ///
     /// If this is not an RDB file, or its version is unknown.
     pub fn new(source: R, config: &Config) -> Result<Self, ReadError> {
-        let reader = Self::with_any_version(source, config)?;
-        if reader.state.version.is_known() {
-            return Ok(reader);
-        }
-        Err(Cause::UnsupportedVersion { version: reader.version() }.at(0))
+        Self::with_options(source, config, LoadOptions::default())
     }
 
     /// As [`new`](Self::new), but takes a newer version too. Reading then goes on until the first
@@ -60,11 +83,59 @@ impl<R: Read> Reader<R> {
     ///
     /// If this is not an RDB file.
     pub fn with_any_version(source: R, config: &Config) -> Result<Self, ReadError> {
-        let mut input = Input::new(source, BUFFER_SIZE, config.limits);
-        let version = header::read(&mut input)?;
-        let state =
-            State { config: config.clone(), version, db: 0, starts_a_log: false, done: false };
+        Self::start(Input::new(source, BUFFER_SIZE, config.limits), config)
+    }
+
+    pub(super) fn with_options(
+        source: R,
+        config: &Config,
+        options: LoadOptions,
+    ) -> Result<Self, ReadError> {
+        Self::with_any_version(source, config)?.checked(options)
+    }
+
+    /// Reads the file at the start of a log.
+    #[cfg(feature = "command")]
+    pub(crate) fn of_preamble(
+        input: Input<R>,
+        config: &Config,
+        options: LoadOptions,
+    ) -> Result<Self, ReadError> {
+        let mut reader = Self::start(input, config)?.checked(options)?;
+        reader.state.role = Role::Replayed;
+        // The commands that follow must mean what they did to the server that wrote them.
+        let is_writer = |profile: &&Profile| reader.is_loadable_by(**profile);
+        let writers = Profile::ALL.iter().filter(is_writer);
+        if let Some(&profile) = writers.min_by_key(|profile| profile.rules().version.number) {
+            reader.state.config.profile = profile;
+        }
+        Ok(reader)
+    }
+
+    #[cfg(feature = "command")]
+    pub(crate) fn into_input(self) -> Input<R> {
+        self.input
+    }
+
+    fn start(mut input: Input<R>, config: &Config) -> Result<Self, ReadError> {
+        let state = State {
+            config: config.clone(),
+            version: header::read(&mut input)?,
+            db: 0,
+            start: 0,
+            role: Role::Snapshot,
+            importing: Vec::new(),
+            is_foreign: false,
+            done: false,
+        };
         Ok(Self { state, input })
+    }
+
+    fn checked(self, options: LoadOptions) -> Result<Self, ReadError> {
+        if options.any_version || self.state.version.is_known() {
+            return Ok(self);
+        }
+        Err(Cause::UnsupportedVersion { version: self.version() }.at(0))
     }
 
     /// The file's RDB version.
@@ -82,11 +153,25 @@ impl<R: Read> Reader<R> {
         self.input.offset()
     }
 
+    /// Where the last record began. For a key, that is before its expiry and its hints.
+    pub fn record_offset(&self) -> u64 {
+        self.state.start
+    }
+
     /// The next record. A key for which `wanted` is false comes as [`Record::Skipped`]; its value is
     /// passed over in constant memory, and only its framing is checked.
     pub fn next_filtered(
         &mut self,
         mut wanted: impl FnMut(&KeyInfo) -> bool,
+    ) -> Option<Result<Record, ReadError>> {
+        self.next_selected(|info, _, _| wanted(info))
+    }
+
+    /// As [`next_filtered`](Self::next_filtered), but `wanted` is also given the value's type and
+    /// the encoding that it was saved from. That is `Raw` for every string.
+    pub fn next_selected(
+        &mut self,
+        mut wanted: impl FnMut(&KeyInfo, Type, Encoding) -> bool,
     ) -> Option<Result<Record, ReadError>> {
         if self.state.done {
             return None;
@@ -96,8 +181,19 @@ impl<R: Read> Reader<R> {
         record
     }
 
-    pub(super) fn limits(&self) -> Limits {
-        self.state.config.limits
+    pub(crate) fn config(&self) -> &Config {
+        &self.state.config
+    }
+
+    pub(super) fn is_base_of_log(&self) -> bool {
+        self.state.role == Role::Base
+    }
+
+    /// Whether `profile`'s server knows the version, and every opcode so far.
+    pub(super) fn is_loadable_by(&self, profile: Profile) -> bool {
+        let (file, server) = (self.state.version, profile.rules().version);
+        let is_same_line = file.flavor == Flavor::Shared || file.flavor == server.flavor;
+        is_same_line && file.number <= server.number && !self.state.is_foreign
     }
 
     pub(super) fn is_used(&self) -> bool {
@@ -109,15 +205,17 @@ impl State {
     fn next(
         &mut self,
         input: &mut DynInput<'_>,
-        wanted: &mut dyn FnMut(&KeyInfo) -> bool,
+        wanted: &mut Wanted<'_>,
     ) -> Result<Option<Record>, ReadError> {
         let mut info = KeyInfo::new(self.db, "");
+        self.start = input.offset();
         loop {
             input.start_record();
-            let offset = input.offset();
-            match input.byte()? {
+            let (offset, byte) = (input.offset(), input.byte()?);
+            match byte {
                 opcode::EXPIRY_MILLIS => {
-                    info.expires_at = Some(UnixMillis(i64::from_le_bytes(input.array()?)))
+                    let time = UnixMillis(i64::from_le_bytes(input.array()?));
+                    info.expires_at = Some(time).filter(|&time| time != NO_EXPIRY);
                 }
                 opcode::EXPIRY_SECONDS => {
                     info.expires_at =
@@ -136,23 +234,32 @@ impl State {
                 opcode::SIZE_HINT => (0..2).try_for_each(|_| input.length().map(drop))?,
                 // The slot, its keys, and how many of those expire.
                 opcode::SLOT_INFO => (0..3).try_for_each(|_| input.length().map(drop))?,
-                // The job's name, and its ranges of slots.
                 opcode::SLOT_IMPORT if self.version.flavor == Flavor::Valkey => {
-                    input.skip_string()?;
-                    (0..input.count()?)
-                        .try_for_each(|_| input.length().and_then(|_| input.length()).map(drop))?;
+                    self.read_import(input)?;
+                }
+                opcode::KEY_METADATA if KeyMetadata::exists_in(self.version) => {
+                    info.metadata = Some(KeyMetadata::read(input)?);
+                }
+                opcode::TEMPLATE if self.version.flavor == Flavor::Redis => read_template(input)?,
+                _ if opcode::ENTERPRISE_HINTS.contains(&byte) => {
+                    input.length()?;
+                    self.is_foreign = true;
                 }
                 opcode::AUX => {
                     let (name, value) =
                         (Sds::from(&*input.string()?), Sds::from(&*input.string()?));
-                    self.starts_a_log |=
-                        (name == "aof-preamble" || name == "aof-base") && value == "1";
+                    match (&name[..], &value[..], self.role) {
+                        (b"aof-preamble", b"1", Role::Snapshot) => self.role = Role::Preamble,
+                        (b"aof-base", b"1", Role::Snapshot) => self.role = Role::Base,
+                        _ => {}
+                    }
                     return Ok(Some(Record::Aux(name, value)));
                 }
                 opcode::FUNCTION => {
                     return Ok(Some(Record::Extra(Extra::new(opcode::FUNCTION, &input.string()?))));
                 }
                 opcode::DRAFT_FUNCTION => {
+                    self.is_foreign = true;
                     return draft_function(input).map(|extra| Some(Record::Extra(extra)));
                 }
                 opcode::MODULE_AUX => {
@@ -160,15 +267,34 @@ impl State {
                     return Ok(Some(Record::Extra(Extra::new(opcode::MODULE_AUX, &bytes))));
                 }
                 opcode::END => return self.end(input).map(|()| None),
-                byte => {
+                _ => {
                     let layout = Layout::of_byte(byte, self.version.flavor);
                     let layout = layout.ok_or_else(|| Cause::UnknownType { byte }.at(offset))?;
                     info.key = Sds::from(&*input.string()?);
+                    info.is_importing =
+                        !self.importing.is_empty() && self.importing[slot_of(&info.key)];
                     input.start_record();
                     return self.value(input, layout, info, wanted).map(Some);
                 }
             }
+            if opcode::OF_NO_KEY.contains(&byte) {
+                self.start = input.offset();
+            }
         }
+    }
+
+    /// Reads the name of an import, and its ranges of slots.
+    fn read_import(&mut self, input: &mut DynInput<'_>) -> Result<(), ReadError> {
+        input.skip_string()?;
+        self.importing.resize(SLOTS, false);
+        for _ in 0..input.count()? {
+            let offset = input.offset();
+            let [first, last] =
+                [input.length()?, input.length()?].map(|slot| slot.min(SLOTS as u64) as usize);
+            let slots = self.importing.get_mut(first..=last);
+            slots.ok_or_else(|| Cause::Invalid("range of slots").at(offset))?.fill(true);
+        }
+        Ok(())
     }
 
     fn value(
@@ -176,9 +302,10 @@ impl State {
         input: &mut DynInput<'_>,
         layout: Layout,
         info: KeyInfo,
-        wanted: &mut dyn FnMut(&KeyInfo) -> bool,
+        wanted: &mut Wanted<'_>,
     ) -> Result<Record, ReadError> {
-        if wanted(&info) {
+        let (type_of, encoding) = layout.origin();
+        if wanted(&info, type_of, encoding) {
             let object =
                 decode(input, layout, &self.config).map_err(|error| error.in_key(&info.key))?;
             return Ok(Record::Value(info, object));
@@ -196,7 +323,7 @@ impl State {
                 return Err(Cause::Checksum { stored, computed }.at(offset));
             }
         }
-        if self.starts_a_log && !input.peek(1)?.is_empty() {
+        if matches!(self.role, Role::Preamble | Role::Base) && !input.peek(1)?.is_empty() {
             return Err(Cause::AppendOnlyLog.at(input.offset()));
         }
         Ok(())

@@ -4,9 +4,11 @@ use std::fmt;
 
 use sds::Sds;
 
-use super::opcode;
+use super::{KeyMetadata, library, opcode};
 use crate::dump::input::{DynInput, Input};
-use crate::{Config, Encoding, Object, OpaqueKind, Type, UnixMillis};
+use crate::dump::metadata::module_name;
+use crate::dump::{Obstacle, Unsupported};
+use crate::{Config, Encoding, Object, OpaqueKind, Profile, Type, UnixMillis};
 
 /// One thing that a file holds.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -37,12 +39,25 @@ pub struct KeyInfo {
     pub idle_seconds: Option<u64>,
     /// Its logarithmic use counter, from a server that evicts by frequency.
     pub frequency: Option<u8>,
+    /// What modules have attached to it.
+    pub metadata: Option<KeyMetadata>,
+    /// Whether Valkey was still importing its slot from another node. That node owns the key, and
+    /// Valkey drops this copy when it loads the file. Writers ignore this field.
+    pub is_importing: bool,
 }
 
 impl KeyInfo {
     /// A key with no expiry and no hints.
     pub fn new(db: u32, key: impl AsRef<[u8]>) -> Self {
-        Self { db, key: key.as_ref().into(), expires_at: None, idle_seconds: None, frequency: None }
+        Self {
+            db,
+            key: key.as_ref().into(),
+            expires_at: None,
+            idle_seconds: None,
+            frequency: None,
+            metadata: None,
+            is_importing: false,
+        }
     }
 }
 
@@ -89,12 +104,32 @@ impl Extra {
         &self.0[1..]
     }
 
+    /// The name of the library, or the nine-character name of the module's type. It is `None` for a
+    /// library whose first line has no name.
+    pub fn name(&self) -> Option<String> {
+        match self.kind() {
+            OpaqueKind::FunctionLibrary => {
+                library::name(self.as_bytes()).map(|name| String::from_utf8_lossy(name).into())
+            }
+            _ => DynInput::length(&mut self.head()).ok().map(|id| module_name(id, 9)),
+        }
+    }
+
+    pub(super) fn left_out(&self, profile: Profile, obstacle: Obstacle) -> Unsupported {
+        let name = self.name().map(Into::into);
+        Unsupported { name, obstacle, ..Unsupported::new(self.kind(), profile) }
+    }
+
+    /// Reads the lengths that start a module's state.
+    fn head(&self) -> Input<&[u8]> {
+        Input::new(self.as_bytes(), 32, Config::default().limits)
+    }
+
     /// Whether a module asked for this to be loaded after the keys rather than before.
     pub(super) fn follows_keys(&self) -> bool {
         const AFTER_KEYS: u64 = 2;
         // The module's ID comes first, then the tag of an integer, then that integer.
-        let input: &mut DynInput<'_> =
-            &mut Input::new(self.as_bytes(), 32, Config::default().limits);
+        let input: &mut DynInput<'_> = &mut self.head();
         let when = input.length().and_then(|_| input.length()).and_then(|_| input.length());
         self.kind() == OpaqueKind::ModuleAux && when.is_ok_and(|when| when == AFTER_KEYS)
     }

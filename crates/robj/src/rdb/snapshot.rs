@@ -4,9 +4,9 @@ use std::io::{self, ErrorKind, Write};
 use std::path::Path;
 use std::{fmt, mem};
 
-use super::atomic::Replacement;
+use super::converter::Target;
 use super::save::Saving;
-use super::{SaveOptions, Saved};
+use super::{AtomicFile, Converter, SaveOptions, Saved};
 use crate::Db;
 use crate::db::capture::{Capture, Sink, WrongKeyspace};
 use crate::db::keyspace::StoredKey;
@@ -52,16 +52,19 @@ impl Sink for Encoder {
     }
 
     fn is_full(&self) -> bool {
-        !matches!(self, Self::Working(saving) if saving.writer.sink().len < MAX_STEP_BYTES)
+        let Self::Working(saving) = self else { return true };
+        !matches!(&saving.converter.target, Target::File(file) if file.sink().len < MAX_STEP_BYTES)
     }
 }
 
 impl Encoder {
     fn take_backlog(&mut self) -> Result<Backlog, WriteError> {
-        match self {
-            Self::Working(saving) => Ok(mem::take(saving.writer.sink_mut())),
-            _ => Err(mem::replace(self, Self::Ended).into_error()),
+        if let Self::Working(saving) = self
+            && let Target::File(file) = &mut saving.converter.target
+        {
+            return Ok(mem::take(file.sink_mut()));
         }
+        Err(mem::replace(self, Self::Ended).into_error())
     }
 
     fn into_error(self) -> WriteError {
@@ -89,7 +92,7 @@ pub struct Snapshot(Option<Running>);
 
 struct Running {
     capture: Capture<Encoder>,
-    file: Replacement,
+    file: AtomicFile,
 }
 
 impl Db {
@@ -128,10 +131,11 @@ impl Db {
         path: impl AsRef<Path>,
         options: SaveOptions,
     ) -> Result<Snapshot, WriteError> {
-        let file = Replacement::create(path.as_ref())?;
-        let mut saving = Saving::start(self, Backlog::default(), options)?;
-        for (db, keyspace) in self.databases.all() {
-            saving.announce(*db, keyspace)?;
+        let file = AtomicFile::create(path)?;
+        let converter = Converter::to_file(Backlog::default(), &self.config, options)?;
+        let mut saving = Saving::start(self, converter)?;
+        for index in 0..self.databases.all().len() {
+            saving.announce(self, index)?;
         }
         let capture = Capture::start(self, Encoder::Working(saving.into()))
             .ok_or_else(|| misuse(ErrorKind::ResourceBusy, "a snapshot is in progress already"))?;
@@ -146,7 +150,7 @@ impl Running {
     }
 
     fn write(&mut self, backlog: Backlog) -> io::Result<()> {
-        backlog.pieces.into_iter().try_for_each(|piece| self.file.file.write_all(&piece))
+        backlog.pieces.into_iter().try_for_each(|piece| self.file.write_all(&piece))
     }
 }
 
@@ -198,7 +202,7 @@ impl Snapshot {
         if running.capture.left() > 0 {
             return Err(misuse(ErrorKind::InvalidInput, "the snapshot has keys left to encode"));
         }
-        let (saved, backlog) = saving.finish()?;
+        let (saved, backlog) = saving.converter.finish()?;
         running.write(backlog)?;
         running.file.commit()?;
         Ok(saved)

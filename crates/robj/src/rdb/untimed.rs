@@ -1,4 +1,4 @@
-//! Saving a hash for a server that cannot hold the times of its fields.
+//! Taking the times off the fields of a hash.
 
 use crate::{Config, Hash, Object, OpaqueKind, UnixMillis};
 
@@ -26,4 +26,22 @@ pub(super) fn without_times(object: &Object, now: UnixMillis, config: &Config) -
         }
     }
     Some(untimed)
+}
+
+/// Makes the expired fields of a hash permanent. Any other object stays as it is.
+pub(super) fn revive(object: &mut Object, now: UnixMillis, config: &Config) {
+    if let Object::Opaque(opaque) = object
+        && opaque.field_times().earliest.is_some_and(|time| time < now)
+        && let Ok(Object::Hash(mut hash)) = opaque.decode(config)
+    {
+        revive_fields(&mut hash, now);
+        *object = hash.into();
+    }
+}
+
+pub(crate) fn revive_fields(hash: &mut Hash, now: UnixMillis) {
+    let expired = hash.iter_with_expiry().filter(|(.., time)| time.is_some_and(|time| time < now));
+    for field in Vec::from_iter(expired.map(|(field, ..)| field.to_vec())) {
+        hash.persist(&field);
+    }
 }

@@ -3,14 +3,11 @@
 use std::fmt;
 use std::io::{self, Write};
 
-use super::{Extra, KeyInfo, header, opcode};
+use super::{Extra, KeyInfo, KeyMetadata, header, library, opcode};
 use crate::dump::encode::{encode, layout_for};
 use crate::dump::output::{DynOutput, Output};
 use crate::dump::{Unsupported, WriteError};
-use crate::{Config, Object, OpaqueKind, Profile, UnixMillis};
-
-/// Function libraries came with this version.
-const FIRST_WITH_FUNCTIONS: u16 = 10;
+use crate::{Config, Object, OpaqueKind, UnixMillis};
 
 /// A [`KeyInfo`] that borrows its key.
 #[derive(Clone, Copy)]
@@ -20,6 +17,20 @@ pub(super) struct KeyRef<'a> {
     pub(super) expires_at: Option<UnixMillis>,
     pub(super) idle_seconds: Option<u64>,
     pub(super) frequency: Option<u8>,
+    pub(super) metadata: Option<&'a KeyMetadata>,
+}
+
+impl<'a> KeyRef<'a> {
+    pub(super) fn of(info: &'a KeyInfo) -> Self {
+        let &KeyInfo { db, ref key, expires_at, idle_seconds, frequency, .. } = info;
+        Self { db, key, expires_at, idle_seconds, frequency, metadata: info.metadata.as_ref() }
+    }
+
+    /// Says that `what` belongs to this key.
+    #[cold]
+    pub(super) fn name_in(self, what: Unsupported) -> Unsupported {
+        Unsupported { key: Some(self.key.into()), db: self.db, ..what }
+    }
 }
 
 /// Writes an RDB file for one profile, converting encodings as that needs. It does its own
@@ -73,11 +84,11 @@ impl<W: Write> Writer<W> {
     ///
     /// # Errors
     ///
-    /// If the profile has no functions, or the sink fails.
+    /// If the profile's server cannot load the library, or the sink fails.
     pub fn write_extra(&mut self, extra: &Extra) -> Result<(), WriteError> {
         let out = self.out();
         if extra.kind() == OpaqueKind::FunctionLibrary {
-            check_functions(out.profile)?;
+            library::check(extra, out.profile)?;
             out.bytes(&[opcode::FUNCTION])?;
             return Ok(out.string(extra.as_bytes())?);
         }
@@ -89,10 +100,9 @@ impl<W: Write> Writer<W> {
     ///
     /// # Errors
     ///
-    /// If the profile cannot hold the value, or the sink fails.
+    /// If the profile cannot hold the value or the metadata, or the sink fails.
     pub fn write_value(&mut self, info: &KeyInfo, object: &Object) -> Result<(), WriteError> {
-        let &KeyInfo { db, ref key, expires_at, idle_seconds, frequency } = info;
-        self.write_key(KeyRef { db, key, expires_at, idle_seconds, frequency }, object)
+        self.write_key(KeyRef::of(info), object)
     }
 
     pub(super) fn write_key(
@@ -103,12 +113,11 @@ impl<W: Write> Writer<W> {
         if object.is_empty_collection() {
             return Ok(());
         }
-        let layout = layout_for(object, self.output.profile);
-        let layout = layout.map_err(|error| Unsupported {
-            key: Some(info.key.into()),
-            db: info.db,
-            ..error
-        })?;
+        let profile = self.output.profile;
+        let layout = layout_for(object, profile).map_err(|what| info.name_in(what))?;
+        if info.metadata.is_some() && !KeyMetadata::is_held_by(profile) {
+            return Err(info.name_in(Unsupported::new(OpaqueKind::KeyMetadata, profile)).into());
+        }
         self.select(info.db)?;
         let out = self.out();
         if let Some(time) = info.expires_at {
@@ -121,6 +130,10 @@ impl<W: Write> Writer<W> {
         }
         if let Some(frequency) = info.frequency {
             out.bytes(&[opcode::FREQUENCY, frequency])?;
+        }
+        if let Some(metadata) = info.metadata {
+            out.bytes(&[opcode::KEY_METADATA])?;
+            out.bytes(metadata.as_bytes())?;
         }
         out.bytes(&[layout.byte()])?;
         out.string(info.key)?;
@@ -159,13 +172,6 @@ impl<W: Write> Writer<W> {
         self.out().finish()?;
         Ok(self.output.sink)
     }
-}
-
-pub(super) fn check_functions(profile: Profile) -> Result<(), Unsupported> {
-    if profile.rules().version.number >= FIRST_WITH_FUNCTIONS {
-        return Ok(());
-    }
-    Err(Unsupported { kind: OpaqueKind::FunctionLibrary, profile, key: None, db: 0 })
 }
 
 impl<W> fmt::Debug for Writer<W> {

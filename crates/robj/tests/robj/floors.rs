@@ -11,7 +11,7 @@ const FLOORS: &[&[&str]] = &[
     &["dump"],
     &["db"],
     &["command", "rdb"],
-    &["client"],
+    &["aof", "client"],
 ];
 
 fn floor_of(module: &str) -> Option<usize> {

@@ -1,5 +1,11 @@
 //! RDB files, built here byte by byte or by our own writer.
 
+mod converting;
+mod logs;
+mod metadata;
+#[cfg(unix)]
+mod replacing;
+
 use std::io::Read;
 
 use robj::Profile::{self, *};
@@ -75,9 +81,14 @@ fn everything() -> Vec<u8> {
 
 #[test]
 fn every_profile_writes_its_header_and_reads_every_other() {
-    for (&target, header) in
-        Profile::ALL.iter().zip(["REDIS0009", "REDIS0010", "REDIS0012", "VALKEY080"])
-    {
+    for (&target, header) in Profile::ALL.iter().zip([
+        "REDIS0009",
+        "REDIS0010",
+        "REDIS0012",
+        "VALKEY080",
+        "REDIS0015",
+        "REDIS0011",
+    ]) {
         for mut source in Profile::ALL.iter().map(|&profile| five_types(profile)) {
             let file = save(&source, SaveOptions::default().profile(target)).unwrap();
             assert!(file.starts_with(header.as_bytes()));
@@ -213,7 +224,7 @@ fn types_22_and_23_and_opcode_243_depend_on_the_flavour() {
     assert!(
         restore(&redis_22, 12).is_ok()
             && restore(&redis_22, 80).is_err()
-            && unknown(restore(&redis_22, 11))
+            && restore(&redis_22, 11).is_ok()
     );
     assert!(restore(&valkey_22, 80).is_ok() && restore(&valkey_22, 12).is_err());
     assert!(restore(&redis_23, 12).is_ok() && unknown(restore(&redis_23, 80)));
@@ -301,7 +312,7 @@ fn other_files_and_unknown_things_are_named() {
         (b"*2\r\n$6\r\nSELECT\r\n".to_vec(), "at offset 0: this is an append-only log"),
         (with_log, "at offset 34: this is an append-only log"),
         (b"{\"key\": 1}".to_vec(), "at offset 0: this is not an RDB file"),
-        (file("REDIS0013", b""), "at offset 0: RDB version 13 is not supported"),
+        (file("REDIS0016", b""), "at offset 0: RDB version 16 is not supported"),
         (file("REDIS0080", b""), "at offset 0: RDB version 80 is not supported"),
         (file("VALKEY081", b""), "at offset 0: RDB version 81 is not supported"),
         (
@@ -320,7 +331,7 @@ fn other_files_and_unknown_things_are_named() {
 
 #[test]
 fn a_newer_version_can_be_read_up_to_the_first_unknown_thing() {
-    let file = file("REDIS0013", &hex("00 0161 0162 1a 0163"));
+    let file = file("REDIS0016", &hex("00 0161 0162 21 0163"));
     let records: Vec<_> =
         Reader::with_any_version(&file[..], &Config::default()).unwrap().collect();
     assert!(matches!(&records[..], [Ok(Record::Value(..)), Err(error)] if error.offset() == 14));

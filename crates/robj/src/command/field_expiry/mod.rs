@@ -128,7 +128,7 @@ pub(super) fn hexpire(
     command: &str,
 ) -> Outcome {
     let Expire { time, flags, fields } = (dialect(db).expire)(db, args, unit, command)?;
-    let now = db.now();
+    let now = db.expiry_now();
     edit_each(db, (args[0], fields), (out, Some(NO_FIELD)), |hash, field, config, out| {
         out.put(match hash.expire_at(field, time, flags, now, config)? {
             Expired::Absent => NO_FIELD,
@@ -192,7 +192,7 @@ pub(super) fn hgetex(db: &mut Db, args: &[Arg<'_>], out: &mut Out<'_>) -> Outcom
     if expiry == Expiry::Keep {
         return hashes::values(db, args[0], fields, out);
     }
-    let now = db.now();
+    let now = db.expiry_now();
     edit_each(db, (args[0], fields), (out, None), |hash, field, config, out| {
         hash.expect_times(config);
         match (put_value(out, hash.get(field)), expiry) {
@@ -223,7 +223,7 @@ pub(super) fn hsetex(db: &mut Db, args: &[Arg<'_>], out: &mut Out<'_>) -> Outcom
             return out.reply(false);
         }
     }
-    let now = db.now();
+    let now = db.expiry_now();
     let insert = |db: &mut Db, run: &[[Arg<'_>; 2]]| {
         let pairs = run.iter().map(|&[field, value]| (field, value));
         db.upsert(key, Hash::new, |hash, config| {
