@@ -91,10 +91,14 @@ impl Scale<'_> {
         let last = || keyspace.objects.stamp(id).map_or(self.unstamped, LastUse::from);
         Some(match self.measure {
             Measure::Recency => last().idle_millis(self.now),
-            // Of keys that are used equally often, the least recently used goes.
+            // The counter is coarse, so most keys tie. Of those, the one goes that has held the most
+            // memory for the longest with no use. That makes room for more keys, and so more hits.
             Measure::Frequency => {
+                const WASTE_BITS: u32 = 55;
                 let rarity = u8::MAX - last().frequency(self.now, self.config);
-                Score::from(rarity) << 48 | last().idle_millis(self.now)
+                let bytes = keyspace.objects.bytes_of(id) as u64;
+                let waste = (last().idle_millis(self.now) + 1).saturating_mul(bytes);
+                Score::from(rarity) << WASTE_BITS | waste.min((1 << WASTE_BITS) - 1)
             }
             Measure::Expiry => EXPIRED - 1 - expiry?.0.abs_diff(self.now.0).min(EXPIRED - 1),
             Measure::Chance => 0,

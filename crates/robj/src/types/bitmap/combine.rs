@@ -30,11 +30,15 @@ pub enum Operation {
     One,
 }
 
-const PIECE: usize = 256;
+const PIECE: usize = 128;
 type Piece = [u8; PIECE];
 
+/// Each source is prefetched a page ahead, since the processor does not prefetch across pages.
+const AHEAD: usize = 4096;
+const CACHE_LINE: usize = 64;
+
 /// The bytes that are gathered before they are appended to the result.
-const BLOCK: usize = 16 * PIECE;
+const BLOCK: usize = 32 * PIECE;
 
 /// Among this many sources, looking for those that have ended costs more than it saves.
 const FEW: usize = 8;
@@ -44,6 +48,11 @@ const FEW: usize = 8;
 fn each_piece(sources: &[&[u8]], start: usize, mut visit: impl FnMut(&Piece)) {
     for source in sources {
         let (rest, mut padded) = (source.get(start..).unwrap_or_default(), None);
+        if let Some(later) = rest.get(AHEAD..AHEAD + PIECE) {
+            for line in later.iter().step_by(CACHE_LINE) {
+                dict::raw::prefetch(line);
+            }
+        }
         visit(rest.first_chunk().unwrap_or_else(|| {
             let piece = padded.insert([0; PIECE]);
             piece[..rest.len()].copy_from_slice(rest);

@@ -20,7 +20,7 @@ type Rows = [[u8; ROW]; 4];
 const STREAMS: usize = 4;
 
 /// How many turns ahead a stream is prefetched.
-const AHEAD: usize = 2;
+const AHEAD: usize = 8;
 
 /// Adds the bits of `a` and `b` to `digit`, and returns the carries.
 #[inline(always)]
