@@ -1,15 +1,16 @@
 //! Iterators over the members.
 
+use core::fmt;
 use core::iter::FusedIterator;
 use core::ops::Range;
 
 use crate::{IntSet, IntSetView};
 
 /// Members of a borrowed set, in ascending order.
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub struct Iter<'a> {
     set: IntSetView<'a>,
-    ranks: Range<usize>,
+    pub(crate) ranks: Range<usize>,
 }
 
 impl<'a> Iter<'a> {
@@ -24,7 +25,7 @@ impl<'a> Iter<'a> {
 }
 
 /// The members of an owned set, in ascending order.
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub struct IntoIter {
     set: IntSet,
     ranks: Range<usize>,
@@ -58,6 +59,12 @@ macro_rules! iterate_by_rank {
         impl DoubleEndedIterator for $iter {
             fn next_back(&mut self) -> Option<i64> {
                 self.ranks.next_back().map(|rank| self.read(rank))
+            }
+        }
+
+        impl fmt::Debug for $iter {
+            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+                f.debug_list().entries(self.ranks.clone().map(|rank| self.read(rank))).finish()
             }
         }
 

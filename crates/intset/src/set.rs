@@ -2,18 +2,31 @@
 
 use alloc::boxed::Box;
 use alloc::vec::Vec;
+use core::cmp::Ordering;
 use core::hash::{Hash, Hasher};
 use core::ops::RangeBounds;
 use core::{fmt, mem};
 
 use rand::Rng;
 
+use crate::algebra::merge;
 use crate::layout::{HEADER_SIZE, header};
 use crate::{Error, IntSetView, Iter, Width};
 
 /// A sorted set of integers in one allocation with no spare room.
 ///
-/// Reads are those of [`IntSetView`]. An insertion or removal moves the members after it.
+/// Make one with [`new`](Self::new), from an array or an iterator of `i64`, or from stored bytes with
+/// [`from_bytes`](Self::from_bytes).
+///
+/// ```
+/// # use intset::IntSet;
+/// let mut primes = IntSet::from([5, 2, 3]);
+/// primes.insert(7)?;
+/// assert!(primes.iter().eq([2, 3, 5, 7]));
+/// # Ok::<(), intset::Error>(())
+/// ```
+///
+/// A lookup takes O(log n) time. An insertion or removal moves the members after it.
 // Packed, so that an enum can put its tag in the byte before the pointer.
 #[repr(Rust, packed)]
 pub struct IntSet {
@@ -21,7 +34,7 @@ pub struct IntSet {
 }
 
 impl IntSet {
-    /// An empty set of 2-byte members.
+    /// Makes an empty set of 2-byte members.
     pub fn new() -> Self {
         Self { bytes: Box::new([2, 0, 0, 0, 0, 0, 0, 0]) }
     }
@@ -48,86 +61,98 @@ impl IntSet {
         Ok(Self { bytes: bytes.into() })
     }
 
-    /// The set as Redis stores it.
+    /// Returns the set as Redis stores it.
     #[inline]
     #[allow(clippy::explicit_auto_deref, reason = "a packed field cannot be borrowed")]
     pub fn as_bytes(&self) -> &[u8] {
         &*self.bytes
     }
 
-    /// The set, borrowed.
+    /// Borrows the set as a view.
     #[inline]
     pub fn as_view(&self) -> IntSetView<'_> {
         IntSetView::trusted(self.as_bytes())
     }
 
-    /// The bytes allocated.
+    /// Returns the bytes allocated.
     pub fn heap_bytes(&self) -> usize {
         self.as_bytes().len()
     }
 
-    /// The size of each member. Insertion can raise it; removal never lowers it.
+    /// Returns the size of each member. Insertion can raise it; removal never lowers it.
     pub fn width(&self) -> Width {
         self.as_view().width()
     }
 
-    /// The number of members.
+    /// Returns the number of members.
+    #[doc(alias = "SCARD")]
     #[inline]
     pub fn len(&self) -> usize {
         self.as_view().len()
     }
 
-    /// Whether there are no members.
+    /// Returns whether there are no members.
     pub fn is_empty(&self) -> bool {
         self.as_view().is_empty()
     }
 
-    /// Whether `member` is present.
+    /// Returns whether `member` is present.
+    #[doc(alias = "SISMEMBER", alias = "get")]
     #[inline]
     pub fn contains(&self, member: i64) -> bool {
         self.as_view().contains(member)
     }
 
-    /// How many members are less than `member`, if it is present.
+    /// Returns how many members are less than `member`, or `None` if it is absent.
+    ///
+    /// ```
+    /// # use intset::IntSet;
+    /// let set = IntSet::from([10, 20, 30]);
+    /// assert_eq!((set.rank(30), set.rank(25)), (Some(2), None));
+    /// assert_eq!(set.select(2), Some(30));
+    /// ```
     pub fn rank(&self, member: i64) -> Option<usize> {
         self.as_view().rank(member)
     }
 
-    /// The member of this rank, counting from 0.
+    /// Returns the member of this rank, counting from 0.
     pub fn select(&self, rank: usize) -> Option<i64> {
         self.as_view().select(rank)
     }
 
-    /// The least member.
+    /// Returns the least member.
     pub fn first(&self) -> Option<i64> {
         self.as_view().first()
     }
 
-    /// The greatest member.
+    /// Returns the greatest member.
     pub fn last(&self) -> Option<i64> {
         self.as_view().last()
     }
 
-    /// A member chosen uniformly.
+    /// Returns a member chosen uniformly.
+    #[doc(alias = "SRANDMEMBER")]
     pub fn random(&self, rng: &mut (impl Rng + ?Sized)) -> Option<i64> {
         self.as_view().random(rng)
     }
 
-    /// The members in ascending order.
+    /// Iterates over the members in ascending order.
+    #[doc(alias = "SMEMBERS")]
     pub fn iter(&self) -> Iter<'_> {
         self.as_view().iter()
     }
 
-    /// The members within `range`, in ascending order. A reversed range is empty.
+    /// Iterates over the members within `range`, in ascending order. A reversed range is empty.
     pub fn range(&self, range: impl RangeBounds<i64>) -> Iter<'_> {
         self.as_view().range(range)
     }
 
-    /// Adds `member`, widening every member if it needs more bytes, and tells whether it is new.
+    /// Adds `member`, widening every member if it needs more bytes, and returns whether it is new.
     ///
     /// # Errors
     ///
     /// If the set already has `u32::MAX` members.
+    #[doc(alias = "SADD")]
     pub fn insert(&mut self, member: i64) -> Result<bool, Error> {
         let Err(index) = self.as_view().position(member) else {
             return Ok(false);
@@ -154,7 +179,8 @@ impl IntSet {
         Ok(true)
     }
 
-    /// Removes `member`, and tells whether it was present.
+    /// Removes `member`, and returns whether it was present.
+    #[doc(alias = "SREM", alias = "take")]
     pub fn remove(&mut self, member: i64) -> bool {
         let Some(index) = self.rank(member) else {
             return false;
@@ -166,6 +192,47 @@ impl IntSet {
             bytes[4..HEADER_SIZE].copy_from_slice(&(len as u32 - 1).to_le_bytes());
         });
         true
+    }
+
+    /// Removes and returns the least member, in O(n) time.
+    pub fn pop_first(&mut self) -> Option<i64> {
+        let member = self.first()?;
+        self.remove(member);
+        Some(member)
+    }
+
+    /// Removes and returns the greatest member.
+    pub fn pop_last(&mut self) -> Option<i64> {
+        let member = self.last()?;
+        self.remove(member);
+        Some(member)
+    }
+
+    /// Moves every member of `other` into this set.
+    ///
+    /// # Errors
+    ///
+    /// If there would be more than `u32::MAX` members.
+    pub fn append(&mut self, other: &mut Self) -> Result<(), Error> {
+        *self = Self::from_sorted(&merge(self, other, |_| true), self.width())?;
+        other.clear();
+        Ok(())
+    }
+
+    /// Splits the set in two, and returns the members that are `member` or greater.
+    ///
+    /// ```
+    /// # use intset::IntSet;
+    /// let mut set = IntSet::from([1, 2, 3]);
+    /// assert_eq!(set.split_off(2), IntSet::from([2, 3]));
+    /// assert_eq!(set, IntSet::from([1]));
+    /// ```
+    #[must_use = "use `retain` if the other members are not needed"]
+    pub fn split_off(&mut self, member: i64) -> Self {
+        let members = Vec::from_iter(self.iter());
+        let (less, rest) = members.split_at(members.partition_point(|&other| other < member));
+        *self = Self::subset(less, self.width());
+        Self::subset(rest, Width::Bits16)
     }
 
     /// Keeps the members for which `keep` is true.
@@ -226,6 +293,25 @@ impl PartialEq for IntSet {
 }
 
 impl Eq for IntSet {}
+
+/// The first members that differ decide the order.
+impl Ord for IntSet {
+    fn cmp(&self, other: &Self) -> Ordering {
+        self.iter().cmp(other)
+    }
+}
+
+impl PartialOrd for IntSet {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl<const N: usize> From<[i64; N]> for IntSet {
+    fn from(members: [i64; N]) -> Self {
+        Self::from_iter(members)
+    }
+}
 
 impl Hash for IntSet {
     fn hash<H: Hasher>(&self, state: &mut H) {

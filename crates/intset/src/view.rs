@@ -8,7 +8,8 @@ use rand::{Rng, RngExt};
 use crate::layout::HEADER_SIZE;
 use crate::{Error, Iter, Width, search};
 
-/// A valid intset in someone else's buffer, which may have any alignment.
+/// A valid intset in someone else's buffer, which may have any alignment. Make one with
+/// [`from_bytes`](Self::from_bytes) or [`IntSet::as_view`](crate::IntSet::as_view).
 #[derive(Clone, Copy)]
 pub struct IntSetView<'a> {
     bytes: &'a [u8],
@@ -48,7 +49,7 @@ impl<'a> IntSetView<'a> {
         Self { bytes }
     }
 
-    /// The whole intset, header included.
+    /// Returns the whole intset, header included.
     pub fn as_bytes(self) -> &'a [u8] {
         self.bytes
     }
@@ -58,7 +59,7 @@ impl<'a> IntSetView<'a> {
         &self.bytes[HEADER_SIZE..]
     }
 
-    /// The size of each member.
+    /// Returns the size of each member.
     #[inline]
     pub fn width(self) -> Width {
         match self.bytes[0] {
@@ -68,18 +69,18 @@ impl<'a> IntSetView<'a> {
         }
     }
 
-    /// The number of members.
+    /// Returns the number of members.
     #[inline]
     pub fn len(self) -> usize {
         self.members().len() >> self.width().size().trailing_zeros()
     }
 
-    /// Whether there are no members.
+    /// Returns whether there are no members.
     pub fn is_empty(self) -> bool {
         self.members().is_empty()
     }
 
-    /// Whether `member` is present.
+    /// Returns whether `member` is present.
     #[inline]
     pub fn contains(self, member: i64) -> bool {
         search::contains(self.width(), self.members(), member)
@@ -89,37 +90,37 @@ impl<'a> IntSetView<'a> {
         search::position(self.width(), self.members(), member)
     }
 
-    /// How many members are less than `member`, if it is present.
+    /// Returns how many members are less than `member`, or `None` if it is absent.
     pub fn rank(self, member: i64) -> Option<usize> {
         self.position(member).ok()
     }
 
-    /// The member of this rank, counting from 0.
+    /// Returns the member of this rank, counting from 0.
     pub fn select(self, rank: usize) -> Option<i64> {
         self.iter().nth(rank)
     }
 
-    /// The least member.
+    /// Returns the least member.
     pub fn first(self) -> Option<i64> {
         self.iter().next()
     }
 
-    /// The greatest member.
+    /// Returns the greatest member.
     pub fn last(self) -> Option<i64> {
         self.iter().next_back()
     }
 
-    /// A member chosen uniformly.
+    /// Returns a member chosen uniformly.
     pub fn random(self, rng: &mut (impl Rng + ?Sized)) -> Option<i64> {
         self.select(rng.random_range(0..self.len().max(1)))
     }
 
-    /// The members in ascending order.
+    /// Iterates over the members in ascending order.
     pub fn iter(self) -> Iter<'a> {
         Iter::new(self, 0..self.len())
     }
 
-    /// The members within `range`, in ascending order. A reversed range is empty.
+    /// Iterates over the members within `range`, in ascending order. A reversed range is empty.
     pub fn range(self, range: impl RangeBounds<i64>) -> Iter<'a> {
         let before = |&member: &i64| self.position(member).unwrap_or_else(|index| index);
         let after = |&member: &i64| self.position(member).map_or_else(|index| index, |at| at + 1);

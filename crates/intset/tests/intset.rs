@@ -21,6 +21,11 @@ testkit::operations!(Op {
     Range: 3,
     Algebra: 2,
     Reload: 1,
+    Pop: 1,
+    Append: 1,
+    SplitOff: 1,
+    ExtractIf: 1,
+    Compare: 2,
 });
 
 fn member(draw: &mut Draw) -> i64 {
@@ -71,6 +76,41 @@ fn run(steps: Vec<Step<Op>>) {
                 assert!(set.union(&other).unwrap().into_iter().eq(&model | &others));
                 assert!(set.intersection(&other).into_iter().eq(&model & &others));
                 assert!(set.difference(&other).into_iter().eq(&model - &others));
+                assert!(set.symmetric_difference(&other).unwrap().into_iter().eq(&model ^ &others));
+                let ours = [&set | &other, &set & &other, &set - &other, &set ^ &other];
+                let theirs =
+                    [&model | &others, &model & &others, &model - &others, &model ^ &others];
+                assert_eq!(ours.map(BTreeSet::from_iter), theirs);
+            }
+            Op::Compare => {
+                for others in [&model & &others, &model | &others, &others - &model, others] {
+                    let other = IntSet::from_iter(others.clone());
+                    assert_eq!(set.is_subset(&other), model.is_subset(&others));
+                    assert_eq!(set.is_superset(&other), model.is_superset(&others));
+                    assert_eq!(set.is_disjoint(&other), model.is_disjoint(&others));
+                    assert_eq!(set.cmp(&other), model.cmp(&others));
+                }
+            }
+            Op::Pop => {
+                assert_eq!(set.pop_first(), model.pop_first());
+                assert_eq!(set.pop_last(), model.pop_last());
+            }
+            Op::Append => {
+                let mut other = IntSet::from_iter(others.clone());
+                set.append(&mut other).unwrap();
+                assert!(other.is_empty());
+                model.extend(others);
+            }
+            Op::SplitOff => assert!(set.split_off(x).into_iter().eq(model.split_off(&x))),
+            Op::ExtractIf => {
+                let most = draw.below(6);
+                let expected =
+                    Vec::from_iter(model.range(x..).copied().filter(|m| m % 2 == 0).take(most));
+                assert_eq!(
+                    Vec::from_iter(set.extract_if(x.., |m| m % 2 == 0).take(most)),
+                    expected
+                );
+                model.retain(|m| !expected.contains(m));
             }
             Op::Reload => set = IntSet::from_bytes(set.as_bytes()).unwrap(),
         }
@@ -143,4 +183,32 @@ fn random_members_are_uniform() {
     (0..10_000).for_each(|_| counts[set.random(&mut draw.rng).unwrap() as usize] += 1);
     assert_uniform(&counts);
     assert_eq!(IntSet::new().random(&mut draw.rng), None);
+}
+
+#[test]
+fn an_iterator_prints_the_members_that_remain() {
+    assert_eq!(format!("{:?}", IntSet::from([1, 2, 3]).range(2..)), "[2, 3]");
+}
+
+#[test]
+#[cfg(feature = "serde")]
+fn serde_takes_any_order_and_trusts_no_size() {
+    use serde_test::Token::{I64, Seq, SeqEnd};
+    let set = IntSet::from([70_000, -1]);
+    serde_test::assert_tokens(&set, &[Seq { len: Some(2) }, I64(-1), I64(70_000), SeqEnd]);
+    let tokens = [Seq { len: Some(usize::MAX) }, I64(70_000), I64(-1), I64(70_000), SeqEnd];
+    serde_test::assert_de_tokens(&set, &tokens);
+    assert!(serde_json::from_str::<IntSet>("[9223372036854775808]").is_err());
+}
+
+#[test]
+#[cfg(feature = "arbitrary")]
+fn arbitrary_sets_are_valid_and_reach_every_width() {
+    let mut draw = Draw::new(1);
+    for len in 0..100 {
+        let set: IntSet = arbitrary::Unstructured::new(&draw.bytes(len)).arbitrary().unwrap();
+        set.check_invariants();
+        reach((set.width(), set.len() > 1));
+    }
+    assert_reached([Width::Bits16, Width::Bits32, Width::Bits64].map(|width| (width, true)));
 }

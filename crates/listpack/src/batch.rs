@@ -30,6 +30,14 @@ impl Listpack {
     }
 
     /// Keeps the entries for which `keep` is true, in one pass however many go.
+    ///
+    /// ```
+    /// # use listpack::Listpack;
+    /// let mut list = Listpack::from(["1", "a", "2"]);
+    /// list.retain(|value| value.to_int().is_some());
+    /// assert_eq!(list, Listpack::from([1, 2]));
+    /// ```
+    #[doc(alias = "LREM")]
     pub fn retain(&mut self, mut keep: impl FnMut(Value<'_>) -> bool) {
         let mut kept = Vec::with_capacity(self.0.bytes.len());
         kept.resize(header::SIZE, 0);
@@ -45,7 +53,7 @@ impl Listpack {
 }
 
 impl<'a> ListpackView<'a> {
-    /// The listpack with every backlen in `style`, for handing to a server. It is borrowed unless
+    /// Returns the listpack with every backlen in `style`, for handing to a server. It is borrowed unless
     /// an entry has to change.
     ///
     /// # Errors

@@ -1,12 +1,16 @@
 #![doc = include_str!("../README.md")]
 #![no_std]
+#![cfg_attr(docsrs, feature(doc_cfg))]
 #![forbid(unsafe_code)]
 
 extern crate alloc;
 
+#[cfg(feature = "arbitrary")]
+mod arbitrary;
 mod backlen;
 mod batch;
 mod cursor;
+mod deque;
 mod entry;
 mod error;
 mod format;
@@ -14,6 +18,8 @@ mod header;
 mod iter;
 mod list;
 mod offsets;
+#[cfg(feature = "serde")]
+mod serde;
 mod validate;
 mod view;
 

@@ -2,12 +2,12 @@
 
 use core::iter::FusedIterator;
 use core::ops::Range;
-use core::slice;
+use core::{fmt, slice};
 
-use crate::Sds;
+use crate::{Sds, Value};
 
 /// The bytes of an [`Sds`], by value.
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub struct IntoIter {
     string: Sds,
     left: Range<usize>,
@@ -31,6 +31,12 @@ impl DoubleEndedIterator for IntoIter {
     }
 }
 
+impl fmt::Debug for IntoIter {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("IntoIter").field(&Value::Bytes(&self.string[self.left.clone()])).finish()
+    }
+}
+
 impl ExactSizeIterator for IntoIter {}
 impl FusedIterator for IntoIter {}
 
@@ -49,6 +55,15 @@ impl<'a> IntoIterator for &'a Sds {
 
     fn into_iter(self) -> Self::IntoIter {
         self.iter()
+    }
+}
+
+impl<'a> IntoIterator for &'a mut Sds {
+    type Item = &'a mut u8;
+    type IntoIter = slice::IterMut<'a, u8>;
+
+    fn into_iter(self) -> Self::IntoIter {
+        self.iter_mut()
     }
 }
 

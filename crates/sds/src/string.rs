@@ -1,7 +1,7 @@
 //! The string and its edits, in safe code over [`Repr`].
 
 use alloc::alloc::{Layout, handle_alloc_error};
-use core::ops::{Bound, Range, RangeBounds};
+use core::ops::{Bound, RangeBounds};
 
 use crate::repr::Repr;
 use crate::{Error, HeaderClass, Value};
@@ -10,6 +10,15 @@ use crate::{Error, HeaderClass, Value};
 const GROWTH_STEP: usize = 1 << 20;
 
 /// A growable, binary-safe byte string that is one pointer wide.
+///
+/// Make one with [`new`](Self::new), or with `from` and any text or bytes.
+///
+/// ```
+/// # use sds::Sds;
+/// let mut key = Sds::from("user:");
+/// key.extend_from_slice(b"42");
+/// assert!(key.ends_with(b":42"));
+/// ```
 ///
 /// It dereferences to `[u8]`. As with `Vec`, methods that grow it and return no `Result` panic if
 /// the size would pass `isize::MAX`, and call the allocation error handler if memory runs out.
@@ -32,12 +41,12 @@ fn or_fail<T>(result: Result<T, Error>) -> T {
 }
 
 impl Sds {
-    /// An empty string. It does not allocate.
+    /// Makes an empty string. It does not allocate.
     pub const fn new() -> Self {
         Self(Repr::new())
     }
 
-    /// An empty string with room for exactly `capacity` bytes.
+    /// Makes an empty string with room for exactly `capacity` bytes.
     pub fn with_capacity(capacity: usize) -> Self {
         Self(or_fail(Repr::allocate(&[], capacity)))
     }
@@ -47,52 +56,55 @@ impl Sds {
         Self(or_fail(Repr::allocate(bytes, 0)))
     }
 
-    /// The number of bytes, not counting the trailing NUL.
+    /// Returns the number of bytes, not counting the trailing NUL.
+    #[doc(alias = "STRLEN")]
     #[inline]
     pub fn len(&self) -> usize {
         self.0.header().len
     }
 
-    /// Whether there are no bytes.
+    /// Returns whether there are no bytes.
     #[inline]
     pub fn is_empty(&self) -> bool {
         self.len() == 0
     }
 
-    /// The length that the string can reach without reallocating.
+    /// Returns the length that the string can reach without reallocating.
     #[inline]
     pub fn capacity(&self) -> usize {
         self.0.header().capacity
     }
 
-    /// The header in use: the smallest that fits the capacity.
+    /// Returns the header in use: the smallest that fits the capacity.
     pub fn header_class(&self) -> HeaderClass {
         self.0.header().class
     }
 
-    /// The bytes allocated: header, capacity and NUL.
+    /// Returns the bytes allocated: header, capacity and NUL.
     pub fn heap_bytes(&self) -> usize {
         self.0.heap_bytes()
     }
 
-    /// The contents.
+    /// Returns the contents.
+    #[doc(alias = "as_slice")]
     #[inline]
     pub fn as_bytes(&self) -> &[u8] {
         self.0.as_slice()
     }
 
-    /// The contents, to change in place.
+    /// Returns the contents, to change in place.
+    #[doc(alias = "as_mut_slice")]
     #[inline]
     pub fn as_bytes_mut(&mut self) -> &mut [u8] {
         self.0.as_mut_slice()
     }
 
-    /// The contents and the NUL that always follows them.
+    /// Returns the contents and the NUL that always follows them.
     pub fn as_bytes_with_nul(&self) -> &[u8] {
         self.0.as_slice_with_nul()
     }
 
-    /// The integer that prints as exactly these bytes, if there is one.
+    /// Returns the integer that prints as exactly these bytes, if there is one.
     pub fn to_int(&self) -> Option<i64> {
         Value::Bytes(self).to_int()
     }
@@ -104,6 +116,7 @@ impl Sds {
     }
 
     /// Appends `bytes`.
+    #[doc(alias = "APPEND")]
     #[inline]
     pub fn extend_from_slice(&mut self, bytes: &[u8]) {
         if !self.0.append_in_place(bytes) {
@@ -138,9 +151,18 @@ impl Sds {
     /// Overwrites the string from `offset` with `bytes`, growing it as needed. A gap between the
     /// old end and `offset` is filled with zeros.
     ///
+    /// ```
+    /// # use sds::Sds;
+    /// let mut s = Sds::from("ab");
+    /// s.write_at(4, b"cd")?;
+    /// assert_eq!(s, b"ab\0\0cd");
+    /// # Ok::<(), sds::Error>(())
+    /// ```
+    ///
     /// # Errors
     ///
     /// If the string cannot grow.
+    #[doc(alias = "SETRANGE")]
     pub fn write_at(&mut self, offset: usize, bytes: &[u8]) -> Result<(), Error> {
         let end = offset.checked_add(bytes.len()).ok_or(Error::TooLarge)?;
         if end > self.len() {
@@ -159,33 +181,59 @@ impl Sds {
         }
     }
 
+    /// Makes the length `len`, by cutting the string or by adding copies of `byte`.
+    pub fn resize(&mut self, len: usize, byte: u8) {
+        if len != self.len() {
+            self.reserve(len.saturating_sub(self.len()));
+            or_fail(self.0.resize_in_place(len, byte));
+        }
+    }
+
     /// Removes every byte, as [`truncate`](Self::truncate) would.
     pub fn clear(&mut self) {
         self.truncate(0);
     }
 
     /// Keeps only the bytes in `range`. Indexes past the end are ignored.
+    ///
+    /// ```
+    /// # use sds::Sds;
+    /// let mut s = Sds::from("user:42");
+    /// s.retain_range(5..100);
+    /// assert_eq!(s, "42");
+    /// ```
+    #[doc(alias = "GETRANGE")]
     pub fn retain_range(&mut self, range: impl RangeBounds<usize>) {
-        let range = self.clamp_range(range);
+        let (start, end) = self.bounds(range);
+        let end = end.min(self.len());
+        let range = start.min(end)..end;
         self.copy_within(range.clone(), 0);
         self.truncate(range.len());
     }
 
-    /// The indexes of `range` that lie within the string.
-    pub(crate) fn clamp_range(&self, range: impl RangeBounds<usize>) -> Range<usize> {
+    /// Returns the start and end of `range`, which may lie past the end of the string.
+    pub(crate) fn bounds(&self, range: impl RangeBounds<usize>) -> (usize, usize) {
+        let start = match range.start_bound() {
+            Bound::Included(&start) => start,
+            Bound::Excluded(&start) => start.saturating_add(1),
+            Bound::Unbounded => 0,
+        };
         let end = match range.end_bound() {
-            Bound::Included(&last) => last.saturating_add(1).min(self.len()),
-            Bound::Excluded(&end) => end.min(self.len()),
+            Bound::Included(&last) => last.saturating_add(1),
+            Bound::Excluded(&end) => end,
             Bound::Unbounded => self.len(),
         };
-        match range.start_bound() {
-            Bound::Included(&start) => start.min(end)..end,
-            Bound::Excluded(&start) => start.saturating_add(1).min(end)..end,
-            Bound::Unbounded => 0..end,
-        }
+        (start, end)
     }
 
     /// Removes from both ends every byte that occurs in `set`.
+    ///
+    /// ```
+    /// # use sds::Sds;
+    /// let mut s = Sds::from("--a-b\n");
+    /// s.trim(b"-\n");
+    /// assert_eq!(s, "a-b");
+    /// ```
     pub fn trim(&mut self, set: &[u8]) {
         let end = self.iter().rposition(|byte| !set.contains(byte)).map_or(0, |last| last + 1);
         let start = self[..end].iter().take_while(|byte| set.contains(byte)).count();
@@ -229,6 +277,13 @@ impl Sds {
     /// Gives back the spare room, and moves to the smallest header.
     pub fn shrink_to_fit(&mut self) {
         or_fail(self.0.set_capacity(0));
+    }
+
+    /// Lowers the capacity to `capacity`, or to the length if that is greater.
+    pub fn shrink_to(&mut self, capacity: usize) {
+        if capacity < self.capacity() {
+            or_fail(self.0.set_capacity(capacity));
+        }
     }
 
     /// Checks the representation, for tests.

@@ -114,6 +114,12 @@ impl From<Vec<u8>> for Sds {
     }
 }
 
+impl<const N: usize> From<[u8; N]> for Sds {
+    fn from(bytes: [u8; N]) -> Self {
+        Self::copy_of(&bytes)
+    }
+}
+
 impl From<String> for Sds {
     fn from(text: String) -> Self {
         Self::copy_of(text.as_bytes())

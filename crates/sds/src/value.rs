@@ -13,6 +13,8 @@ const LONGEST_INT: usize = 20;
 
 /// A byte string, borrowed, or held as the integer that prints as it.
 ///
+/// Make one with `Value::from` and any text, bytes or `i64`.
+///
 /// The two forms are storage details of the same text: `Int(12)` equals `Bytes(b"12")`, hashes as
 /// it does, and sorts before `Int(9)`.
 #[derive(Clone, Copy)]
@@ -24,8 +26,8 @@ pub enum Value<'a> {
 }
 
 impl<'a> Value<'a> {
-    /// The integer that prints as exactly this text, if there is one. `007`, `+1`, `-0` and numbers
-    /// outside `i64` are not integers.
+    /// Returns the integer that prints as exactly this text, if there is one. `007`, `+1`, `-0` and
+    /// numbers outside `i64` are not integers.
     #[inline]
     pub fn to_int(self) -> Option<i64> {
         match self {
@@ -36,18 +38,30 @@ impl<'a> Value<'a> {
     }
 
     /// Reads the text as a `T`, such as `f64` or `u64`, or returns `None` if it is not one.
+    ///
+    /// ```
+    /// # use sds::Value;
+    /// assert_eq!(Value::from("2.5").parse(), Some(2.5));
+    /// assert_eq!(Value::Int(-1).parse::<u8>(), None);
+    /// ```
     pub fn parse<T: FromStr>(self) -> Option<T> {
         str::from_utf8(&self.to_text()).ok()?.parse().ok()
     }
 
-    /// The same text, as [`Int`](Self::Int) if it can be. This is the form that gets stored.
+    /// Returns the same text, as [`Int`](Self::Int) if it can be. This is the form that gets stored.
+    ///
+    /// ```
+    /// # use sds::Value;
+    /// assert!(matches!(Value::from("12").canonical(), Value::Int(12)));
+    /// assert!(matches!(Value::from("012").canonical(), Value::Bytes(_)));
+    /// ```
     #[inline]
     #[must_use]
     pub fn canonical(self) -> Self {
         self.to_int().map_or(self, Self::Int)
     }
 
-    /// The text. An integer is printed on the stack, so this never allocates.
+    /// Returns the text. An integer is printed on the stack, so this never allocates.
     #[inline]
     pub fn to_text(self) -> Text<'a> {
         match self {
@@ -56,12 +70,12 @@ impl<'a> Value<'a> {
         }
     }
 
-    /// A copy of the text.
+    /// Returns a copy of the text.
     pub fn to_vec(self) -> Vec<u8> {
         self.to_text().to_vec()
     }
 
-    /// The length of the text.
+    /// Returns the length of the text.
     #[inline]
     pub fn len(self) -> usize {
         match self {
@@ -73,7 +87,7 @@ impl<'a> Value<'a> {
         }
     }
 
-    /// Whether the text is empty.
+    /// Returns whether the text is empty.
     pub fn is_empty(self) -> bool {
         self.len() == 0
     }

@@ -1,11 +1,16 @@
 #![doc = include_str!("../README.md")]
 #![no_std]
+#![cfg_attr(docsrs, feature(doc_cfg))]
 #![forbid(unsafe_code)]
 
 extern crate alloc;
 
+#[cfg(feature = "arbitrary")]
+mod arbitrary;
+mod batch;
 mod cascade;
 mod cursor;
+mod deque;
 mod entry;
 mod error;
 mod format;
@@ -13,6 +18,8 @@ mod header;
 mod iter;
 mod list;
 mod prevlen;
+#[cfg(feature = "serde")]
+mod serde;
 mod validate;
 mod view;
 

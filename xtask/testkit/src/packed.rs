@@ -8,6 +8,7 @@ macro_rules! packed_list_tests {
         $crate::operations!(Op {
             PushFront: 4, PushBack: 4, PopFront: 2, PopBack: 2, Insert: 6, Replace: 4, RemoveRange: 2,
             Append: 1, SplitOff: 1, Get: 1, Find: 2, Iterate: 1, Cursor: 2, Reload: 1, Resize: 1,
+            PopIf: 1, Remove: 1, Drain: 1, SetLength: 1, Swap: 1, Rotate: 1, Range: 1, Compare: 1, Batch: 1,
         });
 
         fn replay(steps: Vec<$crate::model::Step<Op>>) {
@@ -63,6 +64,7 @@ macro_rules! packed_list_tests {
                         let stride = draw.below(4);
                         let expected = (0..len).step_by(stride.max(1)).find(|&i| model[i] == text);
                         assert_eq!(list.find(&text, stride), expected);
+                        assert_eq!(list.contains(&text), model.contains(&text));
                         assert_eq!(list.find(Value::from(&text).canonical(), stride), expected);
                     }
                     Op::Iterate => assert_same_from_both_ends(list.iter(), &model, &mut draw),
@@ -76,6 +78,61 @@ macro_rules! packed_list_tests {
                         }
                         assert_eq!(cursor.move_next(), at.is_some());
                         assert_eq!(cursor.current(), model.get(cursor.index()).map(Value::from));
+                    }
+                    Op::PopIf => {
+                        let takes = |text: &Vec<u8>| text.len() < 3;
+                        let front = model.first().is_some_and(takes).then(|| model.remove(0));
+                        assert_eq!(list.pop_front_if(|value| value.len() < 3).map(Vec::from), front);
+                        assert_eq!(list.pop_back_if(|value| value.len() < 3).map(Vec::from), model.pop_if(|text| takes(text)));
+                    }
+                    Op::Remove => assert_eq!(list.remove(index).ok().map(Vec::from), (index < len).then(|| model.remove(index))),
+                    Op::Drain => {
+                        let range = draw.range(len + 1);
+                        match list.drain(range.clone()) {
+                            Ok(drained) => assert_same_from_both_ends(drained, model.drain(range), &mut draw),
+                            Err(error) => assert!(range.end > len, "{error}"),
+                        }
+                    }
+                    Op::SetLength if draw.one_in(3) => {
+                        list.truncate(index);
+                        model.truncate(index);
+                    }
+                    Op::SetLength => {
+                        assert!(matches!(list.resize(usize::MAX, &text), Err(Error::TooLarge { .. })));
+                        let len = (len + draw.below(8)).saturating_sub(3);
+                        list.resize(len, &text).unwrap();
+                        model.resize(len, text);
+                    }
+                    Op::Swap => {
+                        let other = draw.below(len + 1);
+                        match list.swap(index, other) {
+                            Ok(()) => model.swap(index, other),
+                            Err(error) => assert!(index.max(other) >= len, "{error}"),
+                        }
+                    }
+                    Op::Rotate if draw.one_in(2) => match list.rotate_left(index) {
+                        Ok(()) => model.rotate_left(index),
+                        Err(error) => assert!(index > len, "{error}"),
+                    },
+                    Op::Rotate => match list.rotate_right(index) {
+                        Ok(()) => model.rotate_right(index),
+                        Err(error) => assert!(index > len, "{error}"),
+                    },
+                    Op::Range => {
+                        let range = index..draw.below(len + 3);
+                        let expected = model.iter().take(range.end).skip(range.start);
+                        assert_same_from_both_ends(list.range(range), expected, &mut draw);
+                    }
+                    Op::Compare => {
+                        let other = [&model[..index.min(len)], &[text][..draw.below(2)]].concat();
+                        assert_eq!(list.cmp(&other.iter().collect()), model.cmp(&other));
+                    }
+                    Op::Batch => {
+                        list.extend_from_slice(&[Value::from(&text), Value::Int(7)]).unwrap();
+                        model.extend([text, b"7".into()]);
+                        // Only a ziplist's `retain` can fail. The comparison below would show that.
+                        let _outcome = (list.retain(|value| value.len() != 2),);
+                        model.retain(|text| text.len() != 2);
                     }
                     Op::Reload => list = Vec::from(list).try_into().unwrap(),
                     Op::Resize if draw.one_in(2) => list.reserve_exact(draw.below(600)),
@@ -125,6 +182,51 @@ macro_rules! packed_list_tests {
                 assert_eq!(list.as_bytes(), list.iter().collect::<$List>().as_bytes());
                 assert_eq!(list.iter().rev().count(), len - 5);
             }
+        }
+
+        #[test]
+        fn reserved_room_is_used_and_survives_truncation() {
+            let mut list = $List::with_capacity(100 * $List::entry_size("ada"));
+            let ((), usage) = $crate::heap::measure(|| {
+                for _ in 0..2 {
+                    list.resize(100, "ada").unwrap();
+                    list.truncate(0);
+                }
+            });
+            assert_eq!(usage.calls, 0);
+        }
+
+        #[test]
+        fn an_iterator_prints_the_values_that_remain() {
+            let mut values = $List::from(["a", "1", "b\n"]).into_iter();
+            values.next();
+            assert_eq!(format!("{values:?}"), r#"[1, "b\n"]"#);
+        }
+
+        #[test]
+        #[cfg(feature = "serde")]
+        fn serde_keeps_bytes_and_trusts_no_size() {
+            use serde_test::Token::{Bytes, Seq, SeqEnd};
+            let list = $List::from([&b"\xff"[..], b"12"]);
+            let tokens = |len| [Seq { len: Some(len) }, Bytes(b"\xff"), Bytes(b"12"), SeqEnd];
+            serde_test::assert_tokens(&list, &tokens(2));
+            serde_test::assert_de_tokens(&list, &tokens(usize::MAX));
+            assert_eq!(serde_json::from_str::<$List>(r#"[[255], "12"]"#).unwrap(), list);
+            assert!(serde_json::from_str::<$List>("[[256]]").is_err());
+        }
+
+        #[test]
+        #[cfg(feature = "arbitrary")]
+        fn arbitrary_lists_are_valid_and_reach_every_encoding() {
+            let mut draw = $crate::Draw::new(1);
+            for _ in 0..300 {
+                let list: $List = arbitrary::Unstructured::new(&draw.bytes(30_000)).arbitrary().unwrap();
+                list.check_invariants();
+                for entry in list.as_view().entries() {
+                    $crate::model::reach(entry.encoding());
+                }
+            }
+            $crate::model::assert_reached($encodings);
         }
 
         #[test]

@@ -93,3 +93,35 @@ fn a_string_is_looked_up_by_slice_and_printed_escaped() {
     let set = HashSet::from([Sds::from("a\x1b\"")]);
     assert_eq!(format!("{:?}", set.get(&b"a\x1b\""[..]).unwrap()), r#""a\x1b\"""#);
 }
+
+#[test]
+fn a_panic_in_retain_keeps_the_bytes_not_yet_judged() {
+    let mut string = Sds::from("a-b!-c");
+    let retain = std::panic::AssertUnwindSafe(|| {
+        string.retain(|&byte| if byte == b'!' { panic!("on purpose") } else { byte != b'-' });
+    });
+    assert!(std::panic::catch_unwind(retain).is_err());
+    assert_eq!(string, "ab!-c");
+}
+
+#[test]
+#[cfg(feature = "serde")]
+fn serde_keeps_bytes_and_trusts_no_size() {
+    use serde_test::Token::{Bytes, Seq, SeqEnd, Str, U8};
+    let string = Sds::from(*b"\0\xff");
+    serde_test::assert_tokens(&string, &[Bytes(b"\0\xff")]);
+    serde_test::assert_de_tokens(&string, &[Seq { len: Some(usize::MAX) }, U8(0), U8(255), SeqEnd]);
+    serde_test::assert_de_tokens(&Sds::from("é"), &[Str("é")]);
+    serde_test::assert_ser_tokens(&sds::Value::Int(-5), &[Bytes(b"-5")]);
+    let json = serde_json::to_string(&string).unwrap();
+    assert_eq!(serde_json::from_str::<Sds>(&json).unwrap(), string);
+}
+
+#[test]
+#[cfg(feature = "arbitrary")]
+fn arbitrary_strings_include_integers_and_long_text() {
+    let bytes = testkit::Draw::new(1).bytes(2000);
+    let make = |start| arbitrary::Unstructured::new(&bytes[start..]).arbitrary::<Sds>().unwrap();
+    assert!((0..=2000).map(make).any(|string| string.to_int().is_some_and(|int| int < -1000)));
+    assert!((0..=2000).map(make).any(|string| string.len() > 255));
+}

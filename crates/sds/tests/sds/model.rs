@@ -19,6 +19,16 @@ testkit::operations!(Op {
     Write: 1,
     Extend: 1,
     Iterate: 1,
+    Pop: 1,
+    OneByte: 1,
+    ReplaceRange: 1,
+    Drain: 1,
+    SplitOff: 1,
+    AppendString: 1,
+    Repeat: 1,
+    Retain: 1,
+    Resize: 1,
+    ShrinkTo: 1,
 });
 
 pub(crate) fn run(steps: Vec<Step<Op>>) {
@@ -29,6 +39,7 @@ pub(crate) fn run(steps: Vec<Step<Op>>) {
         let size = draw.below(size);
         let bytes = vec![draw.pick(&[0, b' ', b'x', 0xff]); size];
         let index = draw.below(model.len() + 3);
+        let (range, varied) = (draw.range(model.len() + 1), draw.bytes(size % 40));
         match op {
             Op::Append => {
                 string.extend_from_slice(&bytes);
@@ -77,6 +88,55 @@ pub(crate) fn run(steps: Vec<Step<Op>>) {
             Op::Shrink => {
                 string.shrink_to_fit();
                 assert_eq!(string.capacity(), model.len());
+            }
+            Op::ShrinkTo => {
+                let expected = string.capacity().min(size).max(model.len());
+                string.shrink_to(size);
+                assert_eq!(string.capacity(), expected);
+            }
+            Op::Pop => {
+                assert_eq!(string.pop(), model.pop());
+                assert_eq!(string.pop_if(|byte| *byte > 0), model.pop_if(|byte| *byte > 0));
+            }
+            Op::OneByte if draw.one_in(2) => match string.insert(index, 7) {
+                Ok(()) => model.insert(index, 7),
+                Err(error) => assert!(index > model.len(), "{error}"),
+            },
+            Op::OneByte => {
+                assert_eq!(
+                    string.remove(index).ok(),
+                    (index < model.len()).then(|| model.remove(index))
+                );
+            }
+            Op::ReplaceRange => match string.replace_range(range.clone(), &varied) {
+                Ok(()) => drop(model.splice(range, varied)),
+                Err(error) => assert!(range.end > model.len(), "{error}"),
+            },
+            Op::Drain => match string.drain(range.clone()) {
+                Ok(drained) => assert!(drained.eq(model.drain(range))),
+                Err(error) => assert!(range.end > model.len(), "{error}"),
+            },
+            Op::SplitOff => match string.split_off(index) {
+                Ok(back) => assert_eq!(back, model.split_off(index)),
+                Err(error) => assert!(index > model.len(), "{error}"),
+            },
+            Op::AppendString => {
+                let mut other = Sds::from(&varied);
+                string.append(&mut other);
+                assert!(other.is_empty());
+                model.extend(varied);
+            }
+            Op::Repeat => match string.extend_from_within(range.clone()) {
+                Ok(()) => model.extend_from_within(range),
+                Err(error) => assert!(range.end > model.len(), "{error}"),
+            },
+            Op::Retain => {
+                string.retain(|byte| byte % 3 != 0);
+                model.retain(|byte| byte % 3 != 0);
+            }
+            Op::Resize => {
+                string.resize(size, b'r');
+                model.resize(size, b'r');
             }
             Op::Clone => string = string.clone(),
             Op::Write => {
