@@ -1,4 +1,5 @@
 #![doc = include_str!("../README.md")]
+#![cfg_attr(docsrs, feature(doc_cfg))]
 
 #[cfg(all(feature = "command", feature = "rdb"))]
 mod aof;
@@ -25,7 +26,7 @@ mod types;
 pub use client::Client;
 #[cfg(feature = "command")]
 pub use command::Reply;
-pub use config::{Config, ConfigError, HasherKind, Profile};
+pub use config::{Config, ConfigError, EvictionPolicy, HasherKind, Profile};
 #[cfg(feature = "db")]
 pub use db::Db;
 pub use dict::Cursor;

@@ -7,7 +7,7 @@ use super::metadata::Metadata;
 use super::verdict::Trial;
 use super::watch::Watches;
 
-/// Something that happened to a keyspace. See [`Db::set_listener`].
+/// A change to a keyspace, as the closure of [`Db::set_listener`] gets it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Event<'a> {
@@ -121,12 +121,12 @@ impl Clone for Changes {
 }
 
 impl Db {
-    /// Has `listener` called for every change from now on, in place of any earlier one.
+    /// Calls `listener` for every change from now on. It replaces any earlier listener.
     ///
-    /// It runs inside the call that makes the change, so it should be quick. A key is reported as
-    /// expired when an access or a [sweep](Self::sweep) removes it. A command that changes nothing
-    /// is not reported, but every [`update`](Self::update) of a present key is. A clone of the
-    /// keyspace has no listener.
+    /// The listener runs inside the call that makes the change, so it should be quick. A key is
+    /// reported as expired when an access or a [sweep](Self::sweep) removes it. A command that
+    /// changes nothing is not reported, but every [`update`](Self::update) of a present key is. A
+    /// clone of the keyspace has no listener.
     ///
     /// ```
     /// use robj::Db;

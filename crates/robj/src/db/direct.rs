@@ -23,9 +23,7 @@ impl Db {
         object: impl Into<Object>,
         ttl: Duration,
     ) -> Option<Object> {
-        let old = self.insert(&key, object);
-        self.expire_in(key, ttl);
-        old
+        self.replace(key.as_ref(), object.into(), Some(self.now() + ttl))
     }
 
     /// Makes `key` expire after `ttl`, rounded up to a millisecond, and tells whether it was

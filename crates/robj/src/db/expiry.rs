@@ -8,7 +8,8 @@ use super::{Db, fields};
 use crate::store::{Id, Position};
 use crate::{Config, Object, Type, UnixMillis};
 
-/// What one call of [`Db::sweep`] did. A high share of removals means that another call would pay.
+/// What one call of [`Db::sweep`] did. If it removed many of the keys that it examined, call it
+/// again soon.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Sweep {
@@ -42,15 +43,17 @@ impl Aftermath<'_> {
 }
 
 impl Db {
-    /// Returns the time at which `key` expires, or `None` if it is absent or has no expiry. A key is
-    /// readable up to and at that time.
+    /// Returns the time at which `key` expires, or `None` if it is absent or has no expiry. A key
+    /// is readable until the clock has passed that time.
+    #[doc(alias = "EXPIRETIME", alias = "PEXPIRETIME")]
     pub fn expiry(&mut self, key: impl AsRef<[u8]>) -> Option<UnixMillis> {
         let id = self.locate(key.as_ref()).ok()?;
         self.databases.current().expiry(id)
     }
 
-    /// Makes `key` expire at `time`, or removes it now if that is not in the future. Tells whether
-    /// it was present.
+    /// Makes `key` expire at `time`, and tells whether it was present. If `time` is not in the
+    /// future, the key is removed at once.
+    #[doc(alias = "EXPIREAT", alias = "PEXPIREAT")]
     pub fn expire_at(&mut self, key: impl AsRef<[u8]>, time: UnixMillis) -> bool {
         let Ok(id) = self.touch(key.as_ref()) else { return false };
         if time <= self.expiry_now() {
@@ -63,6 +66,7 @@ impl Db {
     }
 
     /// Removes the expiry of `key`, and tells whether it had one.
+    #[doc(alias = "PERSIST")]
     pub fn persist(&mut self, key: impl AsRef<[u8]>) -> bool {
         let (Ok(id), keyspace) = (self.touch(key.as_ref()), self.databases.current_mut()) else {
             return false;
@@ -75,16 +79,31 @@ impl Db {
         had_one
     }
 
-    /// Looks at up to `budget` keys that have an expiry, and removes those that have expired.
+    /// Examines up to `budget` keys that have an expiry, and removes those that have expired. Call
+    /// it regularly, since an expired key that nobody reads keeps its memory until then.
     ///
-    /// It does the same for hashes with fields that expire. A large hash counts as one more key for
-    /// every few fields that are freed.
-    ///
-    /// Each call goes on from the last, through every database in turn. Nothing else removes an
-    /// expired key that is never read, so call this regularly.
+    /// Each call continues where the last one stopped, through every database in turn. It removes
+    /// expired hash fields too; every few fields of a large hash count as one key.
     ///
     /// Each call also frees a part of any large value that has expired or been
     /// [unlinked](Self::unlink), and evicts some keys if the keyspace is over its memory limit.
+    ///
+    /// ```
+    /// use std::time::Duration;
+    ///
+    /// use robj::Db;
+    ///
+    /// let mut db = Db::new();
+    /// for number in 0..100 {
+    ///     db.insert_with_ttl(number.to_string(), "value", Duration::from_secs(60));
+    /// }
+    /// let later = db.now() + Duration::from_secs(61);
+    /// db.set_clock(move || later);
+    ///
+    /// // Go on while at least a quarter of the budget finds expired keys.
+    /// while db.sweep(20).removed >= 5 {}
+    /// assert!(db.is_empty());
+    /// ```
     pub fn sweep(&mut self, budget: usize) -> Sweep {
         self.collect_garbage();
         _ = self.admit();

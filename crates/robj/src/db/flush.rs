@@ -17,27 +17,29 @@ enum Freeing {
 
 impl Db {
     /// Removes every key of the selected database.
+    #[doc(alias = "FLUSHDB")]
     pub fn clear(&mut self) {
         self.flush(self.databases.selected_index(), Freeing::AtOnce);
     }
 
     /// Removes every key of every database. Like `FLUSHALL`, it keeps loaded function libraries
     /// and module state.
+    #[doc(alias = "FLUSHALL")]
     pub fn clear_all(&mut self) {
         for index in 0..self.databases.all().len() {
             self.flush(index, Freeing::AtOnce);
         }
     }
 
-    /// As [`clear`](Self::clear), but returns at once and frees the memory as
-    /// [`unlink`](Self::unlink) does.
+    /// Removes every key of the selected database, as `FLUSHDB ASYNC` does. The memory is freed in
+    /// steps by later calls, as after [`unlink`](Self::unlink).
     #[doc(alias = "FLUSHDB")]
     pub fn unlink_database(&mut self) {
         self.flush(self.databases.selected_index(), Freeing::InSteps);
     }
 
-    /// As [`clear_all`](Self::clear_all), but returns at once and frees the memory as
-    /// [`unlink`](Self::unlink) does.
+    /// Removes every key of every database, as `FLUSHALL ASYNC` does. The memory is freed in steps
+    /// by later calls, as after [`unlink`](Self::unlink).
     #[doc(alias = "FLUSHALL")]
     pub fn unlink_all(&mut self) {
         for index in 0..self.databases.all().len() {

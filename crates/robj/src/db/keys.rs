@@ -66,7 +66,8 @@ impl Db {
         keyspace.objects.find(key)
     }
 
-    /// The object of `key`.
+    /// Returns the object of `key`, or `None` if it is absent. If you know its type, use
+    /// [`get_as`](Self::get_as).
     #[inline]
     pub fn get(&mut self, key: impl AsRef<[u8]>) -> Option<&Object> {
         let id = self.touch(key.as_ref()).ok()?;
@@ -80,18 +81,30 @@ impl Db {
         Some(self.databases.current().objects.value(id))
     }
 
-    /// The object of `key`, as a `T`.
+    /// Returns the value of `key` as a `T`, or `None` if it is absent.
+    ///
+    /// ```
+    /// use robj::{Db, Hash, Str};
+    ///
+    /// let mut db = Db::new();
+    /// db.insert("greeting", "hello");
+    /// assert_eq!(db.get_as::<Str>("greeting")?.unwrap().value(), "hello");
+    /// assert!(db.get_as::<Hash>("greeting").is_err());
+    /// # Ok::<(), robj::Error>(())
+    /// ```
     ///
     /// # Errors
     ///
-    /// If the key holds anything else.
+    /// If the key holds another type, or a loaded value that cannot be decoded.
+    #[doc(alias = "GET")]
     pub fn get_as<T: Typed>(&mut self, key: impl AsRef<[u8]>) -> Result<Option<&T>, Error> {
         let Ok(id) = self.touch_as::<T>(key.as_ref())? else { return Ok(None) };
         self.databases.current().objects.value(id).downcast_ref().map(Some)
     }
 
-    /// The objects of several keys, borrowed together. In a large keyspace this is faster than one
-    /// [`get`](Self::get) after another, since the lookups wait for memory at the same time.
+    /// Returns the object of each key, or `None` for a key that is absent. In a large keyspace this
+    /// is faster than calling [`get`](Self::get) for each, because the lookups wait for memory
+    /// together.
     #[doc(alias = "MGET")]
     pub fn get_many<'a>(&'a mut self, keys: &[impl AsRef<[u8]>]) -> Vec<Option<&'a Object>> {
         let moves = self.databases.current().moves;
@@ -109,7 +122,8 @@ impl Db {
         ids.into_iter().map(|id| id.map(|id| objects.value(id))).collect()
     }
 
-    /// Whether `key` is present. Asking does not count as a use.
+    /// Whether `key` is present. This does not count as a use of the key.
+    #[doc(alias = "EXISTS")]
     pub fn contains_key(&mut self, key: impl AsRef<[u8]>) -> bool {
         self.locate(key.as_ref()).is_ok()
     }
@@ -117,10 +131,35 @@ impl Db {
     /// Stores `object` under `key` with no expiry, and returns what was there. Storing an empty
     /// collection removes the key.
     ///
-    /// It evicts keys to keep the memory limit, but stores the object even if there is none to
-    /// evict. [`try_insert`](Self::try_insert) refuses then.
+    /// It evicts keys to keep the memory limit, and stores the object even if the keyspace is full.
+    /// To get an error instead, call [`make_room`](Self::make_room) first.
+    ///
+    /// ```
+    /// use robj::{Db, Set};
+    ///
+    /// let mut db = Db::new();
+    /// db.insert("tags", Set::from_iter(["new"]));
+    /// db.insert("greeting", "hello");
+    /// assert_eq!(db.insert("greeting", "hi"), Some("hello".into()));
+    /// ```
+    #[doc(alias = "SET", alias = "GETSET")]
     pub fn insert(&mut self, key: impl AsRef<[u8]>, object: impl Into<Object>) -> Option<Object> {
-        let (key, object) = (key.as_ref(), self.conformed(object.into()));
+        self.replace(key.as_ref(), object.into(), None)
+    }
+
+    /// Stores `object` under `key` in one write, and returns what was there. A time that is not in
+    /// the future removes the key.
+    #[inline]
+    pub(super) fn replace(
+        &mut self,
+        key: &[u8],
+        object: Object,
+        expiry: Option<UnixMillis>,
+    ) -> Option<Object> {
+        if expiry.is_some_and(|time| time <= self.expiry_now()) {
+            return self.remove(key);
+        }
+        let object = self.conformed(object);
         _ = self.admit();
         let (found, old) = match self.touch(key) {
             Ok(id) => {
@@ -129,12 +168,22 @@ impl Db {
             }
             absent => (absent, None),
         };
-        self.put(key, found, object, None);
+        self.put(key, found, object, expiry);
         old
     }
 
-    /// As [`insert`](Self::insert), as far as `flags` allow. Tells whether it stored the object,
-    /// which it does not if the keyspace is [full](Self::make_room).
+    /// Stores `object` under `key` if `flags` allow, and tells whether it did. It also returns
+    /// `false` if the keyspace is [full](Self::make_room).
+    ///
+    /// ```
+    /// use robj::db::SetFlags;
+    /// use robj::Db;
+    ///
+    /// let mut db = Db::new();
+    /// assert!(db.set("lock", "ada", SetFlags::NX));
+    /// assert!(!db.set("lock", "bo", SetFlags::NX));
+    /// ```
+    #[doc(alias = "SET", alias = "SETNX")]
     pub fn set(
         &mut self,
         key: impl AsRef<[u8]>,
@@ -216,7 +265,8 @@ impl Db {
         }
     }
 
-    /// Removes `key`, and returns its object.
+    /// Removes `key`, and returns its object, or `None` if it was absent.
+    #[doc(alias = "DEL", alias = "GETDEL")]
     pub fn remove(&mut self, key: impl AsRef<[u8]>) -> Option<Object> {
         let id = self.locate(key.as_ref()).ok()?;
         let object = self.pack_up(id).object;
@@ -264,19 +314,43 @@ impl Db {
         }
     }
 
-    /// The keys that have not expired, and their objects, in no order.
+    /// Iterates over the keys that have not expired and their objects, in no particular order.
     ///
-    /// A hash whose fields have all expired is left out. Any other hash is as it was at its last
-    /// access or sweep, so it may show fields that have expired since.
+    /// A hash whose fields have all expired is left out. Any other hash may still show fields that
+    /// have expired since it was last accessed or swept. [`View::iter`](super::View::iter) hides
+    /// those.
+    #[doc(alias = "KEYS")]
     pub fn iter(&self) -> impl Iterator<Item = (&[u8], &Object)> {
         self.into_iter()
     }
 
-    /// Looks at about `count` more keys, and returns the next cursor and those that match `pattern`
-    /// and have not expired. Hashes are as in [`iter`](Self::iter).
+    /// Visits about `count` more keys. Returns the cursor for the next call, and the visited keys
+    /// that match `pattern` and have not expired. Hashes are as in [`iter`](Self::iter).
     ///
-    /// A scan starts with [`Cursor::START`], and is complete when that comes back. It returns every
-    /// key that is present all that time, some perhaps more than once.
+    /// Start with [`Cursor::START`], and stop when it is returned. The keyspace may change between
+    /// calls. A key that is present during the whole scan is returned at least once.
+    ///
+    /// ```
+    /// use robj::{Cursor, Db, Glob};
+    ///
+    /// let mut db = Db::new();
+    /// db.insert("login:1", "ada");
+    /// db.insert("motd", "hello");
+    ///
+    /// let mut cursor = Cursor::START;
+    /// loop {
+    ///     let (next, page) = db.scan(cursor, 100, Glob::new("login:*"));
+    ///     for key in page.map(|(key, _)| key.to_vec()).collect::<Vec<_>>() {
+    ///         db.remove(key);
+    ///     }
+    ///     cursor = next;
+    ///     if cursor == Cursor::START {
+    ///         break;
+    ///     }
+    /// }
+    /// assert_eq!(db.len(), 1);
+    /// ```
+    #[doc(alias = "SCAN")]
     pub fn scan<'a>(
         &'a mut self,
         cursor: Cursor,
@@ -294,7 +368,9 @@ impl Db {
         (next, ids.filter_map(wanted))
     }
 
-    /// A key chosen uniformly. Expired keys that it comes across are removed.
+    /// Returns a key chosen uniformly at random, or `None` if there is none. It removes the expired
+    /// keys that it comes across.
+    #[doc(alias = "RANDOMKEY")]
     pub fn random_key(&mut self) -> Option<&[u8]> {
         loop {
             let index = random_index(self.len(), &mut self.rng);
@@ -307,8 +383,9 @@ impl Db {
         }
     }
 
-    /// The bytes that `key` takes: its record, what its object has allocated, and its share of the
-    /// index at load factor 1.
+    /// Returns the bytes that `key` takes, or `None` if it is absent. That is its record, what its
+    /// value has allocated, and an estimate of its share of the index.
+    #[doc(alias = "MEMORY USAGE")]
     pub fn memory_usage(&mut self, key: impl AsRef<[u8]>) -> Option<usize> {
         const INDEX_SHARE: usize = 8;
         let id = self.locate(key.as_ref()).ok()?;

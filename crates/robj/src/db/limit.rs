@@ -6,7 +6,7 @@
 
 use super::victims::Pool;
 use super::{Change, Db};
-use crate::{Error, Object};
+use crate::Error;
 
 /// The keyspace may pass the limit by this fraction of it while eviction catches up.
 const SLACK: usize = 128;
@@ -43,12 +43,11 @@ impl Db {
     /// loaded, it takes many calls to get under the limit. Writes are accepted meanwhile.
     ///
     /// ```
-    /// use robj::db::EvictionPolicy;
-    /// use robj::{Db, Str};
+    /// use robj::{Db, EvictionPolicy};
     ///
     /// let mut db = Db::new();
     /// for key in 0..10_000 {
-    ///     db.insert(key.to_string(), Str::from("value"));
+    ///     db.insert(key.to_string(), "value");
     /// }
     /// db.config_mut().maxmemory = 100_000;
     /// assert!(db.make_room().is_err());
@@ -112,20 +111,6 @@ impl Db {
     /// How many keys have been evicted in all.
     pub fn evicted_keys(&self) -> u64 {
         self.evictor.evicted
-    }
-
-    /// As [`insert`](Self::insert), unless the keyspace is full.
-    ///
-    /// # Errors
-    ///
-    /// As for [`make_room`](Self::make_room).
-    pub fn try_insert(
-        &mut self,
-        key: impl AsRef<[u8]>,
-        object: impl Into<Object>,
-    ) -> Result<Option<Object>, Error> {
-        self.admit()?;
-        Ok(self.insert(key, object))
     }
 
     /// Makes room for a typed write. Within a command, that has been done.

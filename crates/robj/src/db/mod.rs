@@ -1,4 +1,4 @@
-//! The keyspace.
+//! The keyspace, [`Db`], and the types that its methods take and return.
 
 pub(crate) mod capture;
 mod changes;
@@ -49,26 +49,28 @@ pub(crate) use self::verdict::Evidence;
 pub use self::view::{HashView, Iter, View};
 #[allow(unused_imports, reason = "only a client watches keys")]
 pub(crate) use self::watch::Watch;
-pub use crate::config::EvictionPolicy;
 use crate::{Config, Error, UnixMillis};
 
-/// Numbered databases of keys and objects, with expiry.
+/// A keyspace: numbered databases of keys, each with a value and perhaps an expiry time.
 ///
-/// Methods work on the selected database. Reads take `&mut self`, since each one removes its key, or
-/// the fields of its hash, if they have expired, and moves a little of any rehash. A
-/// [`view`](Self::view) reads through `&self`. No key holds an empty collection, and a value that is
-/// stored or edited takes an encoding that the configuration allows.
+/// Make one with [`new`](Self::new) or [`with_config`](Self::with_config). Methods work on the
+/// [selected](Self::select) database.
+///
+/// Reads take `&mut self`, because they remove what has expired and do a step of any rehash. To
+/// read through `&self`, take a [`view`](Self::view). No key holds an empty collection. A value
+/// that you store is converted if the configuration does not allow its encoding.
 ///
 /// ```
-/// use robj::{Db, Hash, Str, UnixMillis};
+/// use std::time::Duration;
+///
+/// use robj::{Db, Hash};
 ///
 /// let mut db = Db::new();
-/// db.insert("greeting", Str::from("hello"));
-/// db.upsert("user:1", Hash::new, |user, config| Ok(user.insert("name", "ada", config)))?;
-/// assert_eq!(db.get_as::<Hash>("user:1")?.unwrap().len(), 1);
+/// db.insert("greeting", "hello");
+/// db.expire_in("greeting", Duration::from_secs(60));
 ///
-/// db.expire_at("greeting", UnixMillis(0));
-/// assert!(!db.contains_key("greeting"));
+/// db.upsert("user:1", Hash::new, |user, config| user.incr_by("logins", 1, config))?;
+/// assert_eq!(db.get_as::<Hash>("user:1")?.unwrap().get("logins").unwrap(), "1");
 /// # Ok::<(), robj::Error>(())
 /// ```
 #[derive(Clone)]
@@ -133,12 +135,16 @@ impl Db {
     }
 
     /// The configuration.
+    #[doc(alias = "CONFIG GET")]
     pub fn config(&self) -> &Config {
         &self.config
     }
 
-    /// The configuration, to change. Tables that exist keep their hasher, and those of keys exist
-    /// from the start, so give the hasher to [`with_config`](Self::with_config) instead.
+    /// Returns the configuration, so that you can change it. Stored values are not converted.
+    ///
+    /// A new [`hasher`](Config::hasher) affects only tables that are made later. To use it for the
+    /// keys too, give it to [`with_config`](Self::with_config).
+    #[doc(alias = "CONFIG SET")]
     pub fn config_mut(&mut self) -> &mut Config {
         if self.config.maxmemory == 0 {
             self.evictor.restart();
@@ -146,12 +152,25 @@ impl Db {
         &mut self.config
     }
 
-    /// Takes the time from `clock` from now on.
+    /// Takes the time from `clock` from now on, instead of the system clock.
+    ///
+    /// ```
+    /// use robj::{Db, UnixMillis};
+    ///
+    /// let mut db = Db::new();
+    /// db.set_clock(|| UnixMillis(1000));
+    /// db.insert("code", "4071");
+    /// db.expire_at("code", UnixMillis(5000));
+    ///
+    /// db.set_clock(|| UnixMillis(5001));
+    /// assert!(!db.contains_key("code"));
+    /// ```
     pub fn set_clock(&mut self, clock: impl Fn() -> UnixMillis + Send + Sync + 'static) {
         self.clock = Some(Arc::new(clock));
     }
 
     /// The time on the keyspace's clock.
+    #[doc(alias = "TIME")]
     pub fn now(&self) -> UnixMillis {
         let read = || self.clock.as_ref().map_or_else(UnixMillis::now, |clock| clock());
         self.frozen.as_ref().map_or_else(read, |time| *time.get_or_init(read))
@@ -163,7 +182,7 @@ impl Db {
         if self.is_replaying { UnixMillis(0) } else { self.now() }
     }
 
-    /// Seeds the generator behind random keys and members, for repeatable runs.
+    /// Seeds the generator that picks random keys and members, so that a run can be repeated.
     pub fn set_seed(&mut self, seed: u64) {
         self.rng = SmallRng::seed_from_u64(seed);
     }
@@ -173,12 +192,13 @@ impl Db {
         self.databases.selected()
     }
 
-    /// Selects a database. They are numbered from 0 to below [`Config::databases`], or to the
-    /// highest in a loaded file.
+    /// Selects database `number`. The numbers go from 0 to [`Config::databases`] − 1, or further if
+    /// a loaded file has a higher one.
     ///
     /// # Errors
     ///
     /// If there is no such database.
+    #[doc(alias = "SELECT")]
     pub fn select(&mut self, number: u32) -> Result<(), Error> {
         self.check_number(number)?;
         self.databases.select(number, &self.config);
@@ -201,7 +221,9 @@ impl Db {
             .map(|&(number, _)| number)
     }
 
-    /// The number of keys. Like `DBSIZE`, it counts expired ones that have not been removed yet.
+    /// The number of keys in the selected database. As `DBSIZE` does, it counts expired keys that
+    /// have not been removed yet.
+    #[doc(alias = "DBSIZE")]
     pub fn len(&self) -> usize {
         self.databases.current().objects.len()
     }
@@ -219,10 +241,11 @@ impl Db {
         }
     }
 
-    /// The bytes allocated for all databases, and for unlinked values that are not yet freed. It is
-    /// what a counting allocator would see, and takes O(1) time.
+    /// The bytes allocated for all databases, including unlinked values that are not freed yet.
+    /// This is what [`Config::maxmemory`] limits. It is exact, and takes O(1) time.
     ///
     /// What belongs to a listener, a client or a snapshot is not counted, nor is key metadata.
+    #[doc(alias = "used_memory")]
     pub fn heap_bytes(&self) -> usize {
         // An `Arc` puts two counts before what it holds.
         let clock = self.clock.as_deref().map_or(0, |clock| {

@@ -2,8 +2,10 @@
 
 use std::time::{Duration, UNIX_EPOCH};
 
+use robj::db::{Change, Event};
 use robj::{
-    Config, Db, Encoding, Error, Hash, List, Number, Object, Reply, Str, UnixMillis, Value, ZSet,
+    Config, Db, Encoding, Error, EvictionPolicy, Hash, List, Number, Object, Reply, Str,
+    UnixMillis, Value, ZSet,
 };
 
 #[test]
@@ -17,6 +19,23 @@ fn a_time_to_live_is_rounded_up_and_never_overflows() {
     assert!(db.expire_in("k", Duration::ZERO) && !db.contains_key("k"));
     db.insert("k", "c");
     assert_eq!((db.ttl("k"), db.ttl("absent")), (None, None));
+}
+
+#[test]
+fn inserting_with_a_time_to_live_is_one_write_and_no_use() {
+    let (mut db, (sender, changes)) = (Db::new(), std::sync::mpsc::channel());
+    db.config_mut().maxmemory_policy = EvictionPolicy::AllKeysLfu;
+    db.set_clock(|| UnixMillis(1000));
+    db.insert("plain", "a");
+    db.set_listener(move |event| {
+        if let Event::Key { change, .. } = event {
+            sender.send(change).unwrap();
+        }
+    });
+    db.insert_with_ttl("timed", "a", Duration::from_secs(1));
+    assert_eq!(db.frequency("timed"), db.frequency("plain"));
+    assert_eq!(db.insert_with_ttl("timed", "b", Duration::ZERO), Some("a".into()));
+    assert_eq!(Vec::from_iter(changes.try_iter()), [Change::Written, Change::Removed]);
 }
 
 #[test]

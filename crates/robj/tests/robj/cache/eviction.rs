@@ -1,7 +1,7 @@
 //! The memory limit and its policies.
 
-use robj::db::{EvictionPolicy, SetFlags};
-use robj::{Db, Error, Hash, Str, UnixMillis};
+use robj::db::SetFlags;
+use robj::{Db, Error, EvictionPolicy, Hash, Str, UnixMillis};
 use testkit::Draw;
 
 use super::{Clock, db_with_clock};
@@ -49,7 +49,7 @@ fn a_full_keyspace_refuses_only_what_may_grow() {
         );
         assert_eq!([run(&mut db, "SET c 3"), run(&mut db, "INCR a")], [OOM; 2]);
         assert_eq!([run(&mut db, "GET a"), run(&mut db, "DEL b")], ["1"; 2]);
-        assert_eq!(db.try_insert("c", value(1)), Err(Error::OutOfMemory));
+        assert_eq!(db.make_room(), Err(Error::OutOfMemory));
         assert_eq!(db.upsert("c", Hash::new, |_, _| Ok(())), Err(Error::OutOfMemory));
         assert!(!db.set("c", value(1), SetFlags::empty()));
         assert_eq!(db.update("h", |hash: &mut Hash, _| Ok(hash.remove("g"))), Ok(Some(true)));
