@@ -2,12 +2,11 @@
 //!
 //! Nothing here compares elements, so a misbehaving `Ord` cannot damage a link.
 
+use alloc::vec::Vec;
 use core::ops::Range;
 
-use rand::Rng;
-
 use crate::SkipList;
-use crate::lane::{LEVEL_BITS, Lane, Link};
+use crate::lane::{Lane, Link};
 use crate::node::{Node, NodeId};
 use crate::run::Run;
 use crate::search::Place;
@@ -27,13 +26,20 @@ impl<T> SkipList<T> {
         self.towers.count(&place.path, change);
     }
 
+    /// Inserts at a place that a search gave, which is `None` in an empty list. Returns the place of
+    /// the new element.
     #[inline]
-    pub(crate) fn insert_at(&mut self, mut place: Place, element: T) {
+    pub(crate) fn insert_at(&mut self, place: Option<Place>, element: T) -> Place {
+        let Some(mut place) = place else {
+            self.push_run(Run::of(element));
+            return Place::FIRST;
+        };
         if self.nodes[place.node].run.len() == Run::<T>::MAX {
             place = self.split(place);
         }
         self.count(&place, 1);
         self.nodes.edit(place.node, |run| run.insert(place.offset, element));
+        place
     }
 
     /// Splits the full node at `place`, and returns where that place is afterwards.
@@ -70,8 +76,7 @@ impl<T> SkipList<T> {
         self.connect(back, node);
         self.connect(node, next);
         let span = (place.start + self.nodes[back].run.len()) as u32;
-        let height = 1 + self.rng.next_u64().trailing_zeros() / LEVEL_BITS;
-        self.towers.insert_after(&place.path, Link { node, span }, height as usize);
+        self.towers.insert_after(&place.path, Link { node, span }, self.heights.draw());
     }
 
     fn connect(&mut self, left: NodeId, right: NodeId) {
@@ -90,18 +95,52 @@ impl<T> SkipList<T> {
         element
     }
 
+    /// Removes the first element without a search, unless its node would then need tidying.
+    #[inline]
+    pub(crate) fn pop_first_in_place(&mut self) -> Option<T> {
+        let element = self.end_run(NodeId::HEAD)?.remove(0);
+        self.towers.count_pop();
+        self.len -= 1;
+        element
+    }
+
+    /// The same for the last element. No span counts the last node's elements.
+    #[inline]
+    pub(crate) fn pop_last_in_place(&mut self) -> Option<T> {
+        let element = self.end_run(self.tail)?.pop();
+        self.len -= 1;
+        element
+    }
+
+    /// The run at one end, if it can lose an element and stay as it is. A long list lets it run down
+    /// to one element, since merging or trimming what is about to be popped is wasted work.
+    #[inline]
+    fn end_run(&mut self, end: NodeId) -> Option<&mut Run<T>> {
+        let is_long = self.len() > Run::<T>::MAX;
+        let run = &mut self.nodes.get_mut(end)?.run;
+        (run.len() > 1 && (is_long || !run.is_sparse())).then_some(run)
+    }
+
     /// Removes the elements of `ranks`, a run at a time.
-    pub(crate) fn remove_ranks(&mut self, ranks: Range<usize>) {
-        let mut left = ranks.len();
-        while left > 0 {
-            let place = self.seek(ranks.start).expect(NOT_EMPTY);
-            let run = &mut self.nodes[place.node].run;
+    pub(crate) fn remove_ranks(&mut self, mut ranks: Range<usize>) {
+        let mut removed = Vec::new();
+        while !ranks.is_empty() {
+            self.remove_some(&mut ranks, &mut removed);
             // They are dropped once the list is whole again, since a drop may panic.
-            let removed = run.remove_range(place.offset..run.len().min(place.offset + left));
-            self.count(&place, -(removed.len() as i32));
-            self.tidy(&place);
-            left -= removed.len();
+            removed.clear();
         }
+    }
+
+    /// Moves to `removed` the leading elements of `ranks` that are in one run, and leaves in `ranks`
+    /// the new ranks of the others.
+    pub(crate) fn remove_some(&mut self, ranks: &mut Range<usize>, removed: &mut Vec<T>) {
+        let place = self.seek(ranks.start).expect(NOT_EMPTY);
+        let run = &mut self.nodes[place.node].run;
+        let count = ranks.len().min(run.len() - place.offset);
+        run.remove_range(place.offset..place.offset + count, removed);
+        self.count(&place, -(count as i32));
+        self.tidy(&place);
+        ranks.end -= count;
     }
 
     /// After a removal from the node at `place`, merges it with a neighbour if they fit in three

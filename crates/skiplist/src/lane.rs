@@ -41,15 +41,20 @@ impl Link {
     }
 
     /// The same link, measured from `elements` further right.
-    fn minus(self, elements: u32) -> Self {
+    #[inline(always)]
+    pub(crate) fn minus(self, elements: u32) -> Self {
         Self { span: self.span - elements, ..self }
     }
 }
 
 /// The way to a node: the link taken in one lane of each level, from the top.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy)]
 pub(crate) struct Path {
     turns: [u32; MAX_LEVELS],
+}
+
+impl Path {
+    pub(crate) const TO_HEAD: Self = Self { turns: [0; MAX_LEVELS] };
 }
 
 /// The links of one level from a tower up to the next taller one. The top lane has its whole level.
@@ -79,7 +84,7 @@ impl Lane {
     /// `advance` sees, and the one returned, have their span from the start of this lane.
     #[inline(always)]
     pub(crate) fn descend(&self, mut advance: impl FnMut(Link) -> bool) -> Option<(Link, Path)> {
-        let (mut lane, mut start, mut path) = (self, 0, Path::default());
+        let (mut lane, mut start, mut path) = (self, 0, Path::TO_HEAD);
         for turn in &mut path.turns {
             let index =
                 scan::partition_point(lane.links.get(1..)?, |link| advance(link.plus(start)));
@@ -96,13 +101,19 @@ impl Lane {
     /// Notes that the node at `path` has gained `change` elements.
     #[inline]
     pub(crate) fn count(&mut self, path: &Path, change: i32) {
-        let mut lane = self;
-        for index in path.turns.map(|turn| turn as usize) {
-            for link in &mut lane.links[index + 1..] {
+        // Every edit passes through the top lane. A loop over all of it has the same length each
+        // time, so the processor predicts its end.
+        let [top, turns @ ..] = &path.turns;
+        for (link, index) in self.links.iter_mut().zip(0..) {
+            link.span = link.span.wrapping_add_signed(if index > *top { change } else { 0 });
+        }
+        let mut below = self.below.get_mut(*top as usize);
+        for &turn in turns {
+            let Some(lane) = below else { break };
+            for link in &mut lane.links[turn as usize + 1..] {
                 link.span = link.span.wrapping_add_signed(change);
             }
-            let Some(below) = lane.below.get_mut(index) else { break };
-            lane = below;
+            below = lane.below.get_mut(turn as usize);
         }
     }
 

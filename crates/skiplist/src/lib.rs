@@ -7,6 +7,7 @@ extern crate alloc;
 extern crate std;
 
 mod edit;
+mod heights;
 mod iter;
 mod lane;
 mod list;

@@ -6,10 +6,8 @@ use core::cmp::Ordering;
 use core::fmt;
 use core::ops::{Bound, Range, RangeBounds};
 
-use rand::SeedableRng;
-use rand::rngs::SmallRng;
-
 use crate::Iter;
+use crate::heights::Heights;
 use crate::node::{Arena, NodeId};
 use crate::run::Run;
 use crate::towers::Towers;
@@ -29,7 +27,7 @@ pub struct SkipList<T> {
     pub(crate) len: u32,
     /// The ranks from here on have been visited by the current pass of compaction.
     pub(crate) unswept: u32,
-    pub(crate) rng: SmallRng,
+    pub(crate) heights: Heights,
 }
 
 /// The input to [`SkipList::from_sorted`] was not strictly ascending.
@@ -51,23 +49,23 @@ impl core::error::Error for Unsorted {}
 impl<T> SkipList<T> {
     /// An empty list. It does not allocate. Tower heights are seeded at random, or with a constant
     /// without the `std` feature.
-    pub fn new() -> Self {
-        #[cfg(feature = "std")]
-        let seed = core::hash::BuildHasher::hash_one(&std::hash::RandomState::new(), ());
-        #[cfg(not(feature = "std"))]
-        let seed = 0;
-        Self::with_seed(seed)
+    pub const fn new() -> Self {
+        Self::with_heights(Heights::UNSEEDED)
     }
 
-    /// An empty list whose tower heights follow from `seed`, for repeatable runs.
-    pub fn with_seed(seed: u64) -> Self {
+    /// Makes an empty list whose tower heights follow from `seed`, for repeatable runs.
+    pub const fn with_seed(seed: u64) -> Self {
+        Self::with_heights(Heights::with_seed(seed))
+    }
+
+    pub(crate) const fn with_heights(heights: Heights) -> Self {
         Self {
             nodes: Arena::new(),
             towers: Towers::new(),
             tail: NodeId::HEAD,
             len: 0,
             unswept: 0,
-            rng: SmallRng::seed_from_u64(seed),
+            heights,
         }
     }
 
@@ -161,13 +159,15 @@ impl<T> SkipList<T> {
     }
 
     /// Removes and returns the least element.
+    #[inline]
     pub fn pop_first(&mut self) -> Option<T> {
-        self.remove_by_rank(0)
+        self.pop_first_in_place().or_else(|| self.remove_by_rank(0))
     }
 
     /// Removes and returns the greatest element.
+    #[inline]
     pub fn pop_last(&mut self) -> Option<T> {
-        self.remove_by_rank(self.len().checked_sub(1)?)
+        self.pop_last_in_place().or_else(|| self.remove_by_rank(self.len().checked_sub(1)?))
     }
 
     /// Keeps the elements for which `keep` is true, visiting them in ascending order.

@@ -55,6 +55,12 @@ impl<T> Arena<T> {
         self.nodes.get(id.0 as usize)
     }
 
+    /// For changes that neither allocate nor free.
+    #[inline(always)]
+    pub(crate) fn get_mut(&mut self, id: NodeId) -> Option<&mut Node<T>> {
+        self.nodes.get_mut(id.0 as usize)
+    }
+
     pub(crate) fn live(&self) -> usize {
         self.live
     }
@@ -153,6 +159,6 @@ impl<T> Index<NodeId> for Arena<T> {
 impl<T> IndexMut<NodeId> for Arena<T> {
     #[inline(always)]
     fn index_mut(&mut self, id: NodeId) -> &mut Node<T> {
-        self.nodes.get_mut(id.0 as usize).expect(IN_ARENA)
+        self.get_mut(id).expect(IN_ARENA)
     }
 }

@@ -24,11 +24,12 @@ impl<T> SkipList<T> {
 
     #[inline]
     pub fn insert_by(&mut self, element: T, mut order: impl FnMut(&T, &T) -> Ordering) -> bool {
-        match self.search(|other| order(other, &element)) {
+        let place = match self.search(|other| order(other, &element)) {
             Some(Ok(_)) => return false,
-            Some(Err(place)) => self.insert_at(place, element),
-            None => self.push_run(Run::of(element)),
-        }
+            Some(Err(place)) => Some(place),
+            None => None,
+        };
+        self.insert_at(place, element);
         true
     }
 

@@ -95,11 +95,23 @@ impl<T> Run<T> {
         if offset == 0 { mem::replace(&mut self.first, next) } else { next }
     }
 
-    /// Removes and returns the elements at `offsets`, which is not empty.
-    pub(crate) fn remove_range(&mut self, offsets: Range<usize>) -> Vec<T> {
-        let mut removed: Vec<T> = self.rest.drain(offsets.start..offsets.end - 1).collect();
-        removed.extend(self.remove(offsets.start));
-        removed
+    #[inline]
+    pub(crate) fn pop(&mut self) -> Option<T> {
+        self.rest.pop().or_else(|| self.first.take())
+    }
+
+    /// Moves the elements at `offsets`, which is not empty, to the end of `removed`.
+    pub(crate) fn remove_range(&mut self, offsets: Range<usize>, removed: &mut Vec<T>) {
+        removed.reserve(offsets.len());
+        if offsets.start == 0 {
+            removed.extend(self.first.take());
+            // One more is drained, to be the new first.
+            let mut drained = self.rest.drain(..offsets.end.min(self.rest.len()));
+            removed.extend(drained.by_ref().take(offsets.end - 1));
+            self.first = drained.next();
+        } else {
+            removed.extend(self.rest.drain(offsets.start - 1..offsets.end - 1));
+        }
     }
 
     /// Moves the elements from `offset`, which is not 0, to a new run with room to fill.
@@ -123,9 +135,15 @@ impl<T> Run<T> {
         }
     }
 
-    /// Gives back most of the spare room, if most of the room is spare.
+    /// Whether most of the room is spare.
+    #[inline]
+    pub(crate) fn is_sparse(&self) -> bool {
+        self.rest.len() < self.rest.capacity() / 3
+    }
+
+    /// Gives back most of the spare room of a sparse run.
     pub(crate) fn trim(&mut self) {
-        if self.rest.len() < self.rest.capacity() / 3 {
+        if self.is_sparse() {
             self.rest.shrink_to(self.rest.len() * 3 / 2);
         }
     }

@@ -18,6 +18,8 @@ pub(crate) struct Place {
 }
 
 impl Place {
+    pub(crate) const FIRST: Self = Self { node: NodeId::HEAD, start: 0, offset: 0, path: Path::TO_HEAD };
+
     #[inline(always)]
     pub(crate) fn rank(&self) -> usize {
         self.start + self.offset
