@@ -54,7 +54,8 @@ mod tests {
 
     #[test]
     fn each_level_has_a_thirty_second_of_the_towers_of_the_one_below() {
-        for mut heights in [Heights::with_seed(0), Heights::with_seed(1).fork(), Heights::UNSEEDED] {
+        for mut heights in [Heights::with_seed(0), Heights::with_seed(1).fork(), Heights::UNSEEDED]
+        {
             let mut reaching = [0_u32; 3];
             for _ in 0..1 << 20 {
                 reaching.iter_mut().take(heights.draw()).for_each(|count| *count += 1);

@@ -1,14 +1,20 @@
-//! Iterators.
+//! The iterator that borrows a list.
 
-use alloc::vec;
 use core::iter::FusedIterator;
-use core::ops::Range;
-use core::{fmt, mem};
+use core::{fmt, ops};
 
 use crate::SkipList;
-use crate::node::{Arena, NodeId};
-use crate::run::{Run, RunIter};
-use crate::towers::Towers;
+use crate::node::NodeId;
+use crate::run::RunIter;
+
+/// Prints what an iterator yields, as a list.
+pub(crate) struct Listed<I>(pub(crate) I);
+
+impl<I: Iterator<Item: fmt::Debug> + Clone> fmt::Debug for Listed<I> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_list().entries(self.0.clone()).finish()
+    }
+}
 
 /// One end of an [`Iter`]: what is left of a run, and the node to go to after it.
 struct End<'a, T> {
@@ -23,18 +29,35 @@ impl<T> End<'_, T> {
     }
 }
 
-/// Elements of a borrowed list, in ascending order. Skipping with `nth` takes O(log n).
+/// Elements of a borrowed list, in ascending order. Made by [`SkipList::iter`] and the range methods.
+/// Skipping with `nth` takes O(log n).
 pub struct Iter<'a, T> {
-    list: &'a SkipList<T>,
-    ranks: Range<usize>,
+    /// `None` in the default iterator, which is empty.
+    list: Option<&'a SkipList<T>>,
+    ranks: ops::Range<usize>,
     front: End<'a, T>,
     back: End<'a, T>,
 }
 
+/// std's name for what [`SkipList::range`] returns.
+pub type Range<'a, T> = Iter<'a, T>;
+
 impl<'a, T> Iter<'a, T> {
     #[inline]
-    pub(crate) fn new(list: &'a SkipList<T>, ranks: Range<usize>) -> Self {
-        Self { list, ranks, front: End::unread(), back: End::unread() }
+    pub(crate) fn new(list: &'a SkipList<T>, ranks: ops::Range<usize>) -> Self {
+        Self { list: Some(list), ranks, ..Self::default() }
+    }
+
+    /// The elements that are left, without using them up.
+    pub(crate) fn peek(&self) -> Self {
+        self.clone()
+    }
+}
+
+impl<T> Default for Iter<'_, T> {
+    #[inline]
+    fn default() -> Self {
+        Self { list: None, ranks: 0..0, front: End::unread(), back: End::unread() }
     }
 }
 
@@ -60,7 +83,7 @@ impl<'a, T> Iterator for Iter<'a, T> {
     fn next(&mut self) -> Option<&'a T> {
         let rank = self.ranks.next()?;
         self.front.run.next().or_else(|| {
-            self.front = self.list.run_from(rank, self.front.then)?;
+            self.front = self.list?.run_from(rank, self.front.then)?;
             self.front.run.next()
         })
     }
@@ -84,6 +107,20 @@ impl<'a, T> Iterator for Iter<'a, T> {
     fn last(mut self) -> Option<&'a T> {
         self.next_back()
     }
+
+    fn min(mut self) -> Option<&'a T>
+    where
+        &'a T: Ord,
+    {
+        self.next()
+    }
+
+    fn max(mut self) -> Option<&'a T>
+    where
+        &'a T: Ord,
+    {
+        self.next_back()
+    }
 }
 
 impl<'a, T> DoubleEndedIterator for Iter<'a, T> {
@@ -91,7 +128,7 @@ impl<'a, T> DoubleEndedIterator for Iter<'a, T> {
     fn next_back(&mut self) -> Option<&'a T> {
         let rank = self.ranks.next_back()?;
         self.back.run.next_back().or_else(|| {
-            self.back = self.list.run_to(rank, self.back.then)?;
+            self.back = self.list?.run_to(rank, self.back.then)?;
             self.back.run.next_back()
         })
     }
@@ -110,67 +147,13 @@ impl<T> FusedIterator for Iter<'_, T> {}
 
 impl<T> Clone for Iter<'_, T> {
     fn clone(&self) -> Self {
-        Self::new(self.list, self.ranks.clone())
+        Self { list: self.list, ranks: self.ranks.clone(), ..Self::default() }
     }
 }
 
 impl<T: fmt::Debug> fmt::Debug for Iter<'_, T> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_list().entries(self.clone()).finish()
-    }
-}
-
-/// The elements of an owned list, in ascending order.
-#[derive(Debug)]
-pub struct IntoIter<T> {
-    elements: core::iter::Flatten<vec::IntoIter<Run<T>>>,
-    len: usize,
-}
-
-impl<T> Iterator for IntoIter<T> {
-    type Item = T;
-
-    fn next(&mut self) -> Option<T> {
-        self.len = self.len.checked_sub(1)?;
-        self.elements.next()
-    }
-
-    fn size_hint(&self) -> (usize, Option<usize>) {
-        (self.len, Some(self.len))
-    }
-}
-
-impl<T> DoubleEndedIterator for IntoIter<T> {
-    fn next_back(&mut self) -> Option<T> {
-        self.len = self.len.checked_sub(1)?;
-        self.elements.next_back()
-    }
-}
-
-impl<T> ExactSizeIterator for IntoIter<T> {}
-impl<T> FusedIterator for IntoIter<T> {}
-
-impl<T> SkipList<T> {
-    /// Empties the list, and returns its runs in order.
-    pub(crate) fn take_runs(&mut self) -> vec::Vec<Run<T>> {
-        let (mut nodes, mut id) = (mem::replace(&mut self.nodes, Arena::new()), NodeId::HEAD);
-        (self.len, self.towers) = (0, Towers::new());
-        let count = nodes.live();
-        let take = |_| {
-            let node = nodes.remove(id);
-            id = node.next;
-            node.run
-        };
-        (0..count).map(take).collect()
-    }
-}
-
-impl<T> IntoIterator for SkipList<T> {
-    type Item = T;
-    type IntoIter = IntoIter<T>;
-
-    fn into_iter(mut self) -> IntoIter<T> {
-        IntoIter { len: self.len(), elements: self.take_runs().into_iter().flatten() }
+        f.debug_tuple("Iter").field(&Listed(self.clone())).finish()
     }
 }
 

@@ -1,21 +1,31 @@
-//! The public operations.
+//! The list, and its operations on one element or one range.
 
-use alloc::vec::Vec;
 use core::borrow::Borrow;
 use core::cmp::Ordering;
-use core::fmt;
+use core::mem;
 use core::ops::{Bound, Range, RangeBounds};
 
-use crate::Iter;
 use crate::heights::Heights;
 use crate::node::{Arena, NodeId};
 use crate::run::Run;
 use crate::towers::Towers;
+use crate::{Iter, Unsorted};
 
-/// An ordered set with ranks.
+/// An ordered set with ranks. Make one with [`new`](Self::new), from an array, or by collecting
+/// elements.
 ///
-/// The API follows `std::collections::BTreeSet`. Searches and edits take expected O(log n) time.
-/// Ranks count from 0. A list holds at most `u32::MAX` elements, and panics beyond that.
+/// ```
+/// use skiplist::SkipList;
+///
+/// let mut primes = SkipList::from([7, 2, 5]);
+/// primes.insert(3);
+/// assert_eq!(primes.rank(&5), Some(2));
+/// assert_eq!(primes.select(3), Some(&7));
+/// ```
+///
+/// The API follows `std::collections::BTreeSet`. An element's *rank* is the number of elements that
+/// are less than it. Searches and edits take expected O(log n) time. A list holds at most `u32::MAX`
+/// elements, and panics beyond that.
 ///
 /// If `Ord` is inconsistent or panics, searches may give wrong answers, but no element is lost or
 /// dropped twice.
@@ -30,25 +40,9 @@ pub struct SkipList<T> {
     pub(crate) heights: Heights,
 }
 
-/// The input to [`SkipList::from_sorted`] was not strictly ascending.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Unsorted {
-    /// The index of the first element that is not greater than the one before it.
-    pub index: usize,
-}
-
-impl fmt::Display for Unsorted {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "element {} is not greater than the one before it", self.index)
-    }
-}
-
-impl core::error::Error for Unsorted {}
-
 impl<T> SkipList<T> {
-    /// An empty list. It does not allocate. Tower heights are seeded at random, or with a constant
-    /// without the `std` feature.
+    /// Makes an empty list. It does not allocate. Tower heights are seeded at random, or with a
+    /// constant without the `std` feature.
     pub const fn new() -> Self {
         Self::with_heights(Heights::UNSEEDED)
     }
@@ -69,59 +63,91 @@ impl<T> SkipList<T> {
         }
     }
 
-    /// The number of elements.
+    /// Returns the number of elements.
+    #[doc(alias = "ZCARD")]
     #[inline]
-    pub fn len(&self) -> usize {
+    pub const fn len(&self) -> usize {
         self.len as usize
     }
 
-    /// Whether there are no elements.
-    pub fn is_empty(&self) -> bool {
+    /// Returns whether there are no elements.
+    pub const fn is_empty(&self) -> bool {
         self.len == 0
     }
 
-    /// The bytes that the list has allocated, in O(1). What the elements own is not counted.
+    /// Returns the bytes that the list has allocated, in O(1). What the elements own is not counted.
     pub fn heap_bytes(&self) -> usize {
         self.nodes.heap_bytes() + self.towers.heap_bytes()
     }
 
-    /// The least element.
+    /// Returns the least element, or `None` if the list is empty.
     pub fn first(&self) -> Option<&T> {
         self.nodes.get(NodeId::HEAD)?.run.get(0)
     }
 
-    /// The greatest element.
+    /// Returns the greatest element, or `None` if the list is empty.
     pub fn last(&self) -> Option<&T> {
         self.nodes.get(self.tail).and_then(|tail| tail.run.get(tail.run.len() - 1))
     }
 
-    /// The element of this rank.
+    /// Returns the element of this rank, or `None` if the rank is not below the length.
+    ///
+    /// ```
+    /// let list = skiplist::SkipList::from([10, 20, 30, 40]);
+    /// assert_eq!(list.select(1), Some(&20));
+    /// assert_eq!(list.select(4), None);
+    /// ```
     #[inline]
     pub fn select(&self, rank: usize) -> Option<&T> {
         let (node, offset) = self.node_at(rank)?;
         node.run.get(offset)
     }
 
-    /// The number of elements for which `before` is true. It must be true of a prefix of the list.
+    /// Returns the number of elements for which `before` is true, in O(log n). It must be true of the
+    /// elements up to some rank, and false of the rest.
+    ///
+    /// ```
+    /// let list = skiplist::SkipList::from([10, 20, 30, 40]);
+    /// // The rank that the absent element 25 would have.
+    /// assert_eq!(list.partition_point(|&n| n < 25), 2);
+    /// ```
     #[inline]
     pub fn partition_point(&self, mut before: impl FnMut(&T) -> bool) -> usize {
         let order = |element: &T| if before(element) { Ordering::Less } else { Ordering::Greater };
         self.search(order).map_or(0, |(Ok(place) | Err(place))| place.rank())
     }
 
-    /// The elements in ascending order.
+    /// Iterates over the elements, in ascending order.
     pub fn iter(&self) -> Iter<'_, T> {
         self.range_by_rank(..)
     }
 
-    /// The elements whose ranks are in `ranks`. Ranks past the end are ignored.
+    /// Iterates over the elements whose ranks are in `ranks`. Ranks past the end are ignored.
+    ///
+    /// ```
+    /// let list = skiplist::SkipList::from([10, 20, 30, 40]);
+    /// assert!(list.range_by_rank(2..100).eq(&[30, 40]));
+    /// ```
+    #[doc(alias = "ZRANGE")]
     #[inline]
     pub fn range_by_rank(&self, ranks: impl RangeBounds<usize>) -> Iter<'_, T> {
-        Iter::new(self, self.clamp(ranks))
+        Iter::new(self, self.ranks_within(ranks))
     }
 
-    fn clamp(&self, ranks: impl RangeBounds<usize>) -> Range<usize> {
+    fn ranks_within(&self, ranks: impl RangeBounds<usize>) -> Range<usize> {
         self.ranks_between(ranks, |&rank| rank, |&rank| rank.saturating_add(1))
+    }
+
+    /// The ranks of the elements whose `key` is within `range`.
+    #[inline]
+    pub(crate) fn ranks_of<Q: Ord + ?Sized>(
+        &self,
+        range: impl RangeBounds<Q>,
+        key: impl Fn(&T) -> &Q,
+    ) -> Range<usize> {
+        let before = |bound: &Q| self.partition_point(|other| key(other) < bound);
+        let after = |bound: &Q| self.partition_point(|other| key(other) <= bound);
+        self.ranks_between(range, before, after)
     }
 
     /// The ranks within `range`, given how to find the ranks just before and after a bound.
@@ -145,47 +171,47 @@ impl<T> SkipList<T> {
         start.min(end)..end
     }
 
-    /// Removes and returns the element of this rank.
+    /// Removes and returns the element of this rank, or returns `None` if there is none.
     pub fn remove_by_rank(&mut self, rank: usize) -> Option<T> {
         let place = self.seek(rank).filter(|_| rank < self.len())?;
         self.remove_at(&place)
     }
 
-    /// Removes the elements whose ranks are in `ranks`, and returns how many there were.
+    /// Removes the elements whose ranks are in `ranks`, and returns how many there were. Ranks past
+    /// the end are ignored.
+    ///
+    /// ```
+    /// let mut list = skiplist::SkipList::from([10, 20, 30, 40]);
+    /// // Keep only the greatest three.
+    /// assert_eq!(list.remove_range_by_rank(..list.len() - 3), 1);
+    /// ```
+    #[doc(alias = "ZREMRANGEBYRANK")]
     pub fn remove_range_by_rank(&mut self, ranks: impl RangeBounds<usize>) -> usize {
-        let ranks = self.clamp(ranks);
+        let ranks = self.ranks_within(ranks);
         self.remove_ranks(ranks.clone());
         ranks.len()
     }
 
     /// Removes and returns the least element.
+    #[doc(alias = "ZPOPMIN")]
     #[inline]
     pub fn pop_first(&mut self) -> Option<T> {
         self.pop_first_in_place().or_else(|| self.remove_by_rank(0))
     }
 
     /// Removes and returns the greatest element.
+    #[doc(alias = "ZPOPMAX")]
     #[inline]
     pub fn pop_last(&mut self) -> Option<T> {
         self.pop_last_in_place().or_else(|| self.remove_by_rank(self.len().checked_sub(1)?))
     }
 
-    /// Keeps the elements for which `keep` is true, visiting them in ascending order.
-    pub fn retain(&mut self, keep: impl FnMut(&T) -> bool) {
-        // Deciding first means that a panic in `keep` changes nothing.
-        let mut verdicts = self.iter().map(keep).collect::<Vec<_>>().into_iter();
-        let elements = self.take_runs().into_iter().flatten();
-        let (kept, _removed): (Vec<T>, Vec<T>) =
-            elements.partition(|_| verdicts.next() == Some(true));
-        self.fill(kept);
-    }
-
     /// Removes every element, and gives back the memory.
     pub fn clear(&mut self) {
-        self.take_runs();
+        self.take_all();
     }
 
-    /// Fills an empty list with elements that are in order already.
+    /// Fills an empty list with elements that are in order already. Not public API.
     #[doc(hidden)]
     pub fn fill(&mut self, elements: impl IntoIterator<Item = T>) {
         assert!(self.is_empty());
@@ -199,20 +225,23 @@ impl<T> SkipList<T> {
 impl<T: Ord> SkipList<T> {
     /// Builds a list from strictly ascending elements, in O(n).
     ///
+    /// ```
+    /// use skiplist::SkipList;
+    ///
+    /// assert_eq!(SkipList::from_sorted(0..1000).unwrap().len(), 1000);
+    /// assert_eq!(SkipList::from_sorted([1, 5, 5]).unwrap_err().index, 2);
+    /// ```
+    ///
     /// # Errors
     ///
-    /// If they are not strictly ascending.
+    /// If an element is not greater than the one before it.
     pub fn from_sorted(elements: impl IntoIterator<Item = T>) -> Result<Self, Unsorted> {
         let mut list = Self::new();
         list.fill(elements);
-        list.first_unsorted().map_or(Ok(list), |index| Err(Unsorted { index }))
+        Unsorted::check(list.iter()).map(|()| list)
     }
 
-    fn first_unsorted(&self) -> Option<usize> {
-        self.iter().zip(self.iter().skip(1)).position(|(a, b)| a >= b).map(|index| index + 1)
-    }
-
-    /// The stored element equal to `element`.
+    /// Returns the stored element that equals `element`, or `None` if it is absent.
     #[inline]
     pub fn get<Q: Ord + ?Sized>(&self, element: &Q) -> Option<&T>
     where
@@ -222,7 +251,7 @@ impl<T: Ord> SkipList<T> {
         self.nodes[place.node].run.get(place.offset)
     }
 
-    /// Whether `element` is present.
+    /// Returns whether `element` is present.
     #[inline]
     pub fn contains<Q: Ord + ?Sized>(&self, element: &Q) -> bool
     where
@@ -231,7 +260,14 @@ impl<T: Ord> SkipList<T> {
         self.get(element).is_some()
     }
 
-    /// How many elements are less than `element`, if it is present.
+    /// Returns the number of elements that are less than `element`, or `None` if it is absent.
+    ///
+    /// ```
+    /// let list = skiplist::SkipList::from([10, 20, 30, 40]);
+    /// assert_eq!(list.rank(&30), Some(2));
+    /// assert_eq!(list.rank(&35), None);
+    /// ```
+    #[doc(alias = "ZRANK")]
     #[inline]
     pub fn rank<Q: Ord + ?Sized>(&self, element: &Q) -> Option<usize>
     where
@@ -240,33 +276,42 @@ impl<T: Ord> SkipList<T> {
         self.rank_by(|other| other.borrow().cmp(element))
     }
 
-    /// The elements within `range`. A reversed range is empty. The iterator's `len` counts them
-    /// without visiting any.
+    /// Iterates over the elements within `range`. A reversed range is empty. The iterator's `len`
+    /// counts them without visiting any.
+    ///
+    /// ```
+    /// let list = skiplist::SkipList::from([10, 20, 30, 40]);
+    /// assert!(list.range(15..=30).eq(&[20, 30]));
+    /// assert_eq!(list.range(20..).len(), 3);
+    /// ```
+    #[doc(alias("ZRANGEBYSCORE", "ZRANGEBYLEX", "ZCOUNT"))]
     #[inline]
     pub fn range<Q: Ord + ?Sized>(&self, range: impl RangeBounds<Q>) -> Iter<'_, T>
     where
         T: Borrow<Q>,
     {
-        Iter::new(self, self.ranks_of(range))
+        Iter::new(self, self.ranks_of(range, T::borrow))
     }
 
-    #[inline]
-    fn ranks_of<Q: Ord + ?Sized>(&self, range: impl RangeBounds<Q>) -> Range<usize>
-    where
-        T: Borrow<Q>,
-    {
-        let before = |bound: &Q| self.partition_point(|other| other.borrow() < bound);
-        let after = |bound: &Q| self.partition_point(|other| other.borrow() <= bound);
-        self.ranks_between(range, before, after)
-    }
-
-    /// Adds `element`, and tells whether it is new. An equal element that is present stays.
+    /// Adds `element`, and returns whether it is new. An equal element that is present stays.
+    #[doc(alias = "ZADD")]
     #[inline]
     pub fn insert(&mut self, element: T) -> bool {
         self.insert_by(element, T::cmp)
     }
 
-    /// Removes and returns the stored element equal to `element`.
+    /// Adds `element`. If an equal element is present, it is taken out and returned.
+    pub fn replace(&mut self, element: T) -> Option<T> {
+        match self.find(|other| other.cmp(&element)) {
+            Ok(place) => Some(mem::replace(self.at_mut(&place), element)),
+            Err(gap) => {
+                self.insert_at(gap, element);
+                None
+            }
+        }
+    }
+
+    /// Removes and returns the stored element that equals `element`, or returns `None` if it is absent.
     #[inline]
     pub fn take<Q: Ord + ?Sized>(&mut self, element: &Q) -> Option<T>
     where
@@ -275,7 +320,8 @@ impl<T: Ord> SkipList<T> {
         self.take_by(|other| other.borrow().cmp(element))
     }
 
-    /// Removes `element`, and tells whether it was present.
+    /// Removes `element`, and returns whether it was present.
+    #[doc(alias = "ZREM")]
     #[inline]
     pub fn remove<Q: Ord + ?Sized>(&mut self, element: &Q) -> bool
     where
@@ -285,11 +331,18 @@ impl<T: Ord> SkipList<T> {
     }
 
     /// Removes the elements within `range`, and returns how many there were.
+    ///
+    /// ```
+    /// let mut list = skiplist::SkipList::from([10, 20, 30, 40]);
+    /// assert_eq!(list.remove_range(15..35), 2);
+    /// assert!(list.iter().eq(&[10, 40]));
+    /// ```
+    #[doc(alias("ZREMRANGEBYSCORE", "ZREMRANGEBYLEX"))]
     pub fn remove_range<Q: Ord + ?Sized>(&mut self, range: impl RangeBounds<Q>) -> usize
     where
         T: Borrow<Q>,
     {
-        self.remove_range_by_rank(self.ranks_of(range))
+        self.remove_range_by_rank(self.ranks_of(range, T::borrow))
     }
 
     /// Checks the representation, for tests.
@@ -299,6 +352,6 @@ impl<T: Ord> SkipList<T> {
     /// If it is broken, which is a bug in this crate or in the elements' `Ord`.
     pub fn check_invariants(&self) {
         self.check_links();
-        assert_eq!(self.first_unsorted(), None, "the elements ascend");
+        assert_eq!(Unsorted::check(self.iter()), Ok(()), "the elements ascend");
     }
 }

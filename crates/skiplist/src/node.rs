@@ -3,6 +3,7 @@
 use core::mem;
 use core::ops::{Index, IndexMut};
 
+use crate::loans::Loans;
 use crate::pages::Pages;
 use crate::run::Run;
 use crate::vacancies::Vacancies;
@@ -19,6 +20,10 @@ impl NodeId {
 
     pub(crate) fn new(index: usize) -> Self {
         Self(index as u32)
+    }
+
+    pub(crate) fn index(self) -> usize {
+        self.0 as usize
     }
 }
 
@@ -59,6 +64,11 @@ impl<T> Arena<T> {
     #[inline(always)]
     pub(crate) fn get_mut(&mut self, id: NodeId) -> Option<&mut Node<T>> {
         self.nodes.get_mut(id.0 as usize)
+    }
+
+    /// Lends the nodes, for changes that neither allocate nor free.
+    pub(crate) fn loans(&mut self) -> Loans<'_, Node<T>> {
+        Loans::of(&mut self.nodes)
     }
 
     pub(crate) fn live(&self) -> usize {

@@ -14,7 +14,7 @@ pub(crate) enum Pages<T> {
 
 impl<T> Pages<T> {
     /// Items in a page: a power of two that takes at most 256 KiB, or else one.
-    const PAGE: usize = match (256 << 10) / size_of::<T>() {
+    pub(crate) const PAGE: usize = match (256 << 10) / size_of::<T>() {
         0 => 1,
         items => 1 << items.ilog2(),
     };

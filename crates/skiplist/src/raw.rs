@@ -24,12 +24,8 @@ impl<T> SkipList<T> {
 
     #[inline]
     pub fn insert_by(&mut self, element: T, mut order: impl FnMut(&T, &T) -> Ordering) -> bool {
-        let place = match self.search(|other| order(other, &element)) {
-            Some(Ok(_)) => return false,
-            Some(Err(place)) => Some(place),
-            None => None,
-        };
-        self.insert_at(place, element);
+        let Err(gap) = self.find(|other| order(other, &element)) else { return false };
+        self.insert_at(gap, element);
         true
     }
 

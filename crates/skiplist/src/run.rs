@@ -1,6 +1,6 @@
 //! The sorted elements of one node.
 
-use alloc::vec::{self, Vec};
+use alloc::vec::Vec;
 use core::cmp::Ordering;
 use core::iter::Chain;
 use core::ops::Range;
@@ -12,7 +12,7 @@ pub(crate) type RunIter<'a, T> = Chain<option::Iter<'a, T>, slice::Iter<'a, T>>;
 
 /// A short vector whose first element is kept in place. A descent compares only first elements, so
 /// it reads one dense array of nodes and none of their scattered allocations.
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub(crate) struct Run<T> {
     /// `None` only if `rest` is empty too.
     first: Option<T>,
@@ -62,6 +62,17 @@ impl<T> Run<T> {
     pub(crate) fn range(&self, offsets: Range<usize>) -> RunIter<'_, T> {
         let first = if offsets.start == 0 { &self.first } else { &None };
         first.iter().chain(&self.rest[offsets.start.saturating_sub(1)..offsets.end - 1])
+    }
+
+    /// The same elements, to change: the first if it is among them, and the others.
+    pub(crate) fn range_mut(&mut self, offsets: Range<usize>) -> (Option<&mut T>, &mut [T]) {
+        let first = self.first.as_mut().filter(|_| offsets.start == 0);
+        (first, &mut self.rest[offsets.start.saturating_sub(1)..offsets.end - 1])
+    }
+
+    /// Empties the run, and returns its first element and the others.
+    pub(crate) fn take(&mut self) -> (Option<T>, Vec<T>) {
+        (self.first.take(), mem::take(&mut self.rest))
     }
 
     /// As `binary_search_by` on a slice.
@@ -130,7 +141,7 @@ impl<T> Run<T> {
             // asked for one, so thousands of merges that only freed would end in one long call.
             let mut rest = Vec::with_capacity(self.rest.len() + other.len());
             rest.append(&mut self.rest);
-            rest.extend(other);
+            rest.extend(other.first.into_iter().chain(other.rest));
             self.rest = rest;
         }
     }
@@ -151,14 +162,5 @@ impl<T> Run<T> {
     #[inline(always)]
     pub(crate) fn heap_bytes(&self) -> usize {
         self.rest.capacity() * size_of::<T>()
-    }
-}
-
-impl<T> IntoIterator for Run<T> {
-    type Item = T;
-    type IntoIter = Chain<option::IntoIter<T>, vec::IntoIter<T>>;
-
-    fn into_iter(self) -> Self::IntoIter {
-        self.first.into_iter().chain(self.rest)
     }
 }

@@ -6,6 +6,8 @@ use crate::SkipList;
 use crate::lane::Path;
 use crate::node::{Node, NodeId};
 
+const OCCUPIED: &str = "the place holds an element";
+
 /// Where an element is or belongs, until the list next changes.
 #[derive(Clone, Copy)]
 pub(crate) struct Place {
@@ -18,7 +20,8 @@ pub(crate) struct Place {
 }
 
 impl Place {
-    pub(crate) const FIRST: Self = Self { node: NodeId::HEAD, start: 0, offset: 0, path: Path::TO_HEAD };
+    pub(crate) const FIRST: Self =
+        Self { node: NodeId::HEAD, start: 0, offset: 0, path: Path::TO_HEAD };
 
     #[inline(always)]
     pub(crate) fn rank(&self) -> usize {
@@ -39,6 +42,22 @@ impl<T> SkipList<T> {
         })?;
         let place = |offset| Place { node: link.node, start: link.span as usize, offset, path };
         Some(self.nodes[link.node].run.search(order).map(place).map_err(place))
+    }
+
+    /// The same search, with an error that [`insert_at`](Self::insert_at) takes.
+    #[inline(always)]
+    pub(crate) fn find(&self, order: impl FnMut(&T) -> Ordering) -> Result<Place, Option<Place>> {
+        self.search(order).ok_or(None)?.map_err(Some)
+    }
+
+    #[inline]
+    pub(crate) fn at(&self, place: &Place) -> &T {
+        self.nodes[place.node].run.get(place.offset).expect(OCCUPIED)
+    }
+
+    #[inline]
+    pub(crate) fn at_mut(&mut self, place: &Place) -> &mut T {
+        self.nodes[place.node].run.get_mut(place.offset).expect(OCCUPIED)
     }
 
     /// The place of the element of `rank`, or a place past the last run if there is none. Returns

@@ -5,7 +5,7 @@ use alloc::vec::Vec;
 use crate::lane::{Lane, Link, Path};
 use crate::node::NodeId;
 
-/// Each method is that of the top [`Lane`].
+/// Most methods are those of the top [`Lane`].
 pub(crate) struct Towers {
     top: Lane,
     bytes: usize,

@@ -1,6 +1,7 @@
 //! The standard traits.
 
 use alloc::vec::Vec;
+use core::cmp::Ordering;
 use core::fmt;
 use core::hash::{Hash, Hasher};
 
@@ -26,13 +27,30 @@ impl<T: PartialEq> PartialEq for SkipList<T> {
 
 impl<T: Eq> Eq for SkipList<T> {}
 
-impl<T: Hash> Hash for SkipList<T> {
-    fn hash<H: Hasher>(&self, state: &mut H) {
-        state.write_usize(self.len());
-        self.iter().for_each(|element| element.hash(state));
+/// Lists compare as the sequences of their elements do.
+impl<T: PartialOrd> PartialOrd for SkipList<T> {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        self.iter().partial_cmp(other)
     }
 }
 
+impl<T: Ord> Ord for SkipList<T> {
+    fn cmp(&self, other: &Self) -> Ordering {
+        self.iter().cmp(other)
+    }
+}
+
+impl<T: Hash> Hash for SkipList<T> {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        state.write_usize(self.len());
+        for element in self {
+            element.hash(state);
+        }
+    }
+}
+
+// There is no `Extend<&T>`. It would stop `SkipList::new()` followed by `extend(&items)` from
+// inferring the element type.
 impl<T: Ord> Extend<T> for SkipList<T> {
     fn extend<I: IntoIterator<Item = T>>(&mut self, elements: I) {
         for element in elements {

@@ -1,10 +1,14 @@
-//! Tests of `SkipList`.
+//! Tests of `SkipList` and `SkipMap`.
 
+mod drop_in;
+mod features;
+mod hostile;
+mod map_model;
 mod model;
 
 use std::cell::Cell;
 
-use skiplist::SkipList;
+use skiplist::{SkipList, SkipMap};
 use testkit::Draw;
 use testkit::heap::{Counting, assert_heap_bytes, measure};
 use testkit::hostile::{Hostile, Method, OverAligned, alive, lying, panicking};
@@ -15,6 +19,63 @@ static HEAP: Counting = Counting;
 #[test]
 fn behaves_like_a_btree_set() {
     testkit::model::check(200, 120, model::run);
+}
+
+#[test]
+fn a_map_behaves_like_a_btree_map() {
+    testkit::model::check(100, 80, map_model::run);
+}
+
+#[test]
+fn mutable_iteration_follows_the_links_across_pages_of_the_arena() {
+    const LEN: u32 = 5000;
+    let mut map = SkipMap::with_seed(1);
+    map.extend((0..LEN).map(|n| (n * 7919 % LEN, [0_u8; 1000])));
+    let mut pairs = map.range_mut(10..LEN - 10);
+    for n in 10..LEN / 2 {
+        let ((low, front), (high, back)) = pairs.next().zip(pairs.next_back()).unwrap();
+        assert_eq!((*low, *high), (n, LEN - 1 - n));
+        (front[0], back[0]) = (1, 1);
+    }
+    assert!(pairs.next().is_none());
+    assert_eq!(map.values().filter(|value| value[0] == 1).count(), LEN as usize - 20);
+
+    let mut map: SkipMap<Wide, ()> = map.into_iter().map(|pair| (pair, ())).collect();
+    assert_eq!(format!("{:?}", map.values_mut()), format!("{:?}", map.values()));
+}
+
+#[test]
+fn iterators_print_the_elements_that_are_left() {
+    let (a, b) = (SkipList::from([1, 2, 3]), SkipList::from([3, 4]));
+    let (mut owned, mut union) = (a.clone().into_iter(), a.union(&b));
+    assert_eq!((owned.next(), union.next()), (Some(1), Some(&1)));
+    assert_eq!(format!("{owned:?} {union:?}"), "IntoIter([2, 3]) Union([2, 3, 4])");
+    assert_eq!(
+        format!("{:?} {:?}", a.range(2..), a.difference(&b)),
+        "Iter([2, 3]) Difference([1, 2])"
+    );
+}
+
+#[test]
+fn a_short_list_is_matched_against_a_long_one_by_searches() {
+    let long: SkipList<_> = (0..20_000).map(Hostile::new).collect();
+    let short: SkipList<_> = (1..5).map(|n| Hostile::new(n * 4000)).collect();
+    let compared_too_often = panicking(Method::Ord, 1500, || {
+        assert_eq!((long.intersection(&short).count(), short.intersection(&long).count()), (4, 4));
+        assert!(short.is_subset(&long));
+    });
+    assert!(!compared_too_often);
+}
+
+#[test]
+fn a_list_that_is_popped_gives_back_its_memory() {
+    for pop in [SkipList::pop_first, SkipList::pop_last] {
+        let mut list = scattered(20_000);
+        while pop(&mut list).is_some() {
+            assert!(list.heap_bytes() <= (list.len() + 100) * 5 * size_of::<u64>());
+        }
+        assert_eq!(list.heap_bytes(), 0);
+    }
 }
 
 fn scattered(len: usize) -> SkipList<u64> {

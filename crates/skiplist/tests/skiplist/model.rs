@@ -13,6 +13,12 @@ testkit::operations!(Op {
     RemoveMany: 2,
     RemoveByRank: 2,
     Pop: 2,
+    PopMany: 2,
+    Replace: 1,
+    ExtractIf: 2,
+    Append: 2,
+    SplitOff: 1,
+    Algebra: 2,
     Search: 3,
     Range: 2,
     RankRange: 2,
@@ -29,6 +35,28 @@ pub(crate) fn run(steps: Vec<Step<Op>>) {
         replay(&steps, |n| n)
     } else {
         replay(&steps, |n| OverAligned(n as u32))
+    }
+}
+
+fn assert_same_algebra<T: Ord>([a, b]: [&SkipList<T>; 2], [c, d]: [&BTreeSet<T>; 2]) {
+    assert_same_within_hints(a.union(b), c.union(d));
+    assert_same_within_hints(a.intersection(b), c.intersection(d));
+    assert_same_within_hints(a.difference(b), c.difference(d));
+    assert_same_within_hints(a.symmetric_difference(b), c.symmetric_difference(d));
+    assert_eq!(
+        (a.is_subset(b), a.is_disjoint(b), a.cmp(b)),
+        (c.is_subset(d), c.is_disjoint(d), c.cmp(d))
+    );
+}
+
+fn assert_same_within_hints<T: Eq>(
+    mut ours: impl Iterator<Item = T>,
+    theirs: impl Iterator<Item = T>,
+) {
+    let mut theirs = Vec::from_iter(theirs).into_iter();
+    for left in (0..=theirs.len()).rev() {
+        let (least, most) = ours.size_hint();
+        assert!((least..=most.unwrap()).contains(&left) && ours.next() == theirs.next());
     }
 }
 
@@ -61,6 +89,37 @@ fn replay<T: Ord + Clone + Debug>(steps: &[Step<Op>], element: impl Fn(usize) ->
             }
             Op::Pop if draw.one_in(2) => assert_eq!(list.pop_first(), model.pop_first()),
             Op::Pop => assert_eq!(list.pop_last(), model.pop_last()),
+            Op::PopMany => {
+                let (firsts, lasts) = (draw.below(200), draw.below(3) * draw.below(100));
+                (0..firsts).for_each(|_| assert_eq!(list.pop_first(), model.pop_first()));
+                (0..lasts).for_each(|_| assert_eq!(list.pop_last(), model.pop_last()));
+            }
+            Op::Replace => assert_eq!(list.replace(x.clone()), model.replace(x)),
+            Op::ExtractIf => {
+                let choose = |e: &T| many.contains(e) == n.is_multiple_of(2);
+                let expected = model.iter().filter(|e| range.contains(e) && choose(e));
+                let expected = Vec::from_iter(expected.take(rank).cloned());
+                assert_eq!(Vec::from_iter(list.extract_if(range, choose).take(rank)), expected);
+                model.retain(|e| expected.binary_search(e).is_err());
+            }
+            Op::Append => {
+                let mut other = SkipList::from_iter(many.clone());
+                list.append(&mut other);
+                model.extend(many);
+                other.check_invariants();
+                assert!(other.is_empty());
+            }
+            Op::SplitOff => {
+                let upper = list.split_off(&x);
+                upper.check_invariants();
+                assert!(upper.into_iter().eq(model.split_off(&x)));
+            }
+            Op::Algebra => {
+                let (other, other_model) =
+                    (SkipList::from_iter(many.clone()), BTreeSet::from_iter(many));
+                assert_same_algebra([&list, &other], [&model, &other_model]);
+                assert_same_algebra([&other, &list], [&other_model, &model]);
+            }
             Op::Search => {
                 assert_eq!(list.get(&x), model.get(&x));
                 assert_eq!(list.rank(&x), model.iter().position(|e| *e == x));
