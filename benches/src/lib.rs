@@ -7,6 +7,7 @@
 
 pub mod affinity;
 pub mod alone;
+pub mod boxed;
 pub mod cache;
 pub mod costs;
 pub mod data;
@@ -28,3 +29,5 @@ pub mod servers;
 pub mod snapshot;
 pub mod structures;
 pub mod suites;
+pub mod summary;
+pub mod tools;

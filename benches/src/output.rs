@@ -101,7 +101,7 @@ pub fn markdown(rows: &[Row]) -> String {
 }
 
 /// The line that counts the misses.
-pub fn summary(rows: &[Row]) -> String {
+pub fn verdict(rows: &[Row]) -> String {
     let count = |met| rows.iter().filter(|row| row.meets_target() == Some(met)).count();
     format!("{} of {} targets missed", count(false), count(true) + count(false))
 }

@@ -12,6 +12,7 @@ use crate::figures::{Figures, OURS};
 use crate::grid::{Choice, Expiry};
 use crate::latency::SLOWEST;
 use crate::rows::{Row, Section, Target};
+use crate::summary::Line;
 use crate::{cache, datasets};
 
 const FONT: &str = "sans-serif";
@@ -80,10 +81,12 @@ pub fn write(folder: &Path, rows: &[Row], figures: &Figures) -> Result<Vec<[&'st
         folder.join(file)
     };
     for &(section, file, title, axis) in BARS {
-        let has_bar = |row: &&Row| row.section == section && row.target.is_some();
+        let has_bar =
+            |row: &&Row| row.section == section && row.target.is_some() && row.peer.is_some();
         let rows: Vec<&Row> = rows.iter().rev().filter(has_bar).collect();
         if !rows.is_empty() {
-            bars(&path(file, title), title, axis, &rows)?;
+            let heading = format!("{title}: a tick is the target, orange is a miss");
+            bars(&path(file, title), &heading, axis, &Vec::from_iter(rows.into_iter().map(bar)))?;
         }
     }
     if !figures.grid.is_empty() {
@@ -101,14 +104,47 @@ pub fn write(folder: &Path, rows: &[Row], figures: &Figures) -> Result<Vec<[&'st
     Ok(written)
 }
 
-/// One bar for each row. The bars start at a ratio of 1, so wins and losses point different ways.
-fn bars(path: &Path, title: &str, axis: &str, rows: &[&Row]) -> Result<()> {
-    let area = canvas(path, 96 + 18 * rows.len() as u32)?;
-    let tick = |row: &Row| match row.target? {
-        Target::AtLeast(ratio) | Target::AtMost(ratio) => Some(ratio),
-        Target::Within(_) | Target::Under(_) => None,
+struct Bar {
+    label: String,
+    ratio: f64,
+    tick: Option<f64>,
+    colour: RGBColor,
+}
+
+fn bar(row: &Row) -> Bar {
+    let label = match &row.peer {
+        Some(peer) if row.section == Section::Speed => format!("{} / {}", row.work, peer.name),
+        _ => row.work.clone(),
     };
-    let ratios = rows.iter().flat_map(|row| [row.ratio(), tick(row).unwrap_or(1.0)]);
+    let tick = match row.target {
+        Some(Target::AtLeast(ratio) | Target::AtMost(ratio)) => Some(ratio),
+        _ => None,
+    };
+    Bar {
+        label,
+        ratio: row.ratio(),
+        tick,
+        colour: COLOURS[usize::from(row.meets_target() == Some(false))],
+    }
+}
+
+/// Plots the lines of the summary.
+pub fn summary(path: &Path, lines: &[Line]) -> Result<()> {
+    let bar = |line: &Line| Bar {
+        label: format!("{} / {}", line.work, line.peer),
+        ratio: line.gain,
+        tick: Some(line.worst.0),
+        colour: COLOURS[usize::from(line.gain < 1.0)],
+    };
+    let (title, axis) =
+        ("A bar is the mean, and a tick the worst case", "the peer's figure over ours");
+    bars(path, title, axis, &Vec::from_iter(lines.iter().rev().map(bar)))
+}
+
+/// The bars start at a ratio of 1, so wins and losses point different ways.
+fn bars(path: &Path, title: &str, axis: &str, rows: &[Bar]) -> Result<()> {
+    let area = canvas(path, 96 + 18 * rows.len() as u32)?;
+    let ratios = rows.iter().flat_map(|row| [row.ratio, row.tick.unwrap_or(1.0)]);
     let (low, high) =
         ratios.fold((1.0_f64, 1.0_f64), |(low, high), ratio| (low.min(ratio), high.max(ratio)));
     let marks: &[f64] = if high / low < 12.0 {
@@ -119,11 +155,10 @@ fn bars(path: &Path, title: &str, axis: &str, rows: &[&Row]) -> Result<()> {
     let (low, high) = (low / 1.1, high * 1.1);
     let marks = marks.iter().copied().filter(|mark| (low..high).contains(mark)).collect();
     let top = rows.len() as f64 - 0.4;
-    let titled =
-        area.titled(&format!("{title}: a tick is the target, orange is a miss"), (FONT, 20))?;
+    let titled = area.titled(title, (FONT, 20))?;
     let mut chart = ChartBuilder::on(&titled)
         .margin(12)
-        .margin_left(330)
+        .margin_left(370)
         .x_label_area_size(40)
         .build_cartesian_2d((low..high).log_scale().with_key_points(marks), -0.6..top)?;
     let mut mesh = chart.configure_mesh();
@@ -133,18 +168,14 @@ fn bars(path: &Path, title: &str, axis: &str, rows: &[&Row]) -> Result<()> {
         .x_label_formatter(&|ratio| format!("{ratio}"));
     mesh.x_desc(axis).draw()?;
     for (index, row) in rows.iter().enumerate() {
-        let (y, colour) = (index as f64, COLOURS[usize::from(row.meets_target() == Some(false))]);
-        let bar = Rectangle::new([(1.0, y - 0.33), (row.ratio(), y + 0.33)], colour.filled());
+        let y = index as f64;
+        let bar = Rectangle::new([(1.0, y - 0.33), (row.ratio, y + 0.33)], row.colour.filled());
         chart.draw_series([bar])?;
         let mark = |x| PathElement::new([(x, y - 0.48), (x, y + 0.48)], BLACK.stroke_width(2));
-        chart.draw_series(tick(row).map(mark))?;
-        let label = match &row.peer {
-            Some(peer) if row.section == Section::Speed => format!("{} / {}", row.work, peer.name),
-            _ => row.work.clone(),
-        };
+        chart.draw_series(row.tick.map(mark))?;
         let (left, middle) = chart.backend_coord(&(low, y));
         let style = TextStyle::from((FONT, 15)).pos(Pos::new(HPos::Right, VPos::Center));
-        area.draw_text(&label, &style, (left - 8, middle))?;
+        area.draw_text(&row.label, &style, (left - 8, middle))?;
     }
     chart.draw_series([PathElement::new([(1.0, -0.6), (1.0, top)], BLACK)])?;
     Ok(area.present()?)

@@ -10,10 +10,19 @@ use rustix::time::{ClockId, clock_gettime};
 
 /// The resident bytes of a process that are not mapped from files.
 pub fn resident(pid: u32) -> Result<f64> {
+    status_bytes(pid, "RssAnon:")
+}
+
+/// The most bytes that a process has had resident, with its program and its libraries.
+pub fn peak_resident(pid: u32) -> Result<f64> {
+    status_bytes(pid, "VmHWM:")
+}
+
+fn status_bytes(pid: u32, label: &str) -> Result<f64> {
     let status = fs::read_to_string(format!("/proc/{pid}/status"))
         .context("measuring memory needs Linux's /proc")?;
     let line =
-        status.lines().find_map(|line| line.strip_prefix("RssAnon:")).context("no RssAnon")?;
+        status.lines().find_map(|line| line.strip_prefix(label)).context(label.to_owned())?;
     Ok(line.trim_end_matches("kB").trim().parse::<f64>()? * 1024.0)
 }
 

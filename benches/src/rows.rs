@@ -1,7 +1,7 @@
 //! The table's rows: a figure of ours, what it is compared with, and its target.
 
 use crate::figures::Figures;
-use crate::{cache, files, footprint, grid, pauses, pipeline, snapshot, structures};
+use crate::{boxed, cache, files, footprint, grid, pauses, pipeline, snapshot, structures, tools};
 
 /// What a figure counts.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -147,7 +147,9 @@ impl Row {
 pub fn rows(figures: &Figures) -> Vec<Row> {
     [
         structures::rows,
+        boxed::rows,
         files::rows,
+        tools::rows,
         footprint::rows,
         grid::rows,
         pauses::rows,

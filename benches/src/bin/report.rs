@@ -12,7 +12,7 @@ use benches::redis::Redis;
 use benches::suites::Pace;
 use benches::{
     alone, cache, costs, datasets, families, files, footprint, grid, latency, output, pauses,
-    pipeline, plots, rows, servers, snapshot, suites,
+    pipeline, plots, rows, servers, snapshot, suites, summary, tools,
 };
 use lexopt::prelude::*;
 use oracle::Binary;
@@ -97,7 +97,9 @@ fn main() -> Result<ExitCode> {
         (figures, rows)
     };
     let setup_list: String = setup.iter().map(|line| format!("- {line}\n")).collect();
-    let (table, summary) = (setup_list + &output::markdown(&rows), output::summary(&rows));
+    let (table, verdict) = (setup_list + &output::markdown(&rows), output::verdict(&rows));
+    let lines = summary::lines(&rows);
+    let headlines = if lines.is_empty() { String::new() } else { summary::markdown(&lines) };
 
     let folder = oracle::target().join(if options.costs { "costs" } else { "bench" });
     _ = fs::remove_dir_all(&folder);
@@ -109,11 +111,25 @@ fn main() -> Result<ExitCode> {
         let docs = oracle::root().join("docs/src/figures");
         let image = |[file, title]: [&str; 2]| format!("\n![{title}](figures/{file})\n");
         let images: String = plots::write(&docs, &rows, &figures)?.into_iter().map(image).collect();
-        fs::write(docs.join("results.txt"), format!("{summary}.\n{images}\n{table}"))?;
+        fs::write(docs.join("results.txt"), format!("{verdict}.\n\n{table}"))?;
+        fs::write(docs.join("plots.txt"), images)?;
+        fs::write(docs.join("summary.txt"), &headlines)?;
+        put_in_readme(&headlines)?;
+        plots::summary(&docs.join("summary.svg"), &lines)?;
     }
-    println!("\n{table}\nEvery figure is in {}\n{summary}", folder.display());
+    println!("\n{table}\n{headlines}\nEvery figure is in {}\n{verdict}", folder.display());
     let failed = rows.iter().any(|row| row.meets_target() == Some(false));
     Ok(if options.check && failed { ExitCode::FAILURE } else { ExitCode::SUCCESS })
+}
+
+/// Replaces the one table in the README's section on figures.
+fn put_in_readme(table: &str) -> Result<()> {
+    let path = oracle::root().join("README.md");
+    let (readme, heading) = (fs::read_to_string(&path)?, table.lines().next().unwrap_or_default());
+    let (before, rest) =
+        readme.split_once(heading).context("the README has no table of figures")?;
+    let (_, after) = rest.split_once("\n\n").context("nothing follows the README's figures")?;
+    Ok(fs::write(path, format!("{before}{table}\n{after}"))?)
 }
 
 fn machine() -> Result<String> {
@@ -235,6 +251,11 @@ fn application_tasks<'a>(
             Box::new(move |figures| cache::measure(redis, limit, figures)),
         ));
     }
+    let bytes = tools::SIZES[pick(0, 1)];
+    tasks.push((
+        "inspect and export".into(),
+        Box::new(move |figures| tools::measure(bytes, figures)),
+    ));
     let keys = snapshot::SIZES[pick(0, 1)];
     tasks.push((
         "cache: snapshot".into(),

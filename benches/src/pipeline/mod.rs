@@ -27,7 +27,7 @@ const TYPED: &str = "typed API";
 /// One kind of command: a row of the table.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Kind {
-    name: &'static str,
+    pub(crate) name: &'static str,
     template: &'static str,
     order: Order,
     /// The commands in one round.
