@@ -34,7 +34,6 @@ pub struct Checker {
     seen: HashSet<[u64; 2]>,
     hashers: [RandomState; 2],
     libraries: HashSet<String>,
-    now: UnixMillis,
     checked: Checked,
 }
 
@@ -60,7 +59,6 @@ impl Checker {
             seen: HashSet::new(),
             hashers: Default::default(),
             libraries: HashSet::new(),
-            now: UnixMillis::now(),
             checked: Checked { keys: 0, loadable_by, convertible_to, needs: Needs::default() },
         }
     }
@@ -101,14 +99,14 @@ impl Checker {
         }
         // Every profile can hold any other object.
         let Object::Opaque(opaque) = object else { return Ok(()) };
-        let config = Config::default();
+        let (config, now) = (Config::default(), UnixMillis::now());
         let object = opaque.decode(&config)?;
         if let Object::Stream(stream) = &object {
             loadable_by.retain(|&profile| !stream.log().has_refused_length(profile));
         }
-        let is_left_out = info.is_importing || info.expires_at.is_some_and(|time| time < self.now);
+        let is_left_out = info.is_importing || info.expires_at.is_some_and(|time| time < now);
         let needs_no_times =
-            || without_times(&object, self.now, &config).is_some_and(|it| !it.lost_times);
+            || without_times(&object, now, &config).is_some_and(|it| !it.lost_times);
         if !is_left_out && !needs_no_times() {
             convertible_to.retain(|&profile| layout_for(&object, profile).is_ok());
         }

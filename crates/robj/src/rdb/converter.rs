@@ -40,8 +40,9 @@ pub struct Converter<W: Write> {
     pub(super) target: Target<W>,
     pub(super) config: Config,
     options: SaveOptions,
-    /// Fields that have expired by this time need no place in the target.
-    pub(super) now: UnixMillis,
+    /// Fields that have expired by this time need no place in the target. Unless a keyspace gives
+    /// its own, the system clock is read, and only then, since not every platform has one.
+    pub(super) now: Option<UnixMillis>,
     /// What follows the keys.
     late: Vec<Extra>,
     saved: Saved,
@@ -81,7 +82,7 @@ impl<W: Write> Converter<W> {
         let config =
             Config { profile: options.profile.unwrap_or(config.profile), ..config.clone() };
         let (late, saved) = Default::default();
-        Ok(Self { target: start(&config)?, config, options, now: UnixMillis::now(), late, saved })
+        Ok(Self { target: start(&config)?, config, options, now: None, late, saved })
     }
 
     /// Writes a key and its value, even if the key has expired. The caller must not repeat a key
@@ -143,7 +144,8 @@ impl<W: Write> Converter<W> {
         object: &Object,
         what: Unsupported,
     ) -> Result<(), WriteError> {
-        match without_times(object, self.now, &self.config) {
+        let now = *self.now.get_or_insert_with(UnixMillis::now);
+        match without_times(object, now, &self.config) {
             Some(untimed) if untimed.hash.is_empty() => Ok(()),
             Some(untimed) if self.options.drop_field_expiry || !untimed.lost_times => {
                 self.saved.untimed.extend(untimed.lost_times.then_some(what));

@@ -6,7 +6,7 @@ use std::path::Path;
 use super::converter::Target;
 use super::writer::KeyRef;
 use super::{AtomicFile, Converter, Extra, SaveOptions, Saved};
-use crate::Db;
+use crate::{Db, UnixMillis};
 use crate::db::keyspace::StoredKey;
 use crate::db::last_use::{Hint, LastUse};
 use crate::db::metadata::Metadata;
@@ -15,16 +15,18 @@ use crate::dump::WriteError;
 /// A keyspace at one time, which is being written out key by key.
 pub(super) struct Saving<W: Write> {
     pub(super) converter: Converter<W>,
+    now: UnixMillis,
     metadata: Metadata,
 }
 
 impl<W: Write> Saving<W> {
     pub(super) fn start(db: &Db, mut converter: Converter<W>) -> Result<Self, WriteError> {
-        converter.now = db.now();
+        let now = db.now();
+        converter.now = Some(now);
         for extra in db.extras() {
             converter.write_extra(&extra)?;
         }
-        Ok(Self { converter, metadata: db.metadata().clone() })
+        Ok(Self { converter, now, metadata: db.metadata().clone() })
     }
 
     /// In a file, writes the size of the database at `index`, unless it is empty.
@@ -41,7 +43,7 @@ impl<W: Write> Saving<W> {
     /// Writes a key, unless it had expired at the start.
     #[inline]
     pub(super) fn write(&mut self, db: u32, stored: StoredKey<'_>) -> Result<(), WriteError> {
-        let (now, config, key) = (self.converter.now, &self.converter.config, stored.entry.key);
+        let (now, config, key) = (self.now, &self.converter.config, stored.entry.key);
         if stored.has_expired(now) {
             return Ok(());
         }
