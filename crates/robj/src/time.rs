@@ -22,6 +22,10 @@ pub struct UnixMillis(pub i64);
 
 impl UnixMillis {
     /// The time on the system clock.
+    ///
+    /// # Panics
+    ///
+    /// On `wasm32-unknown-unknown`, which has no system clock.
     pub fn now() -> Self {
         let since = SystemTime::now().duration_since(UNIX_EPOCH).unwrap_or_default();
         Self(since.as_millis().try_into().unwrap_or(i64::MAX))

@@ -165,6 +165,8 @@ impl Db {
     /// db.set_clock(|| UnixMillis(5001));
     /// assert!(!db.contains_key("code"));
     /// ```
+    ///
+    /// This is required on `wasm32-unknown-unknown`, which has no system clock.
     pub fn set_clock(&mut self, clock: impl Fn() -> UnixMillis + Send + Sync + 'static) {
         self.clock = Some(Arc::new(clock));
     }

@@ -6,11 +6,11 @@ use std::path::Path;
 use super::converter::Target;
 use super::writer::KeyRef;
 use super::{AtomicFile, Converter, Extra, SaveOptions, Saved};
-use crate::{Db, UnixMillis};
 use crate::db::keyspace::StoredKey;
 use crate::db::last_use::{Hint, LastUse};
 use crate::db::metadata::Metadata;
 use crate::dump::WriteError;
+use crate::{Db, UnixMillis};
 
 /// A keyspace at one time, which is being written out key by key.
 pub(super) struct Saving<W: Write> {

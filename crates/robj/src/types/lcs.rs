@@ -82,7 +82,8 @@ impl Table {
                 below.iter_mut().zip(&*above).zip(&places[usize::from(byte)])
             {
                 let sum;
-                (sum, carry) = old.carrying_add(old & equal, carry);
+                let wide = u128::from(old) + u128::from(old & equal) + u128::from(carry);
+                (sum, carry) = (wide as u64, wide >> u64::BITS != 0);
                 *new = sum | (old & !equal);
             }
         }

@@ -264,7 +264,7 @@ impl fmt::Debug for Stream {
         f.debug_struct("Stream")
             .field("entries", &self.iter())
             .field("last_id", &self.last_id())
-            .field("groups", &fmt::from_fn(|f| f.debug_map().entries(self.groups()).finish()))
+            .field("groups", &std::collections::BTreeMap::from_iter(self.groups()))
             .finish_non_exhaustive()
     }
 }
