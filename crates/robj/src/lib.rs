@@ -13,6 +13,7 @@ pub mod db;
 pub mod dump;
 mod error;
 mod glob;
+mod interop;
 mod kind;
 mod number;
 #[cfg(feature = "rdb")]

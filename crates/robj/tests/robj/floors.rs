@@ -8,7 +8,7 @@ const FLOORS: &[&[&str]] = &[
     &["config", "error", "glob", "kind", "number", "resp", "time"],
     &["store"],
     &["types"],
-    &["dump"],
+    &["dump", "interop"],
     &["db"],
     &["command", "rdb"],
     &["aof", "client"],
