@@ -6,7 +6,7 @@ use std::process::Command;
 use anyhow::Result;
 use lexopt::prelude::*;
 
-use crate::{CRATES, cargo, links, package_name, serve, tools};
+use crate::{LIBRARIES, cargo, links, package_args, serve, tools};
 
 pub(crate) fn run(mut args: lexopt::Parser) -> Result<()> {
     let (mut serves, mut port) = (false, 3000);
@@ -25,12 +25,19 @@ pub(crate) fn run(mut args: lexopt::Parser) -> Result<()> {
     )?;
 
     // Rustdoc links to another crate only if that one has been documented already, so the lower
-    // crates go first.
+    // crates go first. `packed` is left out, since no public item names it.
     _ = fs::remove_dir_all(build.join("doc"));
-    for name in CRATES {
-        let mut doc =
-            cargo(&format!("doc --quiet --no-deps --lib --package {}", package_name(name)));
-        oracle::run(doc.arg("--target-dir").arg(&build).env("RUSTDOCFLAGS", "--deny warnings"))?;
+    let nightly = tools::has_nightly();
+    for name in LIBRARIES {
+        let mut doc = cargo("doc --quiet --no-deps --lib");
+        doc.arg("--all-features").args(package_args([name])).arg("--target-dir").arg(&build);
+        if nightly {
+            // As on docs.rs, each item gets a badge for the feature that it needs.
+            tools::on_nightly(&mut doc).env("RUSTDOCFLAGS", "--deny warnings --cfg docsrs");
+        } else {
+            doc.env("RUSTDOCFLAGS", "--deny warnings");
+        }
+        oracle::run(&mut doc)?;
     }
     fs::rename(build.join("doc"), site.join("api"))?;
     let redirect = r#"<!DOCTYPE html><meta http-equiv="refresh" content="0; url=robj/index.html"><a href="robj/index.html">robj</a>"#;

@@ -2,6 +2,7 @@
 
 mod bench;
 mod compat;
+mod cross;
 mod dataset;
 mod docs;
 mod fuzz;
@@ -43,16 +44,29 @@ fuzz [TARGET]...      fuzz under AddressSanitizer; needs a nightly toolchain
 sanitize              run tests under AddressSanitizer, or valgrind without nightly
     --all               every crate, not only those with unsafe code
     --valgrind          use valgrind even with a nightly toolchain
+cross [CHECK]...      check other platforms: aarch64, i686, wasm32, bare-metal, oldest (compiler)
+    --short             fewer crates and features, for CI
 docs                  build the book and rustdoc into target/site, and check the links
     --serve             then serve it on localhost
     --port N            the port for that (3000)
-package               package every crate, and build programs against the packages and the git URL
+package               package every crate; build programs and install robj from those and from git
 semver                check that every crate's API is compatible with the last release
 ";
 
-/// The published crates, each after those that it builds on.
-const CRATES: [&str; 8] =
+/// The libraries that have a public API, each after those that it builds on. Two more crates are
+/// published: `packed`, which is private to them, and `cli`, which is a program.
+const LIBRARIES: [&str; 8] =
     ["sds", "intset", "dict", "skiplist", "ziplist", "listpack", "quicklist", "robj"];
+
+/// The libraries that need no `std`.
+fn lower_crates() -> impl Iterator<Item = &'static str> {
+    LIBRARIES.into_iter().filter(|&name| name != "robj")
+}
+
+/// The options that select `crates` in a cargo command.
+fn package_args<'a>(crates: impl IntoIterator<Item = &'a str>) -> impl Iterator<Item = String> {
+    crates.into_iter().map(|name| format!("--package={}", package_name(name)))
+}
 
 fn package_name(name: &str) -> String {
     if name == "robj" { name.into() } else { format!("robj-{name}") }
@@ -81,6 +95,7 @@ fn main() -> Result<()> {
         Ok("compat") => compat::run(args),
         Ok("fuzz") => fuzz::run(args),
         Ok("sanitize") => sanitize::run(args),
+        Ok("cross") => cross::run(args),
         Ok("docs") => docs::run(args),
         Ok("package") => package::run(),
         Ok("semver") => semver::run(),

@@ -6,7 +6,7 @@ use std::process::Command;
 
 use anyhow::{Context, Result, ensure};
 
-use crate::{CRATES, cargo, package_name};
+use crate::{LIBRARIES, cargo, lower_crates, package_args, package_name};
 
 const VERSION: &str = env!("CARGO_PKG_VERSION");
 
@@ -17,33 +17,33 @@ const WITHOUT_STD: &str =
 pub(crate) fn run() -> Result<()> {
     // The programs below build every package, so cargo need not verify them too.
     let mut package = cargo("package --quiet --allow-dirty --no-verify");
-    oracle::run(
-        package.args(CRATES.iter().flat_map(|name| ["--package".into(), package_name(name)])),
-    )?;
+    let published = || LIBRARIES.into_iter().chain(["packed", "cli"]);
+    oracle::run(package.args(package_args(published())))?;
     let scratch = tempfile::tempdir()?;
     let mut patches = String::from("[patch.crates-io]\n");
-    for name in CRATES.map(package_name) {
+    for name in published().map(package_name) {
         let archive = oracle::target().join(format!("package/{name}-{VERSION}.crate"));
         oracle::run(Command::new("tar").arg("-xzf").arg(archive).current_dir(&scratch))?;
-        patches += &format!("{name} = {{ path = \"../{name}-{VERSION}\" }}\n");
+        if name != package_name("cli") {
+            let folder = scratch.path().join(format!("{name}-{VERSION}"));
+            patches += &format!("{name} = {{ path = {folder:?} }}\n");
+        }
     }
 
-    let (packaged, from_git) = (
-        format!("version = \"={VERSION}\""),
-        format!("git = \"file://{}\"", oracle::root().display()),
-    );
+    let url = format!("file://{}", oracle::root().display());
+    let (packaged, from_git) = (format!("version = \"={VERSION}\""), format!("git = {url:?}"));
     for (label, source, patches) in
         [("packages", &packaged, patches.as_str()), ("git", &from_git, "")]
     {
         let project = scratch.path().join(label);
-        for name in CRATES {
+        for name in LIBRARIES {
             write_user(&project, name, source, "main.rs", &readme_program(name)?)?;
         }
         fs::write(
             project.join("Cargo.toml"),
             format!("[workspace]\nresolver = \"3\"\nmembers = [\"uses-*\"]\n{patches}"),
         )?;
-        for name in CRATES {
+        for name in LIBRARIES {
             in_project(&project, &format!("run --quiet --package uses-{name}"))?;
             check_dependencies(
                 name,
@@ -56,8 +56,19 @@ pub(crate) fn run() -> Result<()> {
         println!("ok      a program for each crate builds and runs against the {label}");
     }
 
+    let config = scratch.path().join("patches.toml");
+    fs::write(&config, &patches)?;
+    let (config, cli) = (config.display(), package_name("cli"));
+    install_command(
+        scratch.path(),
+        [format!("--path={cli}-{VERSION}"), format!("--config={config}")],
+    )?;
+    println!("ok      the robj command installs from the packages, and runs");
+    install_command(scratch.path(), [format!("--git={url}"), cli])?;
+    println!("ok      the robj command installs from git, and runs");
+
     let project = scratch.path().join("packages");
-    for &name in CRATES.iter().filter(|&&name| name != "robj") {
+    for name in lower_crates() {
         fs::remove_file(project.join(format!("uses-{name}/src/main.rs")))?;
         let library = format!("#![no_std]\nextern crate {name};\n{WITHOUT_STD}");
         write_user(
@@ -70,6 +81,29 @@ pub(crate) fn run() -> Result<()> {
         in_project(&project, &format!("check --quiet --package uses-{name}"))?;
     }
     println!("ok      the lower crates build without std");
+    Ok(())
+}
+
+/// Installs the `robj` command from `source`, working in `scratch`, and has it check two files.
+fn install_command(scratch: &Path, source: [String; 2]) -> Result<()> {
+    let root = tempfile::tempdir_in(scratch)?;
+    let mut install = cargo("install --quiet --debug");
+    install.args(source).arg("--root").arg(root.path()).current_dir(scratch);
+    oracle::output(install.arg("--target-dir").arg(oracle::target().join("users")))?;
+
+    let robj = || Command::new(root.path().join("bin/robj"));
+    let version = oracle::output(robj().arg("--version"))?;
+    ensure!(version.contains(VERSION), "the command says that it is {version}");
+    let (mut db, mut bytes, file) = (robj::Db::new(), Vec::new(), root.path().join("dump.rdb"));
+    db.execute(&["SET", "greeting", "hello"]);
+    db.save_to(&mut bytes, Default::default())?;
+    fs::write(&file, &bytes)?;
+    oracle::output(robj().arg("check").arg(&file))?;
+    fs::write(&file, &bytes[..bytes.len() - 10])?;
+    ensure!(
+        oracle::output(robj().arg("check").arg(&file)).is_err(),
+        "the command passed a cut file"
+    );
     Ok(())
 }
 
@@ -110,9 +144,9 @@ fn readme_program(name: &str) -> Result<String> {
 /// Checks that a crate pulls in no more of the workspace than it builds on.
 fn check_dependencies(name: &str, tree: &str) -> Result<()> {
     let allowed: &[&str] = match name {
-        "robj" => &CRATES,
-        "quicklist" => &["sds", "ziplist", "listpack"],
-        "ziplist" | "listpack" => &["sds"],
+        "robj" => &[&LIBRARIES[..], &["packed"]].concat(),
+        "quicklist" => &["sds", "packed", "ziplist", "listpack"],
+        "ziplist" | "listpack" => &["sds", "packed"],
         _ => &[],
     };
     let ours = tree.lines().filter_map(|line| line.strip_prefix("robj-")?.split(' ').next());

@@ -4,7 +4,7 @@ use std::process::Command;
 
 use anyhow::{Context, Result};
 
-use crate::{CRATES, package_name, tools};
+use crate::{LIBRARIES, package_args, tools};
 
 /// The commit of the last release.
 const RELEASE: &str = "0659959";
@@ -18,8 +18,7 @@ pub(crate) fn run() -> Result<()> {
     let mut check = Command::new(tools::install("cargo-semver-checks", "0.51.0")?);
     // Stating the release type allows additions only, whatever the version numbers say.
     check.args(["semver-checks", "--release-type", "minor", "--baseline-rev", commit.trim()]);
-    for name in CRATES {
-        check.arg("--package").arg(package_name(name));
-    }
+    // `packed` and `cli` promise no API, and the release does not have them.
+    check.args(package_args(LIBRARIES));
     oracle::run(check.current_dir(oracle::root()))
 }

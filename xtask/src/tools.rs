@@ -32,7 +32,7 @@ pub(crate) fn host() -> Result<String> {
 
 /// The folder that tools are built into. It is outside the checkout, so that a fresh clone does not
 /// spend minutes on building them again.
-fn cache() -> PathBuf {
+pub(crate) fn cache() -> PathBuf {
     let named = env::var_os("XDG_CACHE_HOME").map(PathBuf::from).filter(|path| path.is_absolute());
     let folder = named.or_else(|| Some(env::home_dir()?.join(".cache")));
     folder.map_or_else(|| oracle::target().join("tools"), |folder| folder.join("robj/tools"))
