@@ -1,0 +1,5 @@
+//! The `robj` command.
+
+fn main() -> std::process::ExitCode {
+    robj_cli::main()
+}
