@@ -1,5 +1,6 @@
 //! Edits in the middle, where nodes split and merge.
 
+use alloc::vec::Vec;
 use core::ops::{Range, RangeBounds};
 
 use packed::{clamp, resolve};
@@ -10,11 +11,20 @@ use crate::node::{Node, Raw};
 use crate::{Error, NodeFormat, OwnedItem, QuickList};
 
 impl<F: NodeFormat> QuickList<F> {
-    /// Inserts `value` so that it is item `index`.
+    /// Inserts `value` so that it is item `index`. The later items move back by one.
+    ///
+    /// ```
+    /// let mut list: quicklist::QuickList = ["a", "b", "c", "d"].into();
+    /// list.insert(1, "new")?;
+    /// assert!(list.iter().eq(["a", "new", "b", "c", "d"]));
+    /// assert!(list.insert(6, "too far").is_err());
+    /// # Ok::<(), quicklist::Error>(())
+    /// ```
     ///
     /// # Errors
     ///
     /// If `index` is above the length.
+    #[doc(alias = "LINSERT")]
     pub fn insert(&mut self, index: usize, value: impl AsValue) -> Result<(), Error> {
         match self.locate(index) {
             None if index > self.len => return Err(Error::OutOfRange { index, len: self.len }),
@@ -46,6 +56,7 @@ impl<F: NodeFormat> QuickList<F> {
     /// # Errors
     ///
     /// If there is no such item.
+    #[doc(alias = "LSET")]
     pub fn replace(&mut self, index: usize, value: impl AsValue) -> Result<(), Error> {
         let (handle, offset) =
             self.locate(index).ok_or(Error::OutOfRange { index, len: self.len })?;
@@ -61,7 +72,7 @@ impl<F: NodeFormat> QuickList<F> {
         self.insert(index, value)
     }
 
-    /// Removes item `index` and returns its text.
+    /// Removes and returns item `index`, or returns `None` if there is no such item.
     pub fn remove(&mut self, index: usize) -> Option<OwnedItem> {
         let item = self.get(index)?.into();
         self.remove_range(index..=index).ok().map(|()| item)
@@ -73,13 +84,21 @@ impl<F: NodeFormat> QuickList<F> {
     ///
     /// If the range does not lie within the list.
     pub fn remove_range(&mut self, range: impl RangeBounds<usize>) -> Result<(), Error> {
-        let len = self.len;
-        resolve(range, len)
-            .map(|range| self.cut(range))
-            .map_err(|index| Error::OutOfRange { index, len })
+        self.cut(self.resolve(range)?);
+        Ok(())
+    }
+
+    /// The indexes of `range`, which must lie within the list.
+    pub(crate) fn resolve(&self, range: impl RangeBounds<usize>) -> Result<Range<usize>, Error> {
+        resolve(range, self.len).map_err(|index| Error::OutOfRange { index, len: self.len })
     }
 
     pub(crate) fn cut(&mut self, range: Range<usize>) {
+        self.cut_into(range, None);
+    }
+
+    /// Removes the items in `range`. If `taken` is given, they are added to it as nodes, in order.
+    pub(crate) fn cut_into(&mut self, range: Range<usize>, mut taken: Option<&mut Vec<Node<F>>>) {
         let Some((first, mut offset)) = self.locate(range.start).filter(|_| !range.is_empty())
         else {
             return;
@@ -92,9 +111,18 @@ impl<F: NodeFormat> QuickList<F> {
             let count = left.min(items - offset);
             (last, next) = (handle, self.nodes.next(handle));
             if count == items {
-                self.nodes.remove(handle);
+                let node = self.nodes.remove(handle);
+                if let Some(taken) = &mut taken {
+                    taken.push(node);
+                }
             } else {
-                self.edit(handle, |node| node.cut(offset..offset + count));
+                let offsets = offset..offset + count;
+                self.edit(handle, |node| {
+                    if let Some(taken) = &mut taken {
+                        taken.push(Node::Open(Raw::Packed(node.copy(offsets.clone()))));
+                    }
+                    node.cut(offsets);
+                });
             }
             (left, offset) = (left - count, 0);
         }
@@ -111,6 +139,14 @@ impl<F: NodeFormat> QuickList<F> {
     }
 
     /// Keeps only the items in `range`, as `LTRIM` does. Indexes past the end are ignored.
+    ///
+    /// ```
+    /// let mut list: quicklist::QuickList = ["a", "b", "c", "d"].into();
+    /// // Keep the newest three.
+    /// list.retain_range(list.len().saturating_sub(3)..);
+    /// assert!(list.iter().eq(["b", "c", "d"]));
+    /// ```
+    #[doc(alias = "LTRIM")]
     pub fn retain_range(&mut self, range: impl RangeBounds<usize>) {
         let range = clamp(range, self.len);
         self.cut(0..range.start);

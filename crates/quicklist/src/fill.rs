@@ -22,7 +22,14 @@ pub enum Fill {
 }
 
 impl Fill {
-    /// The limit that a server takes from this setting, clamping it as the server does.
+    /// Returns the limit for a value of `list-max-listpack-size`, clamped as the server clamps it.
+    ///
+    /// ```
+    /// use quicklist::Fill;
+    ///
+    /// assert_eq!(Fill::from_setting(-1), Fill::KiB4);
+    /// assert_eq!(Fill::from_setting(128), Fill::Count(128));
+    /// ```
     pub fn from_setting(setting: i32) -> Self {
         match setting {
             0.. => Self::Count(setting.min(i16::MAX.into()) as u16),
@@ -34,7 +41,7 @@ impl Fill {
         }
     }
 
-    /// The most bytes in a packed node.
+    /// Returns the most bytes in a packed node.
     #[inline]
     pub fn max_bytes(self) -> usize {
         match self {
@@ -46,7 +53,7 @@ impl Fill {
         }
     }
 
-    /// Whether a node may have this many bytes and items.
+    /// Returns whether a node may have this many bytes and items.
     #[inline]
     pub fn allows(self, bytes: usize, items: usize) -> bool {
         bytes <= self.max_bytes()

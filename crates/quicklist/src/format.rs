@@ -54,6 +54,8 @@ pub trait Packed: Clone + Default + Send + Sync + 'static {
     #[doc(hidden)]
     fn take_last<T>(&mut self, read: impl FnOnce(Value<'_>) -> T) -> Option<T>;
     #[doc(hidden)]
+    fn copy(&self, range: Range<usize>) -> Self;
+    #[doc(hidden)]
     fn cut(&mut self, range: Range<usize>);
     #[doc(hidden)]
     fn cut_each(&mut self, indexes: &[usize]);
@@ -141,6 +143,12 @@ macro_rules! impl_packed {
             #[inline(always)]
             fn take_last<T>(&mut self, read: impl FnOnce(Value<'_>) -> T) -> Option<T> {
                 self.pop_back_with(read)
+            }
+
+            fn copy(&self, range: Range<usize>) -> Self {
+                let mut copy: Self = self.iter().skip(range.start).take(range.len()).collect();
+                copy.shrink_to_fit();
+                copy
             }
 
             fn cut(&mut self, range: Range<usize>) {

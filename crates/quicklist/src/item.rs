@@ -6,7 +6,8 @@ use sds::{AsValue, Sds, Value};
 
 use crate::OwnedItem;
 
-/// An item read from a list: borrowed from it, or copied out of a compressed node.
+/// An item read from a list: borrowed from it, or copied out of a compressed node. It compares
+/// equal to its text, and [`value`](Self::value) reads it.
 #[derive(Clone)]
 pub struct Item<'a>(Held<'a>);
 
@@ -17,7 +18,7 @@ enum Held<'a> {
 }
 
 impl Item<'_> {
-    /// The item's value.
+    /// Returns the item's value.
     #[inline]
     pub fn value(&self) -> Value<'_> {
         match &self.0 {

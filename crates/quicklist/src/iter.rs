@@ -9,9 +9,11 @@ use listpack::Listpack;
 use crate::chain::Handle;
 use crate::list::End;
 use crate::node::Items;
+use crate::traits::Listed;
 use crate::{Item, NodeFormat, OwnedItem, QuickList};
 
-/// Items of a borrowed list. Skipping with `nth` passes whole nodes unread.
+/// Items of a borrowed list. Made by [`QuickList::iter`] and [`QuickList::range`].
+/// Skipping with `nth` passes whole nodes unread.
 pub struct Iter<'a, F: NodeFormat = Listpack> {
     list: &'a QuickList<F>,
     indexes: Range<usize>,
@@ -29,13 +31,19 @@ struct Reading<'a, F: NodeFormat> {
 }
 
 impl<F: NodeFormat> QuickList<F> {
-    /// The items, from first to last.
+    /// Iterates over the items, from first to last.
     pub fn iter(&self) -> Iter<'_, F> {
         Iter { list: self, indexes: 0..self.len, front: None, back: None }
     }
 
-    /// The items in `range`. The nodes before it are passed unread, and indexes past the end are
-    /// ignored.
+    /// Iterates over the items in `range`. The nodes before it are passed unread, and indexes past the
+    /// end are ignored.
+    ///
+    /// ```
+    /// let list: quicklist::QuickList = ["a", "b", "c", "d"].into();
+    /// assert!(list.range(2..100).eq(["c", "d"]));
+    /// ```
+    #[doc(alias = "LRANGE")]
     pub fn range(&self, range: impl RangeBounds<usize>) -> Iter<'_, F> {
         Iter { indexes: packed::clamp(range, self.len), ..self.iter() }
     }
@@ -145,11 +153,12 @@ impl<F: NodeFormat> Clone for Iter<'_, F> {
 
 impl<F: NodeFormat> fmt::Debug for Iter<'_, F> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_list().entries(self.clone()).finish()
+        f.debug_tuple("Iter").field(&Listed(self.clone())).finish()
     }
 }
 
-/// The items of an owned list, each copied out as text.
+/// The items of an owned list, each copied out as text. Made by [`QuickList::into_iter`] and
+/// [`QuickList::drain`].
 #[derive(Clone, Debug)]
 pub struct IntoIter<F: NodeFormat = Listpack>(QuickList<F>);
 

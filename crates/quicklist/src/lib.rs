@@ -1,10 +1,14 @@
 #![doc = include_str!("../README.md")]
+#![cfg_attr(docsrs, feature(doc_cfg))]
 #![no_std]
 #![forbid(unsafe_code)]
 
 extern crate alloc;
 
+#[cfg(feature = "arbitrary")]
+mod arbitrary;
 pub mod chain;
+mod deque;
 mod edit;
 mod error;
 mod fill;
@@ -18,7 +22,11 @@ mod node;
 mod nodes;
 mod owned;
 mod pages;
+mod search;
+#[cfg(feature = "serde")]
+mod serde;
 mod settle;
+mod splice;
 mod thin;
 mod traits;
 

@@ -23,10 +23,22 @@ pub enum End {
     Back,
 }
 
-/// A double-ended list of strings in a chain of packed nodes.
+/// A double-ended list of strings in a chain of packed nodes. Make one with [`new`](Self::new) or
+/// [`with_options`](Self::with_options), from an array, or by collecting items.
 ///
-/// Pushes and pops take amortised O(1) time. Reaching an index skips whole nodes from the nearer
-/// end, then walks one. Text that is an integer is stored as one.
+/// ```
+/// use quicklist::QuickList;
+///
+/// let mut jobs = QuickList::new();
+/// jobs.push_back("resize");
+/// jobs.push_back(42);
+/// assert_eq!(jobs.pop_front().unwrap(), "resize");
+/// assert_eq!(jobs.front().unwrap(), "42");
+/// ```
+///
+/// The API follows `std::collections::VecDeque`. Pushes and pops take amortised O(1) time. Reaching
+/// an index skips whole nodes from the nearer end, then walks one. Text that is an integer is stored
+/// as one.
 #[derive(Clone)]
 pub struct QuickList<F = Listpack> {
     pub(crate) nodes: Nodes<F>,
@@ -36,61 +48,71 @@ pub struct QuickList<F = Listpack> {
 }
 
 impl QuickList {
-    /// An empty list of 8 KiB listpack nodes, with no compression. It does not allocate.
+    /// Makes an empty list of 8 KiB listpack nodes, with no compression. It does not allocate.
     pub const fn new() -> Self {
         Self::with_options(Fill::KiB8, 0)
     }
 }
 
 impl<F: NodeFormat> QuickList<F> {
-    /// An empty list whose nodes are limited by `fill`. Nodes further than `compress_depth` from
-    /// both ends are compressed; a depth of 0 turns compression off.
+    /// Makes an empty list whose nodes are limited by `fill`. The first and the last `compress_depth`
+    /// nodes stay as they are, and the others are compressed. A depth of 0 turns compression off.
+    ///
+    /// ```
+    /// use quicklist::{Fill, QuickList};
+    ///
+    /// let mut list: QuickList = QuickList::with_options(Fill::Count(100), 1);
+    /// list.resize(300, "the same text");
+    /// assert!(list.nodes().map(|node| node.is_compressed()).eq([false, true, false]));
+    /// ```
     pub const fn with_options(fill: Fill, compress_depth: u32) -> Self {
         Self { nodes: Nodes::new(), len: 0, fill, compress_depth }
     }
 
-    /// The limit on a node.
+    /// Returns the limit on a node.
     pub fn fill(&self) -> Fill {
         self.fill
     }
 
-    /// How many nodes at each end stay uncompressed, or 0 if all do.
+    /// Returns how many nodes at each end stay uncompressed, or 0 if all do.
     pub fn compress_depth(&self) -> u32 {
         self.compress_depth
     }
 
-    /// The number of items.
+    /// Returns the number of items.
+    #[doc(alias = "LLEN")]
     #[inline]
     pub fn len(&self) -> usize {
         self.len
     }
 
-    /// Whether there are no items.
+    /// Returns whether there are no items.
     pub fn is_empty(&self) -> bool {
         self.len == 0
     }
 
-    /// The bytes allocated, in O(1).
+    /// Returns the bytes that the list has allocated, in O(1).
     pub fn heap_bytes(&self) -> usize {
         self.nodes.heap_bytes()
     }
 
-    /// The nodes, from first to last.
+    /// Iterates over the nodes, from first to last.
     pub fn nodes(&self) -> impl DoubleEndedIterator<Item = NodeRef<'_, F>> + ExactSizeIterator {
         self.nodes.iter().map(NodeRef)
     }
 
-    /// The first item.
+    /// Returns the first item, or `None` if the list is empty.
     pub fn front(&self) -> Option<Item<'_>> {
         self.get(0)
     }
 
-    /// The last item.
+    /// Returns the last item, or `None` if the list is empty.
     pub fn back(&self) -> Option<Item<'_>> {
         self.get(self.len.checked_sub(1)?)
     }
 
-    /// The item at `index`.
+    /// Returns the item at `index`, or `None` if there is no such item.
+    #[doc(alias = "LINDEX")]
     pub fn get(&self, index: usize) -> Option<Item<'_>> {
         let (handle, offset) = self.locate(index)?;
         match self.node(handle).read() {
@@ -100,18 +122,21 @@ impl<F: NodeFormat> QuickList<F> {
     }
 
     /// Adds `value` at the front.
+    #[doc(alias = "LPUSH")]
     #[inline]
     pub fn push_front(&mut self, value: impl AsValue) {
         self.push(End::Front, value.as_value());
     }
 
     /// Adds `value` at the back.
+    #[doc(alias = "RPUSH")]
     #[inline]
     pub fn push_back(&mut self, value: impl AsValue) {
         self.push(End::Back, value.as_value());
     }
 
-    /// Removes the first item and returns its text.
+    /// Removes and returns the first item, or returns `None` if the list is empty.
+    #[doc(alias = "LPOP")]
     #[inline]
     pub fn pop_front(&mut self) -> Option<OwnedItem> {
         self.pop(
@@ -121,7 +146,8 @@ impl<F: NodeFormat> QuickList<F> {
         )
     }
 
-    /// Removes the last item and returns its text.
+    /// Removes and returns the last item, or returns `None` if the list is empty.
+    #[doc(alias = "RPOP")]
     #[inline]
     pub fn pop_back(&mut self) -> Option<OwnedItem> {
         self.pop(
@@ -132,6 +158,12 @@ impl<F: NodeFormat> QuickList<F> {
     }
 
     /// Lends the first item to `read`, then removes it. The item is not copied.
+    ///
+    /// ```
+    /// let mut list: quicklist::QuickList = ["17"].into();
+    /// assert_eq!(list.pop_front_with(|item| item.to_int()), Some(Some(17)));
+    /// assert!(list.is_empty());
+    /// ```
     #[inline]
     pub fn pop_front_with<T>(&mut self, read: impl FnOnce(Value<'_>) -> T) -> Option<T> {
         self.pop(End::Front, read)
@@ -145,6 +177,15 @@ impl<F: NodeFormat> QuickList<F> {
 
     /// Adds a whole packed list at the back as one node, whatever the fill, as a server does when it
     /// loads one. A list of more than 32,768 items or 1 GiB is added item by item instead.
+    ///
+    /// ```
+    /// use quicklist::{Listpack, QuickList};
+    ///
+    /// let mut list = QuickList::new();
+    /// list.push_node(Listpack::from_iter(["a", "b"]));
+    /// list.push_node(Listpack::from_iter(["c"]));
+    /// assert!(list.nodes().map(|node| node.item_count()).eq([2, 1]));
+    /// ```
     pub fn push_node(&mut self, node: F) {
         // Edits count on a node being far from the format's size limit, and on its count being known.
         if node.bytes().len() > 1 << 30 || node.count() > MAX_NODE_ITEMS {
@@ -158,6 +199,15 @@ impl<F: NodeFormat> QuickList<F> {
     /// Removes every item, and gives back the memory.
     pub fn clear(&mut self) {
         (self.nodes, self.len) = (Nodes::new(), 0);
+    }
+
+    /// Gives back the spare room of every node.
+    pub fn shrink_to_fit(&mut self) {
+        let mut next = self.nodes.head();
+        while let Some(handle) = next {
+            self.nodes.change(handle, Node::trim_room);
+            next = self.nodes.next(handle);
+        }
     }
 
     /// Frees one node of a list that is being thrown away. Returns the bytes freed, which is 0 only

@@ -140,7 +140,7 @@ impl<F: NodeFormat> Node<F> {
 
     /// Gives back a raw node's spare room.
     pub(crate) fn trim_room(&mut self) {
-        if let Self::Open(Raw::Packed(packed)) = self {
+        if let Self::Open(Raw::Packed(packed)) | Self::Incompressible(Raw::Packed(packed)) = self {
             packed.trim_room();
         }
     }
@@ -223,26 +223,27 @@ impl<F: NodeFormat> DoubleEndedIterator for Items<'_, F> {
     }
 }
 
-/// One node of a list, for tools that show or save it.
+/// One node of a list, for tools that show or save it. Made by
+/// [`QuickList::nodes`](crate::QuickList::nodes).
 pub struct NodeRef<'a, F>(pub(crate) &'a Node<F>);
 
 impl<'a, F: NodeFormat> NodeRef<'a, F> {
-    /// The number of items, which is at least 1.
+    /// Returns the number of items, which is at least 1.
     pub fn item_count(&self) -> usize {
         self.0.shape().items
     }
 
-    /// Whether the node is one oversized item rather than a packed list.
+    /// Returns whether the node is one oversized item rather than a packed list.
     pub fn is_plain(&self) -> bool {
         self.0.shape().plain
     }
 
-    /// Whether the node is held compressed.
+    /// Returns whether the node is held compressed.
     pub fn is_compressed(&self) -> bool {
         matches!(self.0, Node::Compressed(_))
     }
 
-    /// The packed list, or a plain node's item, decompressed if need be.
+    /// Returns the bytes of the packed list or of a plain node's item, decompressed if need be.
     pub fn to_bytes(&self) -> Cow<'a, [u8]> {
         match self.0.read() {
             Cow::Borrowed(raw) => Cow::Borrowed(raw.bytes()),
@@ -250,7 +251,7 @@ impl<'a, F: NodeFormat> NodeRef<'a, F> {
         }
     }
 
-    /// The packed list, decompressed if need be, or `None` for a plain node.
+    /// Returns the packed list, decompressed if need be, or `None` for a plain node.
     pub fn to_packed(&self) -> Option<Cow<'a, F>> {
         match (!self.is_plain()).then(|| self.0.read())? {
             Cow::Borrowed(Raw::Packed(packed)) => Some(Cow::Borrowed(packed)),

@@ -119,6 +119,17 @@ impl<F: NodeFormat> Nodes<F> {
         })
     }
 
+    /// Adds a node at one end, as it is. The caller restores the compression rule.
+    pub(crate) fn push(&mut self, end: End, node: Node<F>) {
+        self.update(|chain, totals| {
+            totals.add(&node);
+            match end {
+                End::Front => chain.push_front(node),
+                End::Back => chain.push_back(node),
+            }
+        });
+    }
+
     pub(crate) fn remove(&mut self, handle: Handle) -> Node<F> {
         self.update(|chain, totals| {
             let node = chain.remove(handle).expect(LIVE);

@@ -24,6 +24,23 @@ impl<F: NodeFormat> QuickList<F> {
         self.nodes.close_gaps();
     }
 
+    /// Restores the rule after `added` nodes, open or not, have joined one end, and the node that was
+    /// there may have been edited. Handles are not valid afterwards.
+    pub(crate) fn settle_end(&mut self, end: End, added: usize) {
+        let reach = added.saturating_add(self.compress_depth() as usize).saturating_add(1);
+        let mut next = self.end(end);
+        for distance in 0..reach {
+            let Some(handle) = next else { break };
+            next = self.step(end, handle);
+            if self.is_inner(distance) {
+                self.nodes.change(handle, Node::compress);
+            } else {
+                self.nodes.change(handle, |node| _ = node.open());
+            }
+        }
+        self.nodes.close_gaps();
+    }
+
     fn apply_depth(&mut self, touched: &[Option<Handle>]) {
         /// How far past the depth the added nodes can have pushed an open one.
         const MOST_ADDED: usize = 2;

@@ -11,7 +11,15 @@ use crate::node::{Node, Raw};
 use crate::{NodeFormat, QuickList};
 
 impl<F: NodeFormat> QuickList<F> {
-    /// Keeps the items for which `keep` is true, visiting them from first to last.
+    /// Keeps the items for which `keep` is true, visiting them from first to last. If `keep` panics,
+    /// the list is unchanged.
+    ///
+    /// ```
+    /// let mut list: quicklist::QuickList = ["a", "b", "c", "d"].into();
+    /// list.retain(|item| item != "b");
+    /// assert!(list.iter().eq(["a", "c", "d"]));
+    /// ```
+    #[doc(alias = "LREM")]
     pub fn retain(&mut self, mut keep: impl FnMut(Value<'_>) -> bool) {
         // Deciding first means that a panic in `keep` changes nothing.
         let doomed: Vec<bool> = self.iter().map(|item| !keep(item.value())).collect();

@@ -5,6 +5,7 @@ use core::iter::FusedIterator;
 
 use super::{Chain, Slot};
 use crate::pages::Pages;
+use crate::traits::Listed;
 
 impl<T> Chain<T> {
     /// The elements, from first to last.
@@ -56,7 +57,7 @@ impl<T> Clone for Iter<'_, T> {
 
 impl<T: fmt::Debug> fmt::Debug for Iter<'_, T> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_list().entries(self.clone()).finish()
+        f.debug_tuple("Iter").field(&Listed(self.clone())).finish()
     }
 }
 

@@ -40,7 +40,8 @@ struct Slot<T> {
     generation: u32,
 }
 
-/// A doubly linked list whose elements sit in one array and link by index.
+/// A doubly linked list whose elements sit in one array and link by index. Make one with
+/// [`new`](Self::new) or by collecting elements.
 ///
 /// Every operation on an end or at a [`Handle`] takes O(1) time, amortised for insertions. Slots
 /// are reused but not given back.
@@ -54,22 +55,22 @@ pub struct Chain<T> {
 }
 
 impl<T> Chain<T> {
-    /// An empty chain. It does not allocate.
+    /// Makes an empty chain. It does not allocate.
     pub const fn new() -> Self {
         Self { slots: Pages::new(), head: NONE, tail: NONE, free: NONE, len: 0 }
     }
 
-    /// The number of elements.
+    /// Returns the number of elements.
     pub fn len(&self) -> usize {
         self.len as usize
     }
 
-    /// Whether there are no elements.
+    /// Returns whether there are no elements.
     pub fn is_empty(&self) -> bool {
         self.len == 0
     }
 
-    /// The bytes that the chain has allocated. What the elements own is not counted.
+    /// Returns the bytes that the chain has allocated. What the elements own is not counted.
     pub fn heap_bytes(&self) -> usize {
         self.slots.heap_bytes()
     }
@@ -89,35 +90,35 @@ impl<T> Chain<T> {
         (slot.generation == handle.generation && slot.element.is_some()).then_some(slot)
     }
 
-    /// The handle of the first element.
+    /// Returns the handle of the first element.
     #[inline]
     pub fn head(&self) -> Option<Handle> {
         self.handle(self.head)
     }
 
-    /// The handle of the last element.
+    /// Returns the handle of the last element.
     #[inline]
     pub fn tail(&self) -> Option<Handle> {
         self.handle(self.tail)
     }
 
-    /// The handle of the element after this one.
+    /// Returns the handle of the element after this one.
     pub fn next(&self, handle: Handle) -> Option<Handle> {
         self.handle(self.slot(handle)?.next)
     }
 
-    /// The handle of the element before this one.
+    /// Returns the handle of the element before this one.
     pub fn prev(&self, handle: Handle) -> Option<Handle> {
         self.handle(self.slot(handle)?.prev)
     }
 
-    /// The element that `handle` names.
+    /// Returns the element that `handle` names.
     #[inline]
     pub fn get(&self, handle: Handle) -> Option<&T> {
         self.slot(handle)?.element.as_ref()
     }
 
-    /// The element that `handle` names, to change.
+    /// Returns the element that `handle` names, to change.
     #[inline]
     pub fn get_mut(&mut self, handle: Handle) -> Option<&mut T> {
         self.slot(handle)?;
@@ -286,7 +287,7 @@ impl<T> Default for Chain<T> {
 
 impl<T: fmt::Debug> fmt::Debug for Chain<T> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.iter().fmt(f)
+        f.debug_list().entries(self).finish()
     }
 }
 

@@ -1,6 +1,8 @@
 //! Tests of `QuickList`, its chain and its compression.
 
 mod costs;
+mod deque;
+mod features;
 mod model;
 
 use std::collections::{BTreeSet, HashSet};

@@ -1,4 +1,4 @@
-use std::collections::VecDeque;
+use std::collections::{BTreeSet, VecDeque};
 
 use quicklist::{End, Fill, NodeFormat, QuickList, Value};
 use testkit::model::{Step, assert_same_from_both_ends, reach};
@@ -20,6 +20,16 @@ testkit::operations!(Op {
     Range: 1,
     Skip: 2,
     Clone: 1,
+    Drain: 2,
+    SplitOff: 2,
+    Append: 3,
+    Rotate: 3,
+    Swap: 2,
+    SwapRemove: 1,
+    PopIf: 1,
+    Resize: 1,
+    Search: 1,
+    Shrink: 1,
 });
 
 #[derive(Debug)]
@@ -120,6 +130,87 @@ pub(crate) fn run<F: NodeFormat>(steps: Vec<Step<Op>>) -> QuickList<F> {
                 let expected = model.iter().take(range.end).skip(range.start);
                 assert_same_from_both_ends(list.range(range), expected, &mut draw);
             }
+            Op::Drain => match list.drain(range.clone()) {
+                Ok(items) => assert_same_from_both_ends(items, model.drain(range), &mut draw),
+                Err(error) => assert!(range.end > len, "{error}"),
+            },
+            Op::SplitOff => match list.split_off(index) {
+                Ok(mut back) => {
+                    back.check_invariants();
+                    list.check_invariants();
+                    assert_eq!((back.fill(), back.compress_depth()), (fill, list.compress_depth()));
+                    assert!(back.iter().eq(model.range(index..)));
+                    list.append(&mut back);
+                }
+                Err(error) => assert!(index > len, "{error}"),
+            },
+            Op::Append => {
+                let other_fill = draw.pick(&[fill, fill, Fill::KiB16]);
+                let mut other = QuickList::with_options(other_fill, draw.below(3) as u32);
+                let more: Vec<_> = (0..draw.below(40)).map(|_| draw.entry()).collect();
+                other.extend(&more);
+                let order = model.iter().cmp(&more);
+                assert_eq!((list.cmp(&other), other.cmp(&list)), (order, order.reverse()));
+                list.append(&mut other);
+                model.extend(more);
+                other.check_invariants();
+                assert_eq!((other.len(), other.fill()), (0, other_fill));
+            }
+            Op::Rotate if draw.one_in(2) => match list.rotate_left(index) {
+                Ok(()) => model.rotate_left(index),
+                Err(error) => assert!(index > len, "{error}"),
+            },
+            Op::Rotate => match list.rotate_right(index) {
+                Ok(()) => model.rotate_right(index),
+                Err(error) => assert!(index > len, "{error}"),
+            },
+            Op::Swap => match list.swap(index, range.start) {
+                Ok(()) => model.swap(index, range.start),
+                Err(error) => assert!(index.max(range.start) >= len, "{error}"),
+            },
+            Op::SwapRemove => {
+                assert_eq!(
+                    list.swap_remove_front(index).map(Vec::from),
+                    model.swap_remove_front(index)
+                );
+                assert_eq!(
+                    list.swap_remove_back(index).map(Vec::from),
+                    model.swap_remove_back(index)
+                );
+            }
+            Op::PopIf => {
+                let is_wanted = |len: usize| len % 2 == index % 2;
+                let popped = list.pop_front_if(|value| is_wanted(value.len())).map(Vec::from);
+                let expected = model.front().is_some_and(|text| is_wanted(text.len()));
+                assert_eq!(popped, expected.then(|| model.pop_front()).flatten());
+                let popped = list.pop_back_if(|value| is_wanted(value.len())).map(Vec::from);
+                let expected = model.back().is_some_and(|text| is_wanted(text.len()));
+                assert_eq!(popped, expected.then(|| model.pop_back()).flatten());
+            }
+            Op::Resize => {
+                list.truncate(index + len / 2);
+                model.truncate(index + len / 2);
+                list.resize(index + 5, &text);
+                model.resize(index + 5, text);
+            }
+            Op::Search => {
+                let text = model.get(index).cloned().unwrap_or(text);
+                assert_eq!(list.contains(&text), model.contains(&text));
+                let sorted = Vec::from_iter(BTreeSet::from_iter(&model));
+                let mut ours = QuickList::<F>::with_options(fill, list.compress_depth());
+                ours.extend(&sorted);
+                let expected = sorted.binary_search(&&text);
+                assert_eq!(ours.binary_search(&text), expected);
+                assert_eq!(
+                    ours.binary_search_by_key(&text, |value| value.to_text().to_vec()),
+                    expected
+                );
+                assert_eq!(
+                    ours.partition_point(|value| value <= Value::from(&text)),
+                    sorted.partition_point(|other| **other <= text)
+                );
+            }
+            Op::Shrink => list.shrink_to_fit(),
             Op::Clone => {
                 list.clone().check_invariants();
                 assert_same_from_both_ends(list.clone().into_iter(), &model, &mut draw);
