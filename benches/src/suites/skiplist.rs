@@ -6,6 +6,7 @@ use std::rc::Rc;
 use skiplist::SkipList;
 use testkit::Draw;
 
+use super::skiplist_defaults::WABI;
 use super::{Contender, Key, key, local, shuffled, time};
 use crate::figures::OURS;
 use crate::redis::Redis;
@@ -78,6 +79,16 @@ pub(super) fn build(size: usize, redis: Option<&Redis>) -> Vec<Contender> {
                 |probe| set.range(*probe..),
                 set.rank(probe),
                 |rank| set.get_index(rank)
+            ),
+        ),
+        local(
+            WABI,
+            &data,
+            round!(
+                set = wabi_tree::OSBTreeSet::new(),
+                |probe| set.range(*probe..),
+                set.rank_of(probe).unwrap_or(0),
+                |rank| set.get_by_rank(rank)
             ),
         ),
         local("BTreeSet", &data, round!(set = BTreeSet::new(), |probe| set.range(probe..))),
