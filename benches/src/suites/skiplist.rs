@@ -3,11 +3,12 @@
 use std::collections::BTreeSet;
 use std::rc::Rc;
 
+use sds::Sds;
 use skiplist::SkipList;
 use testkit::Draw;
 
 use super::skiplist_defaults::WABI;
-use super::{Contender, Key, key, local, shuffled, time};
+use super::{Contender, Key, Lap, key, local, shuffled, time};
 use crate::figures::OURS;
 use crate::redis::Redis;
 
@@ -41,6 +42,23 @@ macro_rules! round {
     };
 }
 
+/// Our list with each member in an allocation of its own, as Redis holds them.
+fn round_with_sds(data: &Data) -> Vec<Lap> {
+    let own = |all: &[Element]| -> Vec<(u64, Sds)> {
+        all.iter().map(|(score, member)| (*score, Sds::from(&member[..]))).collect()
+    };
+    let (mut set, elements, probes) = (SkipList::new(), own(&data.elements), own(&data.probes));
+    vec![
+        time("insert", elements.into_iter(), |element| set.insert(element).into()),
+        time("rank", probes[..READS].iter(), |probe| set.rank(probe).unwrap_or(0) as u64),
+        time("select", data.ranks.iter(), |&rank| set.select(rank).map_or(0, |element| element.0)),
+        time("range", probes[..READS / 10].iter(), |probe| {
+            set.range(probe..).take(100).map(|element| element.0).sum()
+        }),
+        time("remove", probes.iter(), |probe| set.remove(probe).into()),
+    ]
+}
+
 pub(super) fn build(size: usize, redis: Option<&Redis>) -> Vec<Contender> {
     let mut draw = Draw::new(1);
     let elements: Vec<Element> =
@@ -71,6 +89,7 @@ pub(super) fn build(size: usize, redis: Option<&Redis>) -> Vec<Contender> {
                 |rank| set.select(rank)
             ),
         ),
+        local("robj, Sds keys", &data, round_with_sds),
         local(
             "indexset",
             &data,

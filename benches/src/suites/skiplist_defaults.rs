@@ -154,7 +154,7 @@ pub fn rows(figures: &Figures) -> Vec<Row> {
         let mut rows = Vec::new();
         for (suite, keys) in KEYS {
             for (work, size) in works.iter().flat_map(|work| SIZES.map(|size| (work, size))) {
-                let name = format!("skiplist of {keys}: {work} at {size}");
+                let name = format!("skiplist, defaults: {work} of {keys} at {size}");
                 rows.extend(figures.against(
                     peer,
                     Section::Speed,
@@ -168,7 +168,7 @@ pub fn rows(figures: &Figures) -> Vec<Row> {
     let works = ["insert", "contains", "pop_first"];
     let each = against(STD, &works);
     let mean = (each.len() == KEYS.len() * SIZES.len() * works.len())
-        .then(|| Row::mean("skiplist with defaults: geometric mean".into(), STD, &each));
+        .then(|| Row::mean("skiplist, defaults: geometric mean".into(), STD, &each));
     let mut rows = Vec::from_iter(mean.map(|mean| mean.with(Target::AtLeast(0.9))));
     rows.extend(each.into_iter().map(|row| row.with(Target::AtLeast(0.6))));
     rows.extend(against(WABI, &["insert", "rank", "select"]));
