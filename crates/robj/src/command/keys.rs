@@ -71,7 +71,10 @@ pub(super) fn copy(db: &mut Db, args: &[Arg<'_>], out: &mut Out<'_>) -> Outcome 
     }
     let Some(object) = db.get(args[0]).cloned() else { return out.reply(false) };
     let expiry = db.expiry(args[0]);
-    in_database(db, there, |db| db.store(args[1], object, expiry))?;
+    in_database(db, there, |db| {
+        db.store(args[1], object, expiry);
+        db.forget_uses(args[1]);
+    })?;
     out.reply(true)
 }
 
@@ -145,13 +148,15 @@ pub(super) fn restore(db: &mut Db, args: &[Arg<'_>], out: &mut Out<'_>) -> Outco
     super::streams::check_restored(&object, db.config())?;
     let time = if flags.contains(RestoreFlags::ABSTTL) { Time::UNIX_MILLIS } else { Time::MILLIS };
     let expiry = (ttl > 0).then(|| time.read(db, args[1], 1, "restore")).transpose()?;
-    db.insert(key, object);
-    db.set_metadata(db.selected(), key, metadata);
-    if let Some(time) = expiry {
-        db.expire_at(key, time);
+    if expiry.is_some_and(|time| time <= db.now()) {
+        db.delete(key);
+        return out.reply(());
     }
-    if let Some(hint) = hint {
-        db.set_hint(key, hint);
+    db.store(key, object, expiry);
+    db.set_metadata(db.selected(), key, metadata);
+    match hint {
+        Some(hint) => db.set_hint(key, hint),
+        None => db.forget_uses(key),
     }
     out.reply(())
 }

@@ -70,6 +70,8 @@ pub(crate) struct Rules {
     pub(crate) converts_for_skipped_fields: bool,
     /// `ZADD` converts first if any member is too long to pack, even one that it then skips.
     pub(crate) converts_for_skipped_members: bool,
+    /// A key that is renamed or moved starts its count of uses again.
+    pub(crate) renaming_forgets_uses: bool,
     /// A whole score is packed as an integer, which loses the sign of -0.
     pub(crate) packs_whole_scores: bool,
     pub(crate) score_text: ScoreText,
@@ -102,6 +104,7 @@ const REDIS_6_2: Rules = Rules {
     converts_for_increments: false,
     converts_for_skipped_fields: true,
     converts_for_skipped_members: false,
+    renaming_forgets_uses: false,
     packs_whole_scores: false,
     score_text: ScoreText::SeventeenDigits,
     scanned_score_text: ScoreText::SeventeenDigits,
@@ -124,6 +127,7 @@ const REDIS_8_2: Rules = Rules {
     version: Version::new(12),
     bare_listpacks: true,
     converts_for_batches: true,
+    renaming_forgets_uses: true,
     score_text: ScoreText::Short,
     bound_syntax: FloatSyntax::Decimal,
     ..REDIS_7_0

@@ -63,7 +63,9 @@ impl Db {
         let found = self.locate(key);
         self.put(key, found, object, expiry);
         let keyspace = self.databases.current_mut();
-        if let Some(stamp) = stamp
+        if self.config.profile.rules().renaming_forgets_uses {
+            self.forget_uses(key);
+        } else if let Some(stamp) = stamp
             && let Ok(id) = keyspace.objects.find(key)
         {
             keyspace.set_stamp(id, stamp);

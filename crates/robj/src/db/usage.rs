@@ -62,18 +62,22 @@ impl Clone for Usage {
 }
 
 impl Db {
-    /// How long ago `key` was last used, or `None` if it is absent. Asking is not a use.
+    /// Returns how long ago `key` was last used, or `None` if it is absent. This call does not
+    /// count as a use.
     ///
-    /// Uses are noted under the LRU and LFU policies, and for keys that were loaded or restored
-    /// with a hint. Any other key gives zero.
+    /// Uses are recorded under the LRU and LFU policies, and for keys that were loaded or restored
+    /// with an idle time or a frequency. Any other key gives zero.
     #[doc(alias = "OBJECT IDLETIME")]
     pub fn idle_time(&mut self, key: impl AsRef<[u8]>) -> Option<Duration> {
         let (last, now) = self.last_use(key.as_ref())?;
         Some(Duration::from_millis(last.idle_millis(now)))
     }
 
-    /// The logarithmic counter of the uses of `key`, or `None` if it is absent. It starts at 5, and
-    /// rises only under the LFU policies. Asking is not a use.
+    /// Returns the LFU counter of `key`, or `None` if it is absent. This call does not count as a
+    /// use.
+    ///
+    /// The counter starts at 5. Under the LFU policies, it rises with the logarithm of the number
+    /// of uses.
     #[doc(alias = "OBJECT FREQ")]
     pub fn frequency(&mut self, key: impl AsRef<[u8]>) -> Option<u8> {
         let (last, now) = self.last_use(key.as_ref())?;
@@ -119,6 +123,17 @@ impl Db {
         self.usage.since.get_or_insert(now);
         self.was_counted(id);
         self.databases.current_mut().set_stamp(id, LastUse::first(now, &self.config).into());
+    }
+
+    /// Makes `key` count as just created, for a value that has taken the place of another.
+    pub(crate) fn forget_uses(&mut self, key: &[u8]) {
+        let objects = &self.databases.current().objects;
+        if let Ok(id) = objects.find(key)
+            && objects.is_stamped(id)
+        {
+            let first = LastUse::first(self.now(), &self.config);
+            self.databases.current_mut().set_stamp(id, first.into());
+        }
     }
 
     /// Whether the running command has just used this key. From now on it has.

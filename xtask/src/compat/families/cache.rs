@@ -37,6 +37,10 @@ const SCRIPT: &str = "
     exists a; type a; ttl a; object encoding a; object refcount a; object freq a
     expire a 1000; object freq a; rename a b; object freq b
     hset h f v; object freq h; hset h g v; hget h f; object freq h
+    set e v; get e; set e w; object freq e; hget h f; rename e h; object freq h; get h; rename h h
+    object freq h; renamenx h e; object freq e; get e; copy e f; object freq e; object freq f
+    get f; copy e f replace; object freq f; get f; move f 1; select 1; object freq f; del f; select 0
+    sadd s m; sadd s n; sunionstore e s; object freq e; object freq s; del e s; hset h f v g v
     config set maxmemory-policy noeviction; config set maxmemory 1
     set c v; hset h i v; incr n; set c; get b; hdel h g; persist b; rename b c; dbsize
     config set maxmemory-policy volatile-random; set d v; dbsize; expire c 1000; set d v; dbsize

@@ -1,7 +1,7 @@
 //! Idle times and frequencies.
 
 use robj::rdb::{Reader, Record, SaveOptions};
-use robj::{Db, Reply};
+use robj::{Db, Profile, Reply};
 
 use super::{db_with_clock, reloaded};
 use crate::run;
@@ -10,6 +10,8 @@ use crate::run;
 const IDLE_HINT: &str = "524544495330303132fa0972656469732d76657205382e322e33fa0a72656469732d62697473c040\
     fa056374696d65c29d75276bfa08757365642d6d656dc2785b0b00fa08616f662d62617365c000fe00fb0100\
     f843e800016b0176ff5d23c6951d4c456a";
+
+const COUNT_EVERY_USE: &str = "CONFIG SET maxmemory-policy allkeys-lfu lfu-log-factor 0";
 
 fn saved_hints(db: &Db) -> Vec<(Option<u64>, Option<u8>)> {
     let mut file = Vec::new();
@@ -56,7 +58,8 @@ fn a_restored_frequency_survives_a_file_with_or_without_a_policy() {
 #[test]
 fn a_command_is_one_use_and_the_count_follows_its_key_and_decays() {
     let (mut db, clock) = db_with_clock();
-    run(&mut db, "CONFIG SET maxmemory-policy allkeys-lfu lfu-log-factor 0");
+    db.config_mut().profile = Profile::Redis70;
+    run(&mut db, COUNT_EVERY_USE);
     assert_eq!(run(&mut db, "SET k v EX 9999\nOBJECT FREQ k"), "5");
     let longer = format!("SET k {}", "v".repeat(20_000));
     for (line, expected) in
@@ -70,4 +73,18 @@ fn a_command_is_one_use_and_the_count_follows_its_key_and_decays() {
     assert!(
         run(&mut db, "OBJECT IDLETIME m").starts_with("ERR An LFU maxmemory policy is selected")
     );
+}
+
+#[test]
+fn the_count_starts_again_where_a_server_makes_a_new_key() {
+    let (mut db, _) = db_with_clock();
+    run(&mut db, &format!("{COUNT_EVERY_USE}\nSET other v"));
+    for script in ["RENAME k m\nRENAME m k", "COPY other k REPLACE", "MOVE k 1\nSELECT 1"] {
+        run(&mut db, &format!("SET k v\nGET k\n{script}"));
+        assert_eq!(db.frequency("k"), Some(5), "{script}");
+    }
+    let Reply::Bulk(payload) = db.execute(&["DUMP", "k"]) else { panic!("no payload") };
+    run(&mut db, "GET k");
+    db.execute(&[&b"RESTORE"[..], b"k", b"0", &payload, b"REPLACE"]);
+    assert_eq!(db.frequency("k"), Some(5));
 }
