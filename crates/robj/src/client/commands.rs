@@ -2,6 +2,7 @@
 
 use std::ops::RangeInclusive;
 
+use super::habits::Habits;
 use super::replies::{Outcome, SYNTAX};
 use super::session::Turn;
 use super::table::{self, Own};
@@ -98,10 +99,11 @@ impl Entry {
         flags.into_iter().filter_map(|(flag, applies)| applies.then_some(flag)).collect()
     }
 
-    fn write(self, out: &mut Writer<'_>, with_subcommands: bool) {
+    fn write(self, out: &mut Writer<'_>, habits: &Habits) {
+        let with_subcommands = habits.knows_subcommands;
         out.array(if with_subcommands { 10 } else { 7 });
         out.bulk(self.name());
-        let (least, most) = self.arity().into_inner();
+        let (least, most) = habits.arity(self.name(), self.arity()).into_inner();
         out.int(if least == most { least as i64 } else { -(least as i64) });
         let flags = self.flags();
         out.set(flags.len());
@@ -119,7 +121,7 @@ impl Entry {
             let subcommands = self.subcommands();
             out.array(subcommands.len());
             for subcommand in subcommands {
-                subcommand.write(out, true);
+                subcommand.write(out, habits);
             }
         }
     }
@@ -131,11 +133,11 @@ pub(super) fn info(turn: &mut Turn<'_, '_>, names: &[&[u8]]) -> Outcome {
         [] => Entry::all().map(Some).collect(),
         _ => names.iter().map(|name| Entry::named(name)).collect(),
     };
-    let with_subcommands = turn.habits().knows_subcommands;
+    let habits = turn.habits();
     turn.out.array(entries.len());
     for entry in entries {
         match entry {
-            Some(entry) => entry.write(turn.out, with_subcommands),
+            Some(entry) => entry.write(turn.out, habits),
             None => turn.out.null(),
         }
     }

@@ -57,7 +57,7 @@ pub(super) fn exec(turn: &mut Turn<'_, '_>, _: &[&[u8]]) -> Outcome {
         return Ok(());
     }
     turn.out.array(queue.len());
-    turn.db.without_limit(|db| {
+    turn.db.transact(|db| {
         let mut turn = Turn { session: turn.session, db, out: turn.out, shapes: turn.shapes };
         queue.each(|argv| turn.run(argv, &mut series));
     });
@@ -99,7 +99,10 @@ impl Turn<'_, '_> {
         if (is_unknown || name.contains('|')) && !self.habits().knows_subcommands {
             return true;
         }
-        !is_unknown && is_within_declared(&arity, argv.len())
+        // A newer option works under every profile, so only what robj refuses too is refused early.
+        !is_unknown
+            && (arity.contains(&argv.len())
+                || is_within_declared(&self.habits().arity(name, arity), argv.len()))
     }
 
     fn enqueue(&mut self, argv: &[&[u8]], may_grow: bool) -> Outcome {

@@ -39,7 +39,11 @@ pub(super) fn setbit(db: &mut Db, args: &[Arg<'_>], out: &mut Out<'_>) -> Outcom
     let offset = read_offset(args[1], 1)?;
     let bit = args[2].find(&[("0", false), ("1", true)]);
     let bit = bit.ok_or(Refusal::new("ERR bit is not an integer or out of range"))?;
-    out.reply(db.upsert(args[0], Str::new, |bitmap, _| bitmap.set_bit(offset, bit))?)
+    let set = |bitmap: &mut Str, _: &_| Ok((bitmap.len(), bitmap.set_bit(offset, bit)?));
+    let (old_len, old) = db.upsert(args[0], Str::new, set)?;
+    let is_changed = old != bit || offset / 8 >= old_len as u64;
+    db.trip_watches(args[0], is_changed || Quirk::IdleBitsTrip.applies_to(db));
+    out.reply(old)
 }
 
 /// `[start [end [BYTE | BIT]]]`, whose indexes count from the end if they are negative.
@@ -229,16 +233,26 @@ pub(super) fn bitfield(
         Refusal::new("ERR BITFIELD_RO only supports the GET subcommand"),
     )?;
     out.try_nest(Aggregate::Array, steps.len(), |out| {
+        let is_watched = db.changes.are_followed();
         let run = |bitmap: &mut Str, _: &_| {
+            let (old_len, mut is_written) = (bitmap.len(), false);
             bitmap.make_room_for(written())?;
             for &(field, edit) in &steps {
-                out.put(match edit {
-                    Some((edit, value, overflow)) => edit(bitmap, field, value, overflow)?,
-                    None => Some(bitmap.field(field)),
-                });
+                let Some((edit, value, overflow)) = edit else {
+                    out.put(bitmap.field(field));
+                    continue;
+                };
+                let old = is_watched.then(|| bitmap.field(field));
+                let result = edit(bitmap, field, value, overflow)?;
+                // As on a server, a step that fails does not count, even if the string has grown.
+                is_written |= result.is_some()
+                    && old.is_some_and(|old| old != bitmap.field(field) || bitmap.len() > old_len);
+                out.put(result);
             }
-            Ok(())
+            Ok(is_written)
         };
-        Ok(db.upsert(args[0], Str::new, run)?)
+        let is_written = db.upsert(args[0], Str::new, run)?;
+        db.trip_watches(args[0], is_written || Quirk::IdleBitsTrip.applies_to(db));
+        Ok(())
     })
 }

@@ -148,7 +148,7 @@ pub(super) fn restore(db: &mut Db, args: &[Arg<'_>], out: &mut Out<'_>) -> Outco
     super::streams::check_restored(&object, db.config())?;
     let time = if flags.contains(RestoreFlags::ABSTTL) { Time::UNIX_MILLIS } else { Time::MILLIS };
     let expiry = (ttl > 0).then(|| time.read(db, args[1], 1, "restore")).transpose()?;
-    if expiry.is_some_and(|time| time <= db.now()) {
+    if expiry.is_some_and(|time| time <= db.expiry_now()) {
         db.delete(key);
         return out.reply(());
     }

@@ -109,10 +109,11 @@ pub(super) fn lrange(db: &mut Db, args: &[Arg<'_>], out: &mut Out<'_>) -> Outcom
 
 pub(super) fn ltrim(db: &mut Db, args: &[Arg<'_>], out: &mut Out<'_>) -> Outcome {
     let ends = (args[1].int()?, args[2].int()?);
-    db.update(args[0], |list: &mut List, config| {
+    let trimmed = db.update(args[0], |list: &mut List, config| {
         list.retain_range(range_in(ends, list.len()), config);
         Ok(())
     })?;
+    db.trip_watches(args[0], trimmed.is_some() && !Quirk::QuietIdleTrim.applies_to(db));
     out.reply(())
 }
 

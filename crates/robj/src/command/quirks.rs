@@ -35,6 +35,12 @@ pub(super) enum Quirk {
     LongCoordinates,
     /// A distance is rounded to four decimals exactly, rather than after it is scaled.
     ExactDistanceRounding,
+    /// `SETBIT` and `BITFIELD` trip a watch even if they change no bit.
+    IdleBitsTrip,
+    /// `SET` and `HSETEX` with a time that has passed trip no watch unless they remove something.
+    QuietExpiredSet,
+    /// `LTRIM` trips no watch unless it removes something.
+    QuietIdleTrim,
 }
 
 impl Quirk {
@@ -49,7 +55,7 @@ impl Quirk {
         let quirks: &[Self] = match profile {
             Profile::Redis62 => &[
                 LaxPopCount, WrappingDecrement, LeastInteger, OldCursor, SharedIntegers,
-                KeyBeforeBitRange, LongCoordinates, ExactDistanceRounding,
+                KeyBeforeBitRange, LongCoordinates, ExactDistanceRounding, IdleBitsTrip,
             ],
             Profile::Redis70 => &[
                 LeastInteger, OldCursor, SharedIntegers, KeyBeforeBitRange, LateCountUnit,
@@ -58,7 +64,7 @@ impl Quirk {
             Profile::Redis82 | Profile::Redis810 => &[NarrowListIndex],
             Profile::Valkey81 | Profile::Valkey91 => &[
                 NarrowListIndex, OffsetFromEnd, EarlyTimeCheck, KnownTypesOnly, ValkeyOptions,
-                OptionalCountEnd, LongCoordinates,
+                OptionalCountEnd, LongCoordinates, QuietExpiredSet, QuietIdleTrim,
             ],
         };
         quirks.contains(&self)

@@ -130,6 +130,7 @@ pub(super) fn set(db: &mut Db, args: &[Arg<'_>], out: &mut Out<'_>) -> Outcome {
     let allowed = condition.holds(db, key)?;
     if allowed {
         write(db, [key, args[1]], expiry, time);
+        db.trip_watches(key, time.is_some() && !Quirk::QuietExpiredSet.applies_to(db));
     }
     match old {
         Some(replied) => Ok(replied),
@@ -170,7 +171,11 @@ pub(super) fn msetex(db: &mut Db, args: &[Arg<'_>], out: &mut Out<'_>) -> Outcom
             return out.reply(false);
         }
     }
-    each_key(db, pairs, |&[key, _]| key, |db, &pair| write(db, pair, expiry, time));
+    let write_one = |db: &mut Db, &pair: &[Arg<'_>; 2]| {
+        write(db, pair, expiry, time);
+        db.trip_watches(pair[0], time.is_some());
+    };
+    each_key(db, pairs, |&[key, _]| key, write_one);
     out.reply(true)
 }
 

@@ -61,9 +61,10 @@ pub(super) fn zadd(
     // No score is NaN, so that can stand for one that does not parse.
     let parse = |score| profile.parse_score(score).unwrap_or(f64::NAN);
     let entries = entries.iter().map(|&[score, member]| (member, parse(score)));
-    let (mut count, mut last_score) = (0_usize, None);
+    let (mut count, mut last_score, mut is_written) = (0_usize, None, false);
     let mut note = |added| {
         let updated = matches!(added, Added::Updated(_));
+        is_written |= updated;
         count += usize::from(matches!(added, Added::Inserted(_)) || (updated && counts_updates));
         last_score = match added {
             Added::Inserted(score) | Added::Updated(score) | Added::Unchanged(score) => Some(score),
@@ -80,6 +81,7 @@ pub(super) fn zadd(
         };
         member_runs(db, args[0], entries, |&(member, _)| member, add)
     })?;
+    db.trip_watches(args[0], is_written);
     if increments { out.reply(last_score.map(Score)) } else { out.reply(count) }
 }
 

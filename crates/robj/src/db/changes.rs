@@ -86,9 +86,16 @@ impl Changes {
     #[cold]
     pub(super) fn report(&mut self, db: u32, key: &[u8], change: Change) {
         if let Some(audience) = &mut self.0 {
-            audience.watches.trip(db, key);
+            let is_left = audience.trial.as_ref().is_some_and(Trial::handler_trips_watches);
+            if !is_left || change != Change::Written {
+                audience.watches.trip(db, key);
+            }
             self.tell(Event::Key { db, key, change });
         }
+    }
+
+    pub(super) fn trial(&mut self) -> Option<&mut Trial> {
+        self.0.as_mut()?.trial.as_mut()
     }
 
     /// Tells the metadata and the listener, but no watch.

@@ -135,9 +135,15 @@ impl Db {
         self.make_room()
     }
 
-    /// Runs `work` with no eviction and no refusal for lack of memory, as a transaction needs.
+    /// Whether the running command is one of a transaction.
+    #[cfg(feature = "command")]
+    pub(crate) fn is_in_transaction(&self) -> bool {
+        self.evictor.is_suspended
+    }
+
+    /// Runs the commands of a transaction, with no eviction and no refusal for lack of memory.
     #[allow(dead_code, reason = "only a client has transactions")]
-    pub(crate) fn without_limit<R>(&mut self, work: impl FnOnce(&mut Self) -> R) -> R {
+    pub(crate) fn transact<R>(&mut self, work: impl FnOnce(&mut Self) -> R) -> R {
         let was_suspended = std::mem::replace(&mut self.evictor.is_suspended, true);
         let result = work(self);
         self.evictor.is_suspended = was_suspended;

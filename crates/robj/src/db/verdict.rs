@@ -3,6 +3,9 @@
 //! An edit is a closure, which does not say what it did. So while somebody follows a key, a command
 //! names the *evidence* that would show a change, and that is read before and after each edit. It
 //! costs no more than the command itself, however large the value is.
+//!
+//! A server trips `WATCH` on some writes that leave a value as it was. A handler does the same with
+//! [`Db::trip_watches`], which a listener does not hear.
 
 #![cfg_attr(not(feature = "command"), allow(dead_code, reason = "only commands are judged"))]
 
@@ -26,6 +29,8 @@ pub(crate) enum Evidence {
     Elements(Vec<Box<[u8]>>),
     /// The bytes of a string. A long one always counts as changed.
     Bytes,
+    /// As `Bytes`, but only for the listener. The handler trips the watches itself.
+    Bits,
 }
 
 /// What the evidence showed at one moment.
@@ -50,8 +55,8 @@ impl Evidence {
             Self::Elements(names) => {
                 Reading::Numbers(length(object), names.iter().map(|name| detail(name)).collect())
             }
-            Self::Bytes if length(object) > MAX_COMPARED => return None,
-            Self::Bytes => Reading::Copy(object.clone()),
+            Self::Bytes | Self::Bits if length(object) > MAX_COMPARED => return None,
+            Self::Bytes | Self::Bits => Reading::Copy(object.clone()),
         })
     }
 }
@@ -72,6 +77,12 @@ fn length(object: &Object) -> usize {
 pub(super) struct Trial {
     evidence: Evidence,
     edited: Vec<(u32, Box<[u8]>, Change)>,
+}
+
+impl Trial {
+    pub(super) fn handler_trips_watches(&self) -> bool {
+        matches!(self.evidence, Evidence::Bits)
+    }
 }
 
 /// A key that somebody follows, as it was before an edit.
@@ -99,12 +110,18 @@ impl Db {
         let (db, objects) = (self.selected(), &self.databases.current().objects);
         let object = objects.find(&key).ok().map(|id| objects.value(id));
         let change = if object.is_some() { Change::Written } else { Change::Removed };
-        let Some(trial) = self.changes.0.as_mut().and_then(|audience| audience.trial.as_mut())
-        else {
+        let Some(trial) = self.changes.trial() else {
             return self.changes.report(db, &key, change);
         };
         if reading.is_none() || object.and_then(|object| trial.evidence.read(object)) != reading {
             trial.edited.push((db, key, change));
+        }
+    }
+
+    /// Has the running command's later edits judged by `evidence`.
+    pub(crate) fn judge_by(&mut self, evidence: Evidence) {
+        if let Some(trial) = self.changes.trial() {
+            trial.evidence = evidence;
         }
     }
 
@@ -119,12 +136,15 @@ impl Db {
             audience.trial = Some(Trial { evidence, edited: Vec::new() });
         }
         let outcome = command(self);
-        let trial = self.changes.0.as_mut().and_then(|audience| audience.trial.take());
-        if let (Ok(_), Some(Trial { mut edited, .. })) = (&outcome, trial) {
+        if let (Ok(_), Some(trial)) = (&outcome, self.changes.trial()) {
+            let mut edited = std::mem::take(&mut trial.edited);
             edited.dedup();
             for (db, key, change) in edited {
                 self.changes.report(db, &key, change);
             }
+        }
+        if let Some(audience) = &mut self.changes.0 {
+            audience.trial = None;
         }
         outcome
     }

@@ -7,6 +7,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Weak};
 
 use super::Db;
+use super::changes::Audience;
 
 /// A key that is being watched. Dropping this ends the watch.
 #[derive(Debug)]
@@ -14,7 +15,7 @@ pub(crate) struct Watch {
     db: u32,
     key: Box<[u8]>,
     tripped: Arc<AtomicBool>,
-    _member: Arc<()>,
+    member: Arc<()>,
 }
 
 impl Watch {
@@ -70,7 +71,7 @@ impl Watches {
         let wire = Wire { db, tripped: Arc::downgrade(&tripped) };
         self.by_key.entry(key.into()).or_default().push(wire);
         self.len += 1;
-        Watch { db, key: key.into(), tripped, _member: Arc::clone(&self.members) }
+        Watch { db, key: key.into(), tripped, member: Arc::clone(&self.members) }
     }
 
     pub(super) fn trip(&mut self, db: u32, key: &[u8]) {
@@ -110,7 +111,19 @@ impl Db {
     /// Whether the key has been written, removed or evicted since `watch` began, or has expired.
     pub(crate) fn has_changed(&mut self, watch: &Watch) -> bool {
         self.expire_if_due(watch.db, &watch.key);
-        watch.tripped.load(Ordering::Relaxed)
+        // If the `Db` has been replaced as a whole, nothing has told the watch.
+        let is_ours = |audience: &Audience| Arc::ptr_eq(&audience.watches.members, &watch.member);
+        watch.tripped.load(Ordering::Relaxed) || !self.changes.0.as_deref().is_some_and(is_ours)
+    }
+
+    /// Trips the watches on `key` if `is_written`, whether or not its value has changed.
+    #[inline]
+    pub(crate) fn trip_watches(&mut self, key: &[u8], is_written: bool) {
+        if let Some(audience) = &mut self.changes.0
+            && is_written
+        {
+            audience.watches.trip(self.databases.selected(), key);
+        }
     }
 
     fn expire_if_due(&mut self, number: u32, key: &[u8]) {

@@ -81,6 +81,24 @@ fn the_profiles_differ_on_nesting_and_on_subcommands() {
 }
 
 #[test]
+fn too_many_words_doom_a_transaction_where_the_server_has_no_options_for_them() {
+    let end = |profile, script| talk(&mut Client::new(), &mut db_of(profile), script);
+    let script = "multi; zrevrank k m withscore x; exec";
+    assert!(end(Profile::Redis70, script).ends_with(DOOMED));
+    assert!(end(Profile::Redis82, script).starts_with("+OK +QUEUED *1 -ERR wrong number"));
+    assert_eq!(end(Profile::Redis70, "multi; zrank k m withscore; exec"), "+OK +QUEUED *1 *-1");
+    assert!(end(Profile::Redis70, "command info zrank").contains("zrank :3 "));
+}
+
+#[test]
+fn a_read_in_a_transaction_does_not_wait() {
+    for read in ["xread block 0 streams s $", "xreadgroup group g c block 0 streams s >"] {
+        let replies = alone(&format!("xgroup create s g $ mkstream; multi; {read}; exec; {read}"));
+        assert!(replies.starts_with("+OK +OK +QUEUED *1 *-1 -ERR BLOCK would"), "{replies}");
+    }
+}
+
+#[test]
 fn a_transaction_reads_the_clock_once_and_expiry_trips_a_watch() {
     let (mut db, mut client, time) = (Db::new(), Client::new(), Arc::new(AtomicI64::new(0)));
     let clock = Arc::clone(&time);

@@ -11,10 +11,11 @@ pub(super) fn of(command: &Command, args: &[Arg<'_>]) -> Evidence {
         "sadd" | "srem" | "smove" | "spop" | "hdel" | "hgetdel" | "hsetnx" | "linsert" | "lrem"
         | "lpop" | "rpop" | "lmpop" | "zrem" | "zremrangebyrank" | "zremrangebyscore"
         | "zremrangebylex" | "zpopmin" | "zpopmax" | "zmpop" | "xdel" | "xdelex" | "xackdel"
-        | "xtrim" => Evidence::Length,
+        | "xtrim" | "ltrim" => Evidence::Length,
         "zadd" | "zincrby" | "geoadd" | "hexpire" | "hpexpire" | "hexpireat" | "hpexpireat"
         | "hpersist" | "hgetex" => Evidence::Elements(args.iter().map(|&arg| arg.into()).collect()),
-        "setbit" | "bitfield" | "pfadd" | "pfcount" => Evidence::Bytes,
+        "setbit" | "bitfield" => Evidence::Bits,
+        "pfadd" | "pfcount" => Evidence::Bytes,
         // On a server, the state of a stream's groups is no part of its value.
         "xack" | "xclaim" | "xautoclaim" | "xreadgroup" | "xsetid" => Evidence::Ignored,
         name if name.starts_with("xgroup|") => Evidence::Ignored,

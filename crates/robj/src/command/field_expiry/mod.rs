@@ -11,7 +11,9 @@ use super::expiry::{Rounding, Time};
 use super::hashes;
 use super::out::Out;
 use super::overlap::member_runs;
+use super::quirks::Quirk;
 use super::refusal::{Outcome, Refusal};
+use crate::db::Evidence;
 use crate::hash::{ExpireFlags, Expired, Expiry, FieldExpiryError};
 use crate::resp::Aggregate;
 use crate::{Config, Db, Error, Hash, Profile, UnixMillis, Value};
@@ -102,7 +104,7 @@ fn edit_each(
     db: &mut Db,
     (key, fields): (Arg<'_>, Args<'_>),
     (out, absent): (&mut Out<'_>, Option<i64>),
-    edit: impl Fn(&mut Hash, Arg<'_>, &Config, &mut Out<'_>) -> Result<(), Error>,
+    mut edit: impl FnMut(&mut Hash, Arg<'_>, &Config, &mut Out<'_>) -> Result<(), Error>,
 ) -> Outcome {
     out.try_nest(Aggregate::Array, fields.len(), |out| {
         let answer = |db: &mut Db, run: &[Arg<'_>]| {
@@ -128,16 +130,21 @@ pub(super) fn hexpire(
     command: &str,
 ) -> Outcome {
     let Expire { time, flags, fields } = (dialect(db).expire)(db, args, unit, command)?;
-    let now = db.expiry_now();
-    edit_each(db, (args[0], fields), (out, Some(NO_FIELD)), |hash, field, config, out| {
-        out.put(match hash.expire_at(field, time, flags, now, config)? {
-            Expired::Absent => NO_FIELD,
-            Expired::Skipped => 0,
-            Expired::Scheduled => 1,
-            Expired::Removed => 2,
-        });
-        Ok(())
-    })
+    let (now, mut is_written) = (db.expiry_now(), false);
+    let replied =
+        edit_each(db, (args[0], fields), (out, Some(NO_FIELD)), |hash, field, config, out| {
+            let outcome = hash.expire_at(field, time, flags, now, config)?;
+            is_written |= outcome == Expired::Scheduled;
+            out.put(match outcome {
+                Expired::Absent => NO_FIELD,
+                Expired::Skipped => 0,
+                Expired::Scheduled => 1,
+                Expired::Removed => 2,
+            });
+            Ok(())
+        })?;
+    db.trip_watches(args[0], is_written);
+    Ok(replied)
 }
 
 pub(super) fn httl(db: &mut Db, args: &[Arg<'_>], out: &mut Out<'_>, unit: Time) -> Outcome {
@@ -192,20 +199,23 @@ pub(super) fn hgetex(db: &mut Db, args: &[Arg<'_>], out: &mut Out<'_>) -> Outcom
     if expiry == Expiry::Keep {
         return hashes::values(db, args[0], fields, out);
     }
-    let now = db.expiry_now();
-    edit_each(db, (args[0], fields), (out, None), |hash, field, config, out| {
+    let (now, mut is_written) = (db.expiry_now(), false);
+    let replied = edit_each(db, (args[0], fields), (out, None), |hash, field, config, out| {
         hash.expect_times(config);
         match (put_value(out, hash.get(field)), expiry) {
             (false, _) => {}
             (true, Expiry::At(time)) => {
                 hash.expire_at(field, time, ExpireFlags::empty(), now, config)?;
+                is_written = true;
             }
             (true, _) => {
                 hash.persist(field);
             }
         }
         Ok(())
-    })
+    })?;
+    db.trip_watches(args[0], is_written);
+    Ok(replied)
 }
 
 pub(super) fn hsetex(db: &mut Db, args: &[Arg<'_>], out: &mut Out<'_>) -> Outcome {
@@ -224,6 +234,9 @@ pub(super) fn hsetex(db: &mut Db, args: &[Arg<'_>], out: &mut Out<'_>) -> Outcom
         }
     }
     let now = db.expiry_now();
+    if matches!(expiry, Expiry::At(time) if time <= now) {
+        db.judge_by(Evidence::Length);
+    }
     let insert = |db: &mut Db, run: &[[Arg<'_>; 2]]| {
         let pairs = run.iter().map(|&[field, value]| (field, value));
         db.upsert(key, Hash::new, |hash, config| {
@@ -232,6 +245,7 @@ pub(super) fn hsetex(db: &mut Db, args: &[Arg<'_>], out: &mut Out<'_>) -> Outcom
         Ok(())
     };
     member_runs(db, key, request.pairs, |&[field, _]| field, insert)?;
+    db.trip_watches(key, !Quirk::QuietExpiredSet.applies_to(db));
     out.reply(true)
 }
 

@@ -40,10 +40,10 @@ pub(super) fn geoadd(db: &mut Db, args: &[Arg<'_>], out: &mut Out<'_>) -> Outcom
     };
     let entries = entries.iter().map(read).collect::<Outcome<Vec<_>>>()?;
 
-    let mut count = 0_usize;
+    let (mut inserted, mut updated) = (0_usize, 0);
     let mut note = |added| match added {
-        Added::Inserted(_) => count += 1,
-        Added::Updated(_) if counts_updates => count += 1,
+        Added::Inserted(_) => inserted += 1,
+        Added::Updated(_) => updated += 1,
         _ => {}
     };
     let add = |db: &mut Db, run: &[(Arg<'_>, f64)]| {
@@ -53,7 +53,8 @@ pub(super) fn geoadd(db: &mut Db, args: &[Arg<'_>], out: &mut Out<'_>) -> Outcom
         Ok(db.upsert(args[0], ZSet::new, edit)?)
     };
     member_runs(db, args[0], &entries, |&(member, _)| member, add)?;
-    out.reply(count)
+    db.trip_watches(args[0], updated > 0);
+    out.reply(if counts_updates { inserted + updated } else { inserted })
 }
 
 /// Replies with what `answer` puts for the position of each member.

@@ -104,7 +104,7 @@ impl<'a, 'b> Request<'a, 'b> {
                 }
                 option if option.is("block") => {
                     check_timeout(db, options.value()?)?;
-                    request.may_wait = true;
+                    request.may_wait = !db.is_in_transaction();
                 }
                 option => {
                     require(option.is("noack"), SYNTAX)?;

@@ -38,7 +38,8 @@ fn a_command_that_changes_nothing_is_not_reported() {
             "SADD s a|SREM s c|LREM l 0 c|LINSERT l BEFORE c d|LPOP l 0|HDEL h g|HSETNX h f 2|\
             ZADD z 1 a|ZADD z GT 0 a|ZREM z b|INCR n|LSET l 9 a|SET n y NX|PERSIST n|DEL none|\
             PFADD p a|SETBIT n 0 0|SORT_RO z BY nosort|HPERSIST h FIELDS 1 f|XDEL x 2|RENAME n n|\
-            XGROUP CREATE x g 0|SWAPDB 0 0|GET n"
+            XGROUP CREATE x g 0|LTRIM l 0 -1|ZADD z 2 a 1 a|HSETEX h EXAT 1 FIELDS 1 g v|\
+            SET none v EXAT 1|SWAPDB 0 0|GET n"
                 .split('|')
         {
             run(&mut db, line);
@@ -58,6 +59,7 @@ fn every_kind_of_write_is_reported_once() {
         ("ZADD z 2 a", "0:z Written"),
         ("HEXPIRE h 100 FIELDS 1 f", "0:h Written"),
         ("SETBIT n 0 1", "0:n Written"),
+        ("BITFIELD n OVERFLOW FAIL SET u1 99 2", "0:n Written"),
         ("EXPIRE n 100", "0:n Written"),
         ("PERSIST n", "0:n Written"),
         ("LPOP l 2", "0:l Removed"),

@@ -6,6 +6,7 @@ mod eviction;
 mod hints;
 mod snapshots;
 mod views;
+mod watches;
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicI64, Ordering};
