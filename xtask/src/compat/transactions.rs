@@ -2,13 +2,13 @@
 
 use std::collections::BTreeMap;
 
-use anyhow::{Result, bail, ensure};
+use anyhow::{Result, anyhow, bail, ensure};
 use oracle::{Binary, Server};
 use robj::resp::{Protocol, Writer};
 use robj::{Client, Config, Db, Profile, Reply};
 use testkit::Draw;
 
-use super::generate::{DATABASES, Generator, KEYS};
+use super::generate::{DATABASES, FIXED_TIMES, Generator, KEYS};
 use super::wire::{self, Connection, Frame};
 use super::{Command, Line, replies, skip};
 
@@ -43,13 +43,18 @@ const UNREPEATABLE: &[&str] = &[
     "zscan", "time", "memory", "dump", "object", "config", "xinfo", "xpending", "sort", "sort_ro",
 ];
 
-/// These hang on the state too, which is not known while they are queued.
-fn is_unrepeatable(line: &Line<'_>, is_queued: bool) -> bool {
-    let name = &*line.name;
-    UNREPEATABLE.contains(&name)
-        || (name == "xadd" && line.has("*"))
-        || (is_queued && (name.contains("lex") || line.has("bylex")))
-        || (is_queued && name.ends_with("expire") && ["gt", "lt"].iter().any(|word| line.has(word)))
+fn is_unrepeatable(line: &Line<'_>) -> bool {
+    UNREPEATABLE.contains(&&*line.name) || (line.name == "xadd" && line.has("*"))
+}
+
+/// A read in a transaction never waits, so it has one answer even with `BLOCK`.
+fn has_no_single_answer_when_queued(db: &mut Db, line: &Line<'_>) -> bool {
+    !line.name.starts_with("xread") && skip::has_no_single_answer(db, line)
+}
+
+/// Some servers leave a refused password out of the reply to `EXEC`, which then never ends.
+fn is_never_answered(profile: Profile, queued_aside: &str) -> bool {
+    profile == Profile::Redis82 && queued_aside.contains("auth other")
 }
 
 /// One client on each side.
@@ -68,11 +73,15 @@ struct Tally {
     committed_under_watch: usize,
     overtaken: usize,
     aborted: usize,
+    /// Those that were not run, since they had no single outcome.
+    discarded: usize,
 }
 
 struct Episode<'a> {
     db: Db,
     seats: Vec<Seat>,
+    /// A connection that is never in a transaction.
+    spare: Connection,
     draw: Draw,
     log: Vec<String>,
     tally: &'a mut Tally,
@@ -92,10 +101,18 @@ pub(super) fn run(binary: &Binary, first_seed: u64, count: usize) -> Result<Stri
         seed += 1;
     }
     ensure!(failures.is_empty(), "{}", failures.into_values().collect::<String>());
-    let Tally { commands, in_resp3, committed, committed_under_watch, overtaken, aborted } = tally;
+    let Tally {
+        commands,
+        in_resp3,
+        committed,
+        committed_under_watch,
+        overtaken,
+        aborted,
+        discarded,
+    } = tally;
     ensure!(![in_resp3, committed_under_watch, overtaken, aborted].contains(&0), "too short a run");
     Ok(format!(
-        "{commands} commands of {CLIENTS} clients agree, {in_resp3} of them in RESP3; {committed} transactions ran ({committed_under_watch} under WATCH), {overtaken} were overtaken and {aborted} aborted; {}",
+        "{commands} commands of {CLIENTS} clients agree, {in_resp3} of them in RESP3; {committed} transactions ran ({committed_under_watch} under WATCH), {overtaken} were overtaken, {aborted} aborted and {discarded} had no single outcome; {}",
         compare_facts(&mut server, binary.profile)?
     ))
 }
@@ -108,7 +125,8 @@ impl<'a> Episode<'a> {
         };
         let seats = (0..CLIENTS).map(seat).collect::<Result<_>>()?;
         let db = Db::with_config(Config::new(profile));
-        Ok(Self { db, seats, draw: Draw::new(!seed), log: Vec::new(), tally })
+        let spare = Connection::to(server)?;
+        Ok(Self { db, seats, spare, draw: Draw::new(!seed), log: Vec::new(), tally })
     }
 
     fn play(&mut self, mut generator: Generator) -> Result<()> {
@@ -119,7 +137,9 @@ impl<'a> Episode<'a> {
             match self.draw.below(40) {
                 0..3 => {
                     let aside = self.draw.pick(ASIDES);
-                    self.say(seat, aside)?;
+                    if !(is_queueing && is_never_answered(self.db.config().profile, aside)) {
+                        self.say(seat, aside)?;
+                    }
                 }
                 3 => self.say(seat, "select 0")?,
                 4 if self.draw.one_in(4) => self.say(seat, &format!("select {number}"))?,
@@ -127,6 +147,10 @@ impl<'a> Episode<'a> {
                 5..8 => self.say(seat, "multi")?,
                 // Another client's next command often has this key, and may or may not change it.
                 8..20 if !is_queueing => {
+                    // The second time, a write often finds that its work is done.
+                    if self.draw.one_in(3) {
+                        self.offer(seat, &command)?;
+                    }
                     let mut watch = vec![b"watch".to_vec()];
                     watch.extend(command.iter().filter(|arg| arg.starts_with(b"key:")).cloned());
                     self.step(seat, &watch)?;
@@ -146,14 +170,40 @@ impl<'a> Episode<'a> {
     fn offer(&mut self, seat: usize, command: &Command) -> Result<()> {
         let (line, client) = (Line::new(command), &self.seats[seat].ours);
         self.db.select(client.selected())?;
-        let is_skipped = is_unrepeatable(&line, client.in_transaction())
+        let has_no_single_answer = if client.in_transaction() {
+            has_no_single_answer_when_queued
+        } else {
+            skip::has_no_single_answer
+        };
+        let is_skipped = is_unrepeatable(&line)
             || skip::server_lacks(self.db.config().profile, &line)
-            || skip::has_no_single_answer(&mut self.db, &line);
+            || has_no_single_answer(&mut self.db, &line);
         if is_skipped { Ok(()) } else { self.step(seat, command) }
     }
 
     fn say(&mut self, seat: usize, words: &str) -> Result<()> {
+        let is_discarded = words == "exec" && !self.has_one_outcome(seat)?;
+        self.tally.discarded += usize::from(is_discarded);
+        let words = if is_discarded { "discard" } else { words };
         self.step(seat, &words.split(' ').map(Vec::from).collect())
+    }
+
+    /// Whether each queued command has a single answer in the state that it would now meet. That
+    /// need not be the state in which it was queued, so this rehearses them on a copy.
+    fn has_one_outcome(&self, seat: usize) -> Result<bool> {
+        let Seat { ours, queued, .. } = &self.seats[seat];
+        if queued.is_empty() {
+            return Ok(true);
+        }
+        let mut copy = self.db.clone();
+        copy.select(ours.selected())?;
+        for command in queued {
+            if has_no_single_answer_when_queued(&mut copy, &Line::new(command)) {
+                return Ok(false);
+            }
+            copy.execute(command);
+        }
+        Ok(true)
     }
 
     fn step(&mut self, index: usize, command: &Command) -> Result<()> {
@@ -173,24 +223,26 @@ impl<'a> Episode<'a> {
             _ => ensure!(seat.ours.run(&mut self.db, &request, &mut out).consumed == request.len()),
         }
         let (ours, theirs) = (Frame::only(&bytes)?, seat.theirs.call(&request)?);
-        ensure!(ours.has_shape_of(&theirs), "robj replied   {ours:?}\nserver replied {theirs:?}");
-        let (ours, theirs) = (ours.into_reply(), theirs.into_reply());
-
         self.tally.commands += 1;
         self.tally.in_resp3 += usize::from(!is_resp2);
         self.db.select(seat.ours.selected())?;
-        let agree = match (&*line.name, &ours, &theirs) {
-            ("exec", Reply::Array(ours), Reply::Array(theirs)) => {
-                self.tally.committed += 1;
-                self.tally.committed_under_watch += usize::from(seat.is_watching);
-                let mut results = seat.queued.iter().zip(ours).zip(theirs);
-                [ours.len(), theirs.len()] == [seat.queued.len(); 2]
-                    && results
-                        .all(|((command, a), b)| agree(&mut self.db, &Line::new(command), a, b))
+        if line.name == "exec"
+            && bytes.starts_with(b"*")
+            && let (Some(ours), Some(theirs)) = (ours.items(), theirs.items())
+        {
+            self.tally.committed += 1;
+            self.tally.committed_under_watch += usize::from(seat.is_watching);
+            let lens = [seat.queued.len(), ours.len(), theirs.len()];
+            ensure!(lens == [lens[0]; 3], "commands, our replies and the server's: {lens:?}");
+            for ((command, ours), theirs) in seat.queued.iter().zip(ours).zip(theirs) {
+                compare(&mut self.db, command, ours, theirs).map_err(|mismatch| {
+                    anyhow!("which ran      {:.200}\n{mismatch}", wire::as_line(command))
+                })?;
             }
-            _ => agree(&mut self.db, &line, &ours, &theirs),
-        };
-        ensure!(agree, "robj replied   {ours:?}\nserver replied {theirs:?}");
+        } else {
+            compare(&mut self.db, command, &ours, &theirs)?;
+        }
+        let theirs = theirs.to_reply();
         match (&*line.name, &theirs) {
             (_, Reply::Status(text)) if text == "QUEUED" => seat.queued.push(command.clone()),
             ("exec", Reply::NilArray | Reply::Nil) => self.tally.overtaken += 1,
@@ -200,6 +252,9 @@ impl<'a> Episode<'a> {
             _ => {}
         }
         if !seat.ours.in_transaction() {
+            for command in seat.queued.iter().chain([command]) {
+                remove_expired(&mut self.spare, command)?;
+            }
             seat.queued.clear();
             seat.is_watching = line.name == "watch" && theirs == Reply::OK;
         }
@@ -230,6 +285,26 @@ impl<'a> Episode<'a> {
     }
 }
 
+/// A server may store a key whose time has passed, and remove it at any later moment, which trips
+/// a watch. Looking for the key makes that moment now.
+fn remove_expired(spare: &mut Connection, command: &Command) -> Result<()> {
+    let line = Line::new(command);
+    if line.has("exat") || line.has("pxat") {
+        for number in DATABASES {
+            spare.call(format!("select {number}\r\n").as_bytes())?;
+            spare.call(&wire::as_array(&[&[b"exists".to_vec()], line.args].concat()))?;
+        }
+    }
+    Ok(())
+}
+
+fn compare(db: &mut Db, command: &Command, ours: &Frame, theirs: &Frame) -> Result<()> {
+    let agrees = ours.has_shape_of(theirs)
+        && agree(db, &Line::new(command), &ours.to_reply(), &theirs.to_reply());
+    ensure!(agrees, "robj replied   {ours}\nserver replied {theirs}");
+    Ok(())
+}
+
 fn agree(db: &mut Db, line: &Line<'_>, ours: &Reply, theirs: &Reply) -> bool {
     let (Reply::Array(our_items), Reply::Array(their_items)) = (ours, theirs) else {
         return replies::agree(db, line, None, ours, theirs);
@@ -241,6 +316,19 @@ fn agree(db: &mut Db, line: &Line<'_>, ours: &Reply, theirs: &Reply) -> bool {
     };
     match &*line.name {
         "smembers" | "hkeys" | "hvals" => sorted(our_items, 1) == sorted(their_items, 1),
+        // A time that was given from now is each side's own, unlike one of the fixed times.
+        "hexpiretime" | "hpexpiretime" => {
+            let unit: u64 = if line.name == "hexpiretime" { 1000 } else { 1 };
+            let is_close = |pair| match pair {
+                (&Reply::Int(ours), &Reply::Int(theirs))
+                    if theirs < FIXED_TIMES.start / unit.cast_signed() =>
+                {
+                    replies::close_in_time(ours, theirs, unit)
+                }
+                (ours, theirs) => ours == theirs,
+            };
+            our_items.len() == their_items.len() && our_items.iter().zip(their_items).all(is_close)
+        }
         "hgetall" => sorted(our_items, 2) == sorted(their_items, 2),
         // The values of `version`, `id` and `modules` are each server's own.
         "hello" => {

@@ -1,5 +1,6 @@
 //! Replies as they are on the wire, in RESP2 or RESP3, and a connection that reads them.
 
+use std::fmt;
 use std::io::{BufRead, BufReader, Write};
 use std::os::unix::net::UnixStream;
 use std::time::Duration;
@@ -11,13 +12,13 @@ use robj::Reply;
 use super::Command;
 
 /// A reply, with the byte that gave its type.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(super) struct Frame {
     marker: char,
     body: Body,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 enum Body {
     Single(Reply),
     Items(Vec<Frame>),
@@ -72,11 +73,33 @@ impl Frame {
             }
     }
 
+    /// The elements, if it is an aggregate.
+    pub(super) fn items(&self) -> Option<&[Self]> {
+        if let Body::Items(items) = &self.body { Some(items) } else { None }
+    }
+
+    /// As [`into_reply`](Self::into_reply), from a copy.
+    pub(super) fn to_reply(&self) -> Reply {
+        self.clone().into_reply()
+    }
+
     /// The contents, with maps and sets as arrays and doubles as strings.
     pub(super) fn into_reply(self) -> Reply {
         match self.body {
             Body::Single(reply) => reply,
             Body::Items(items) => Reply::Array(items.into_iter().map(Self::into_reply).collect()),
+        }
+    }
+}
+
+impl fmt::Display for Frame {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match &self.body {
+            Body::Single(reply) => write!(f, "{}{reply:?}", self.marker),
+            Body::Items(items) => {
+                let items = Vec::from_iter(items.iter().map(Self::to_string));
+                write!(f, "{}[{}]", self.marker, items.join(", "))
+            }
         }
     }
 }
