@@ -1,13 +1,13 @@
 //! The entry API.
 
+use core::fmt;
 use core::hash::{BuildHasher, Hash};
 use core::mem;
 
 use crate::raw::Place;
 use crate::{Dict, Xxh3State};
 
-/// The place of one key in a map, found once and then read or written.
-#[derive(Debug)]
+/// The place of one key in a map, found once and then read or written. [`Dict::entry`] makes one.
 pub enum Entry<'a, K, V, S = Xxh3State> {
     /// The key is present.
     Occupied(OccupiedEntry<'a, K, V, S>),
@@ -16,14 +16,12 @@ pub enum Entry<'a, K, V, S = Xxh3State> {
 }
 
 /// The place of a key that is present.
-#[derive(Debug)]
 pub struct OccupiedEntry<'a, K, V, S = Xxh3State> {
     map: &'a mut Dict<K, V, S>,
     place: Place,
 }
 
 /// The place of a key that is absent.
-#[derive(Debug)]
 pub struct VacantEntry<'a, K, V, S = Xxh3State> {
     map: &'a mut Dict<K, V, S>,
     hash: u64,
@@ -31,7 +29,15 @@ pub struct VacantEntry<'a, K, V, S = Xxh3State> {
 }
 
 impl<K: Hash + Eq, V, S: BuildHasher> Dict<K, V, S> {
-    /// The place of `key`.
+    /// Finds the place of `key`, to read, change, fill or empty without another lookup.
+    ///
+    /// ```
+    /// let mut counts = dict::Dict::new();
+    /// for word in ["to", "be", "or", "not", "to", "be"] {
+    ///     *counts.entry(word).or_insert(0) += 1;
+    /// }
+    /// assert_eq!((counts["be"], counts["or"]), (2, 1));
+    /// ```
     #[inline]
     pub fn entry(&mut self, key: K) -> Entry<'_, K, V, S> {
         match self.locate(&key) {
@@ -41,7 +47,7 @@ impl<K: Hash + Eq, V, S: BuildHasher> Dict<K, V, S> {
     }
 }
 
-impl<'a, K: Hash + Eq, V, S: BuildHasher> Entry<'a, K, V, S> {
+impl<'a, K, V, S> Entry<'a, K, V, S> {
     /// The key.
     pub fn key(&self) -> &K {
         match self {
@@ -51,6 +57,8 @@ impl<'a, K: Hash + Eq, V, S: BuildHasher> Entry<'a, K, V, S> {
     }
 
     /// The value, after inserting `default` if there was none.
+    #[doc(alias = "HSETNX")]
+    #[inline]
     pub fn or_insert(self, default: V) -> &'a mut V {
         self.or_insert_with(|| default)
     }
@@ -64,6 +72,35 @@ impl<'a, K: Hash + Eq, V, S: BuildHasher> Entry<'a, K, V, S> {
         }
     }
 
+    /// The value, after inserting what `default` makes of the key if there was none.
+    ///
+    /// ```
+    /// let mut lengths = dict::Dict::new();
+    /// assert_eq!(*lengths.entry("four").or_insert_with_key(|key| key.len()), 4);
+    /// ```
+    #[inline]
+    pub fn or_insert_with_key(self, default: impl FnOnce(&K) -> V) -> &'a mut V {
+        match self {
+            Self::Occupied(entry) => entry.into_mut(),
+            Self::Vacant(entry) => {
+                let value = default(entry.key());
+                entry.insert(value)
+            }
+        }
+    }
+
+    /// Sets the value, and returns the place, which is now occupied.
+    #[inline]
+    pub fn insert_entry(self, value: V) -> OccupiedEntry<'a, K, V, S> {
+        match self {
+            Self::Occupied(mut entry) => {
+                entry.insert(value);
+                entry
+            }
+            Self::Vacant(entry) => entry.insert_entry(value),
+        }
+    }
+
     /// The value, after inserting the default if there was none.
     pub fn or_default(self) -> &'a mut V
     where
@@ -73,7 +110,6 @@ impl<'a, K: Hash + Eq, V, S: BuildHasher> Entry<'a, K, V, S> {
     }
 
     /// Applies `change` to the value, if there is one.
-    #[must_use]
     pub fn and_modify(mut self, change: impl FnOnce(&mut V)) -> Self {
         if let Self::Occupied(entry) = &mut self {
             change(entry.get_mut());
@@ -82,7 +118,7 @@ impl<'a, K: Hash + Eq, V, S: BuildHasher> Entry<'a, K, V, S> {
     }
 }
 
-impl<'a, K: Hash + Eq, V, S: BuildHasher> OccupiedEntry<'a, K, V, S> {
+impl<'a, K, V, S> OccupiedEntry<'a, K, V, S> {
     /// The stored key.
     pub fn key(&self) -> &K {
         &self.map.raw.at(self.place).0
@@ -115,11 +151,14 @@ impl<'a, K: Hash + Eq, V, S: BuildHasher> OccupiedEntry<'a, K, V, S> {
 
     /// Removes the entry, and returns its value.
     pub fn remove(self) -> V {
-        self.remove_entry().1
+        let (key, value) = self.remove_entry();
+        // A result is leaked if a drop panics on the way out, so the key goes first.
+        drop(key);
+        value
     }
 }
 
-impl<'a, K: Hash + Eq, V, S: BuildHasher> VacantEntry<'a, K, V, S> {
+impl<'a, K, V, S> VacantEntry<'a, K, V, S> {
     /// The key that would be inserted.
     pub fn key(&self) -> &K {
         &self.key
@@ -133,7 +172,39 @@ impl<'a, K: Hash + Eq, V, S: BuildHasher> VacantEntry<'a, K, V, S> {
     /// Inserts the key with `value`.
     #[inline]
     pub fn insert(self, value: V) -> &'a mut V {
+        self.insert_entry(value).into_mut()
+    }
+
+    /// Inserts the key with `value`, and returns the place, which is now occupied.
+    #[inline]
+    pub fn insert_entry(self, value: V) -> OccupiedEntry<'a, K, V, S> {
         let place = self.map.raw.insert(self.hash, (self.key, value));
-        &mut self.map.raw.at_mut(place).1
+        OccupiedEntry { map: self.map, place }
+    }
+}
+
+impl<K: fmt::Debug, V: fmt::Debug, S> fmt::Debug for Entry<'_, K, V, S> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let entry: &dyn fmt::Debug = match self {
+            Self::Occupied(entry) => entry,
+            Self::Vacant(entry) => entry,
+        };
+        f.debug_tuple("Entry").field(entry).finish()
+    }
+}
+
+impl<K: fmt::Debug, V: fmt::Debug, S> fmt::Debug for OccupiedEntry<'_, K, V, S> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (key, value) = (self.key(), self.get());
+        f.debug_struct("OccupiedEntry")
+            .field("key", key)
+            .field("value", value)
+            .finish_non_exhaustive()
+    }
+}
+
+impl<K: fmt::Debug, V, S> fmt::Debug for VacantEntry<'_, K, V, S> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("VacantEntry").field(self.key()).finish()
     }
 }

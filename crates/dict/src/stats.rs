@@ -2,7 +2,7 @@
 
 use alloc::vec::Vec;
 
-/// A snapshot of a map's tables.
+/// A snapshot of a map's tables, from [`Dict::stats`](crate::Dict::stats).
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Stats {

@@ -6,6 +6,7 @@ use core::hash::{BuildHasher, Hash};
 use core::ops::Index;
 
 use crate::Dict;
+use crate::raw::RawTable;
 
 impl<K, V, S: Default> Default for Dict<K, V, S> {
     fn default() -> Self {
@@ -49,7 +50,9 @@ impl<K: Hash + Eq, V, S: BuildHasher> Extend<(K, V)> for Dict<K, V, S> {
 impl<K: Hash + Eq, V, S: BuildHasher + Default> FromIterator<(K, V)> for Dict<K, V, S> {
     fn from_iter<I: IntoIterator<Item = (K, V)>>(entries: I) -> Self {
         let entries = entries.into_iter();
-        let mut map = Self::with_capacity_and_hasher(entries.size_hint().0, S::default());
+        // The hint is not a reservation, so the map can still shrink.
+        let raw = RawTable::with_capacity(entries.size_hint().0);
+        let mut map = Self { raw, hasher: S::default() };
         map.extend(entries);
         map
     }

@@ -11,6 +11,7 @@
 
 mod memory;
 mod rehash;
+mod reserve;
 mod scan;
 #[allow(unsafe_code, reason = "a slot is initialised only while its tag says so")]
 mod storage;
@@ -20,10 +21,12 @@ mod walk;
 use alloc::vec::Vec;
 use core::fmt;
 
+use self::reserve::Reservation;
 pub use self::scan::Cursor;
 use self::storage::Link;
+pub(crate) use self::storage::{Entries, EntriesMut};
 use self::table::{Spot, Table};
-pub(crate) use self::walk::{EntriesMut, Walk};
+pub(crate) use self::walk::{Extraction, Walk};
 use crate::tags::Tag;
 use crate::{ResizePolicy, Stats};
 
@@ -62,6 +65,7 @@ pub struct RawTable<T> {
     rehash_index: usize,
     len: usize,
     pub(crate) policy: ResizePolicy,
+    reservation: Reservation,
     /// Room for the hashes of the entries that a growth step is about to move.
     hashes: Vec<u64>,
 }
@@ -72,9 +76,18 @@ impl<T> RawTable<T> {
     pub const fn new() -> Self {
         let new = Table::new(MIN_CAPACITY);
         let old = Table::new(MIN_CAPACITY);
-        Self { new, old, rehash_index: 0, len: 0, policy: ResizePolicy::Allow, hashes: Vec::new() }
+        Self {
+            new,
+            old,
+            rehash_index: 0,
+            len: 0,
+            policy: ResizePolicy::Allow,
+            reservation: Reservation::NONE,
+            hashes: Vec::new(),
+        }
     }
 
+    /// A table with room for `capacity` entries. It is not a reservation: a removal may shrink it.
     pub fn with_capacity(capacity: usize) -> Self {
         let mut table = Self::new();
         table.start_rehash(capacity);
@@ -123,26 +136,17 @@ impl<T> RawTable<T> {
     /// The entry with `hash` for which `is_it` is true.
     #[inline(always)]
     pub fn find(&self, hash: u64, is_it: impl Fn(&T) -> bool + Copy) -> Option<(Place, &T)> {
-        // The common path is one bucket of the only table. The shorter it is, the more lookups a
-        // processor can have waiting for memory at once, so all else is out of line.
-        if !self.is_rehashing() {
-            let link = Link::head(self.new.chain_of(hash));
-            let bucket = self.new.storage.bucket(link)?;
-            if let Some((slot, entry)) = bucket.find(hash, is_it) {
-                return Some((Place(Side::New, (link, slot)), entry));
-            }
-            if !bucket.tags().may_overflow(Tag::of(hash)) {
-                return None;
-            }
+        if self.is_rehashing() {
+            return self.find_anywhere(hash, is_it);
         }
-        self.find_anywhere(hash, is_it)
+        self.new.find(hash, is_it).map(|(spot, entry)| (Place(Side::New, spot), entry))
     }
 
     /// `inline` lets the compiler see that this only reads, so a caller's loop need not load the
     /// table's fields again after each lookup. `cold` still keeps it out of line.
     #[cold]
     #[inline]
-    fn find_anywhere(&self, hash: u64, is_it: impl Fn(&T) -> bool) -> Option<(Place, &T)> {
+    fn find_anywhere(&self, hash: u64, is_it: impl Fn(&T) -> bool + Copy) -> Option<(Place, &T)> {
         let side = self.side_of(hash);
         self.table(side).find(hash, is_it).map(|(spot, entry)| (Place(side, spot), entry))
     }
@@ -194,6 +198,25 @@ impl<T> RawTable<T> {
         Place(side, spot)
     }
 
+    /// Adds an entry if one look at its first bucket shows that it is absent and has room there, and
+    /// no resize is due. That is true of most new entries. Any other is handed back.
+    #[inline(always)]
+    pub(crate) fn insert_quickly(&mut self, hash: u64, entry: T) -> Result<(), T> {
+        let tag = Tag::of(hash);
+        if !self.is_rehashing()
+            && self.len < self.capacity()
+            && let Some(mut bucket) = self.new.storage.bucket_mut(Link::head(hash as usize))
+            && let Some(slot) = bucket.vacancy()
+            && bucket.tags().matching(tag).is_empty()
+            && !bucket.tags().may_overflow(hash)
+        {
+            bucket.put(slot, tag, entry);
+            self.len += 1;
+            return Ok(());
+        }
+        Err(entry)
+    }
+
     #[inline(always)]
     pub fn remove(&mut self, place: Place) -> T {
         let entry = self.take(place);
@@ -232,9 +255,11 @@ impl<T> RawTable<T> {
         entry
     }
 
-    /// Leaves the table empty and unallocated, and returns what it was.
+    /// Leaves the table empty and unallocated, with its reserved capacity, and returns what it was.
     pub(crate) fn take_all(&mut self) -> Self {
-        core::mem::replace(self, Self { policy: self.policy, ..Self::new() })
+        let Self { policy, reservation, .. } = *self;
+        let new = Table::new(self.least_capacity());
+        core::mem::replace(self, Self { new, policy, reservation, ..Self::new() })
     }
 
     pub(crate) fn stats(&self) -> Stats {
@@ -248,15 +273,17 @@ impl<T> RawTable<T> {
 
     /// Checks that every entry is on a chain, and is found there by its hash.
     pub fn check_invariants(&self, hash_of: impl Fn(&T) -> u64) {
-        assert!(self.capacity().is_power_of_two() && self.capacity() >= MIN_CAPACITY);
-        let (mut walk, mut count) = (Walk::default(), 0);
+        assert!(self.capacity().is_power_of_two() && self.capacity() >= self.least_capacity());
+        let (mut walk, mut entries, mut count) = (Walk::default(), self.entries(), 0);
         while let Some(place) = walk.next(self) {
             let entry = self.at(place);
+            let is_next = entries.next().is_some_and(|next| core::ptr::eq(next, entry));
+            assert!(is_next, "borrowing and owning iterators have the same order");
             let found = self.find(hash_of(entry), |other| core::ptr::eq(other, entry));
             assert!(found.is_some(), "every entry is found");
             count += 1;
         }
-        assert_eq!(count, self.len, "the length is right");
+        assert_eq!((count, entries.count()), (self.len, 0), "the length is right");
         self.new.storage.check_heap_bytes();
         self.old.storage.check_heap_bytes();
     }

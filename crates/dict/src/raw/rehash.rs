@@ -4,6 +4,7 @@ use alloc::vec::Vec;
 use core::mem;
 use core::ops::Range;
 
+use super::storage::Storage;
 use super::table::Table;
 use super::{MIN_CAPACITY, RawTable};
 use crate::ResizePolicy;
@@ -18,10 +19,10 @@ const SHRINK_STEP: usize = u128::BITS as usize;
 /// Two tables that are left to move step by step differ in size by at most this much. Otherwise
 /// insertions could swamp a small table before a long walk over a large one ended, and a scan's step,
 /// which is one chain of the smaller, would be unbounded in the larger.
-const MAX_RATIO: usize = 16;
+pub(super) const MAX_RATIO: usize = 16;
 
 /// A request for room is a hint, and one for more than this is not taken further.
-const MAX_RESERVE: usize = 1 << 30;
+pub(super) const MAX_RESERVE: usize = 1 << 30;
 
 impl<T> RawTable<T> {
     #[inline(always)]
@@ -45,7 +46,7 @@ impl<T> RawTable<T> {
 
     #[inline(always)]
     fn is_sparse(&self) -> bool {
-        self.len as u64 * 10 < self.capacity() as u64
+        self.len as u64 * 10 < self.capacity() as u64 && self.capacity() > self.reservation.get()
     }
 
     #[inline(always)]
@@ -60,14 +61,14 @@ impl<T> RawTable<T> {
         if self.policy == ResizePolicy::Allow && self.is_empty() {
             self.take_all();
         } else if self.policy == ResizePolicy::Allow && !self.is_rehashing() {
-            self.start_rehash(self.len.max(self.capacity() / MAX_RATIO));
+            self.start_rehash(self.len.max(self.capacity() / MAX_RATIO).max(self.least_capacity()));
         }
     }
 
     /// Shrinks all the way, for a caller that has just walked the whole table anyway. No write may
     /// come to carry a rehash on, and until then every read would pay for the empty chains.
     pub(crate) fn shrink_at_once_if_sparse(&mut self) {
-        let capacity = self.len.max(MIN_CAPACITY).next_power_of_two();
+        let capacity = self.len.max(self.least_capacity()).next_power_of_two();
         // Only a move to a table that is no larger can be made without hashing.
         let must_hash = self.is_rehashing() && capacity > self.old.capacity;
         if self.policy != ResizePolicy::Allow || !self.is_sparse() || must_hash {
@@ -87,19 +88,20 @@ impl<T> RawTable<T> {
     pub(super) fn start_rehash(&mut self, room: usize) {
         let capacity = room.clamp(MIN_CAPACITY, MAX_RESERVE.max(self.len + 1)).next_power_of_two();
         if capacity != self.capacity() {
-            self.move_to(capacity);
+            self.move_to(Table::new(capacity));
         }
     }
 
-    fn move_to(&mut self, capacity: usize) {
-        let old = mem::replace(&mut self.new, Table::new(capacity));
+    /// Starts moving to `table`, which is empty. No rehash is under way.
+    pub(super) fn move_to(&mut self, table: Table<T>) {
+        let old = mem::replace(&mut self.new, table);
         if !self.is_empty() {
             (self.rehash_index, self.old) = (old.chains(), old);
         }
     }
 
     /// Moves the next few chains of any rehash, and tells whether more remain. If `hash_of` panics,
-    /// nothing has moved.
+    /// each chain has either moved whole or not at all.
     #[inline(always)]
     pub fn rehash_step(&mut self, hash_of: impl Fn(&T) -> u64) -> bool {
         self.is_rehashing() && self.move_some(hash_of)
@@ -129,30 +131,48 @@ impl<T> RawTable<T> {
 
     /// Moves `chains` of the old table into a larger one.
     fn split_chains(&mut self, chains: Range<usize>, hash_of: impl Fn(&T) -> u64) {
-        // While this step hashes, the chains that it will fill and those of the next step can load.
-        for chain in chains.clone() {
-            self.old.prefetch(chain.saturating_sub(GROWTH_STEP));
-            self.new.prefetch(chain);
-            self.new.prefetch(chain + self.old.chains());
+        // While this step hashes, the chains that the next one will read and fill can load.
+        if self.old.chains() > Storage::<T>::SEGMENT {
+            for chain in chains.start.saturating_sub(GROWTH_STEP)..chains.start {
+                self.old.prefetch(chain);
+                self.new.prefetch(chain);
+                self.new.prefetch(chain + self.old.chains());
+            }
         }
+        while self.rehash_index > chains.start {
+            let start = self.rehash_index.saturating_sub(Storage::<T>::SPLIT);
+            self.split_neighbours(start..self.rehash_index, &hash_of);
+            self.rehash_index = start;
+        }
+    }
+
+    /// Moves a few chains of one segment. If `hash_of` panics, nothing has moved.
+    #[inline]
+    fn split_neighbours(&mut self, chains: Range<usize>, hash_of: impl Fn(&T) -> u64) {
+        // When a table doubles, first buckets have a faster way. Other entries are inserted singly.
+        let doubles = self.new.chains() == 2 * self.old.chains();
         self.hashes.clear();
-        for (_, bucket) in chains.clone().flat_map(|chain| self.old.buckets(chain)) {
-            bucket.entries().for_each(|(_, entry)| self.hashes.push(hash_of(entry)));
+        for chain in chains.clone() {
+            if !doubles || self.old.overflows(chain) {
+                for (_, bucket) in self.old.buckets(chain).skip(doubles.into()) {
+                    self.hashes.extend(bucket.entries().map(|(_, entry)| hash_of(entry)));
+                }
+            }
         }
-        let mut hashes = self.hashes.iter().copied();
+        if doubles {
+            self.old.storage.split_heads(chains.clone(), &mut self.new.storage, hash_of);
+        }
+        let (mut hashes, low_bits) = (self.hashes.iter(), self.old.chains() as u64 - 1);
         for chain in chains {
-            // When a table doubles, a chain splits into two that are still empty.
-            let mut filled = [0; 2];
-            self.old.drain(
-                chain,
-                #[inline(always)]
-                |tag, entry| {
-                    let target = self.new.chain_of(hashes.next().unwrap_or_default());
-                    let slot = &mut filled[usize::from(target != chain)];
-                    self.new.insert_near(target, *slot, tag, entry);
-                    *slot += 1;
-                },
-            );
+            if hashes.len() == 0 {
+                break;
+            }
+            self.old.drain(chain, |tag, entry| {
+                // Even if the hash has changed, the entry must not go to a chain that is yet to be
+                // filled, since filling it would overwrite the entry.
+                let high_bits = hashes.next().copied().unwrap_or_default() & !low_bits;
+                self.new.insert(self.new.chain_of(high_bits) | chain, tag, entry);
+            });
         }
     }
 
@@ -169,22 +189,5 @@ impl<T> RawTable<T> {
             let target = self.new.chain_of(chain as u64);
             self.old.drain(chain, |tag, entry| _ = self.new.insert(target, tag, entry));
         }
-    }
-
-    pub(crate) fn reserve(&mut self, additional: usize, hash_of: impl Fn(&T) -> u64) {
-        let room = self.len.saturating_add(additional).min(MAX_RESERVE);
-        if room > self.capacity() {
-            while self.rehash_step(&hash_of) {}
-            let is_a_leap = room / MAX_RATIO > self.capacity();
-            self.start_rehash(room);
-            while is_a_leap && self.rehash_step(&hash_of) {}
-        }
-    }
-
-    pub(crate) fn shrink_to_fit(&mut self, hash_of: impl Fn(&T) -> u64) {
-        while self.rehash_step(&hash_of) {}
-        // Even at the same capacity, a new table sheds the overflow buckets that are no longer used.
-        self.move_to(self.len.clamp(MIN_CAPACITY, self.capacity()).next_power_of_two());
-        while self.rehash_step(&hash_of) {}
     }
 }

@@ -33,7 +33,9 @@ use core::iter;
 use super::RawTable;
 use super::table::Table;
 
-/// Where a scan has got to. It borrows nothing, and converts to and from `u64` for the wire.
+/// Where a scan has got to. Begin with [`Cursor::START`], and pass on what each call returns.
+///
+/// It borrows nothing, and converts to and from `u64` for the wire.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Cursor(u64);
 

@@ -3,9 +3,9 @@
 use alloc::vec::Vec;
 use core::iter;
 
-use super::storage::{Bucket, BucketMut, Link, Storage};
+use super::storage::{Bucket, BucketMut, Link, Storage, seldom};
 use crate::TableStats;
-use crate::tags::{SLOTS, Tag, Tags};
+use crate::tags::{Tag, Tags};
 
 /// The entries that a chain holds on average at load factor 1. One chain in sixteen then needs more
 /// than its first bucket.
@@ -41,16 +41,21 @@ impl<T> Table<T> {
     }
 
     #[inline(always)]
-    pub(super) fn find(&self, hash: u64, is_it: impl Fn(&T) -> bool) -> Option<(Spot, &T)> {
-        let mut link = Link::head(self.chain_of(hash));
-        loop {
-            let bucket = self.storage.bucket(link)?;
-            if let Some((slot, entry)) = bucket.find(hash, &is_it) {
+    pub(super) fn find(&self, hash: u64, is_it: impl Fn(&T) -> bool + Copy) -> Option<(Spot, &T)> {
+        let head = Link::head(self.chain_of(hash));
+        let mut bucket = self.storage.bucket(head)?;
+        if let Some((slot, entry)) = bucket.find(hash, is_it) {
+            return Some(((head, slot), entry));
+        }
+        while bucket.tags().may_overflow(hash) {
+            seldom();
+            let link = head.next(bucket.tags())?;
+            bucket = self.storage.bucket(link)?;
+            if let Some((slot, entry)) = bucket.find(hash, is_it) {
                 return Some(((link, slot), entry));
             }
-            link =
-                link.next(bucket.tags()).filter(|_| bucket.tags().may_overflow(Tag::of(hash)))?;
         }
+        None
     }
 
     #[inline(always)]
@@ -75,6 +80,12 @@ impl<T> Table<T> {
         self.storage.bucket(Link::head(chain)).is_some_and(|head| *head.tags() != Tags::default())
     }
 
+    /// Whether the chain has more than its first bucket.
+    #[inline(always)]
+    pub(super) fn overflows(&self, chain: usize) -> bool {
+        self.storage.bucket(Link::head(chain)).is_some_and(|head| head.tags().next().is_some())
+    }
+
     /// A chain's entries and their tags, in the order in which [`drain`](Self::drain) gives them.
     #[inline(always)]
     pub(super) fn entries(&self, chain: usize) -> impl Iterator<Item = (Tag, &T)> {
@@ -93,23 +104,13 @@ impl<T> Table<T> {
         self.insert_slowly(link, tag, entry)
     }
 
-    /// As [`insert`](Self::insert), trying `slot` first. Loading all of a bucket's tags just after
-    /// storing one stalls the processor, and a rehash fills the same bucket again and again.
-    #[inline(always)]
-    pub(super) fn insert_near(&mut self, chain: usize, slot: usize, tag: Tag, entry: T) {
-        match self.storage.bucket_mut(Link::head(chain)) {
-            Some(mut bucket) if slot < SLOTS && bucket.tags().get(slot) == Tag::EMPTY => {
-                bucket.put(slot, tag, entry)
-            }
-            _ => _ = self.insert_slowly(Link::head(chain), tag, entry),
-        }
-    }
-
     /// Inserts where the segment is not allocated or the first bucket is full.
     #[cold]
     #[inline(never)]
     fn insert_slowly(&mut self, mut link: Link, tag: Tag, entry: T) -> Spot {
-        self.storage.allocate(link.chain);
+        if self.storage.bucket(link).is_none() {
+            self.storage.allocate(link.chain);
+        }
         loop {
             let mut bucket = self.bucket_mut(link);
             if let Some(slot) = bucket.vacancy() {

@@ -1,10 +1,8 @@
 //! Visiting entries in the order of their storage, and picking one at random.
 
-use core::iter::Chain;
-
 use rand::{Rng, RngExt};
 
-use super::storage::{self, Link};
+use super::storage::{Entries, EntriesMut, Link, Storage};
 use super::{Place, RawTable, Side};
 use crate::tags::{SLOTS, SlotSet};
 
@@ -38,14 +36,38 @@ impl Walk {
     }
 }
 
-/// Every entry, to change.
-pub(crate) struct EntriesMut<'a, T>(Chain<storage::EntriesMut<'a, T>, storage::EntriesMut<'a, T>>);
+/// A walk that removes the entries that its caller picks.
+pub(crate) struct Extraction<'a, T> {
+    raw: &'a mut RawTable<T>,
+    walk: Walk,
+    unvisited: usize,
+    has_removed: bool,
+}
 
-impl<'a, T> Iterator for EntriesMut<'a, T> {
-    type Item = &'a mut T;
+impl<'a, T> Extraction<'a, T> {
+    pub(crate) fn new(raw: &'a mut RawTable<T>) -> Self {
+        Self { unvisited: raw.len(), raw, walk: Walk::default(), has_removed: false }
+    }
 
-    fn next(&mut self) -> Option<&'a mut T> {
-        self.0.next()
+    pub(crate) fn unvisited(&self) -> usize {
+        self.unvisited
+    }
+
+    /// Removes the next entry that `pick` is true for. At the end, a table left sparse shrinks.
+    #[inline]
+    pub(crate) fn next(&mut self, mut pick: impl FnMut(&mut T) -> bool) -> Option<T> {
+        while self.unvisited > 0 {
+            self.unvisited -= 1;
+            let place = self.walk.next(self.raw)?;
+            if pick(self.raw.at_mut(place)) {
+                self.has_removed = true;
+                return Some(self.raw.take(place));
+            }
+        }
+        if core::mem::take(&mut self.has_removed) {
+            self.raw.shrink_at_once_if_sparse();
+        }
+        None
     }
 }
 
@@ -58,8 +80,36 @@ impl<T> RawTable<T> {
         }
     }
 
+    /// Every entry, in the order of a [`Walk`].
+    #[inline]
+    pub(crate) fn entries(&self) -> Entries<'_, T> {
+        Entries::new([&self.new.storage, &self.old.storage])
+    }
+
+    #[inline]
     pub(crate) fn entries_mut(&mut self) -> EntriesMut<'_, T> {
-        EntriesMut(self.new.storage.entries_mut().chain(self.old.storage.entries_mut()))
+        EntriesMut::new([&mut self.new.storage, &mut self.old.storage])
+    }
+
+    /// The entries at `places`, or `None` if one is there twice.
+    pub(crate) fn disjoint_mut<const N: usize>(
+        &mut self,
+        places: [Option<Place>; N],
+    ) -> Option<[Option<&mut T>; N]> {
+        let spot = |Place(side, (link, slot))| (usize::from(side == Side::Old), link, slot);
+        let tables = [&mut self.new.storage, &mut self.old.storage];
+        Storage::disjoint_mut(tables, places.map(|place| place.map(spot)))
+    }
+
+    /// Makes a table of each segment. They can only be walked, since their hashes no longer fit.
+    #[cfg(feature = "rayon")]
+    pub(crate) fn into_parts(self) -> impl Iterator<Item = Self> {
+        self.new.storage.into_parts().chain(self.old.storage.into_parts()).map(|storage| {
+            let mut part = Self::new();
+            part.new.storage = storage;
+            part.len = part.entries().count();
+            part
+        })
     }
 
     /// Tries slots until one is occupied. Every slot of both tables is as likely as any other, so

@@ -2,18 +2,34 @@
 //!
 //! A tag is one byte of an entry's hash. Comparing it with the twelve of a bucket rules out all but
 //! one wrong entry in 255 without reading any. Build with `--cfg robj_portable` to use the portable
-//! back end where SSE2 exists.
+//! back end where SSE2 or NEON exists.
 
-#[cfg(any(test, not(all(target_arch = "x86_64", target_feature = "sse2", not(robj_portable)))))]
+#[allow(dead_code, reason = "a target with SIMD uses it only in tests")]
 mod portable;
-#[cfg(all(target_arch = "x86_64", target_feature = "sse2", not(robj_portable)))]
-#[allow(unsafe_code, reason = "SIMD intrinsics")]
-mod sse2;
 
-#[cfg(not(all(target_arch = "x86_64", target_feature = "sse2", not(robj_portable))))]
+#[cfg(all(target_feature = "sse2", not(robj_portable)))]
+#[allow(unsafe_code, reason = "SIMD intrinsics")]
+#[path = "sse2.rs"]
+mod backend;
+
+#[cfg(all(
+    target_arch = "aarch64",
+    target_feature = "neon",
+    target_endian = "little",
+    not(any(miri, robj_portable))
+))]
+#[allow(unsafe_code, reason = "SIMD intrinsics")]
+#[path = "neon.rs"]
+mod backend;
+
+#[cfg(any(
+    robj_portable,
+    not(any(
+        target_feature = "sse2",
+        all(target_arch = "aarch64", target_feature = "neon", target_endian = "little", not(miri))
+    ))
+))]
 use portable as backend;
-#[cfg(all(target_arch = "x86_64", target_feature = "sse2", not(robj_portable)))]
-use sse2 as backend;
 
 pub(crate) use backend::prefetch;
 
@@ -37,7 +53,7 @@ impl Tag {
     pub(crate) fn of(hash: u64) -> Self {
         /// One load from here replaces six instructions of every lookup.
         const OF_BYTE: &[Tag; 256] = &{
-            let (mut tags, mut byte) = ([Tag::repeating(1); 256], 1);
+            let (mut tags, mut byte) = ([Tag::repeating(0x80); 256], 1);
             while byte < tags.len() {
                 tags[byte] = Tag::repeating(byte as u8);
                 byte += 1;
@@ -92,10 +108,17 @@ impl Tags {
         self.0[slot] = tag.0 as u8;
     }
 
-    /// Whether an entry with `tag` may be further down the chain.
+    /// Marks every slot as empty, and leaves the link to the rest of the chain.
     #[inline(always)]
-    pub(crate) fn may_overflow(&self, tag: Tag) -> bool {
-        self.0[Self::FILTER] & tag.filter_bit() != 0
+    pub(crate) fn empty_slots(&mut self) {
+        self.0[..SLOTS].fill(0);
+    }
+
+    /// Whether an entry with `hash` may be further down the chain.
+    #[inline(always)]
+    pub(crate) fn may_overflow(&self, hash: u64) -> bool {
+        // The top byte has the same low bits as the tag, even when it is 0.
+        self.0[Self::FILTER] & Tag((hash >> 56) as u32).filter_bit() != 0
     }
 
     /// Like [`set_next`](Self::set_next), this changes no slot's tag, which unsafe code relies on.
@@ -136,6 +159,12 @@ impl SlotSet {
     #[inline(always)]
     pub(crate) fn len(self) -> usize {
         self.0.count_ones() as usize
+    }
+
+    /// Bit `i` is set if slot `i` is in the set.
+    #[inline(always)]
+    pub(crate) fn bits(self) -> u32 {
+        self.0
     }
 
     /// The lowest slot.

@@ -17,5 +17,4 @@ pub(super) fn equal_bytes(bytes: &[u8; 16], target: u32) -> u32 {
 
 /// Does nothing: there is no portable prefetch.
 #[inline(always)]
-#[cfg_attr(test, allow(dead_code, reason = "tests compile both back ends"))]
 pub(crate) fn prefetch<T>(_: &T) {}

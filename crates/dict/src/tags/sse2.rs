@@ -4,7 +4,12 @@
 //!
 //! This module is compiled only for targets that have SSE2.
 
-use core::arch::x86_64::{
+#[cfg(target_arch = "x86")]
+use core::arch::x86 as arch;
+#[cfg(target_arch = "x86_64")]
+use core::arch::x86_64 as arch;
+
+use arch::{
     _MM_HINT_T0, _mm_cmpeq_epi8, _mm_loadu_si128, _mm_movemask_epi8, _mm_prefetch, _mm_set1_epi32,
 };
 

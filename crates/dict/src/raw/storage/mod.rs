@@ -1,5 +1,5 @@
 //! One table's buckets and the entries in them. Apart from SIMD, all of the crate's unsafe code is
-//! here.
+//! in this module and its two children.
 //!
 //! A table is a directory of *segments*. Each is one allocation, made when its first entry arrives:
 //!
@@ -15,22 +15,29 @@
 //! # Invariants
 //!
 //! 1. A slot whose tag is not [`Tag::EMPTY`] holds an initialised entry that the bucket owns. Only
-//!    [`BucketMut`] changes a slot or its tag.
+//!    [`BucketMut`] and [`Storage::split_heads`] change a slot or its tag.
 //! 2. Every segment of a [`Storage`] has `min(mask + 1, SEGMENT)` buckets, and `mask` never changes,
 //!    so `chain & mask` modulo `SEGMENT` is always one of them.
 //! 3. A [`Segment`] alone owns its allocation, whose layout is `Segment::layout(header.buckets)`, and
 //!    whose header and tags are initialised. It has at least one bucket.
 
+mod entries;
+mod split;
+
 use alloc::alloc::{Layout, alloc, dealloc, handle_alloc_error};
 use alloc::vec::Vec;
-use core::hint::cold_path;
-use core::iter::{Rev, Zip};
 use core::mem::{MaybeUninit, needs_drop};
 use core::ops::Range;
 use core::ptr::NonNull;
 use core::slice;
 
-use crate::tags::{SLOTS, SlotSet, Tag, Tags, prefetch};
+pub(crate) use self::entries::{Entries, EntriesMut};
+use crate::tags::{SLOTS, Tag, Tags, prefetch};
+
+/// Tells the compiler that the branch which calls this is seldom taken.
+#[cold]
+#[inline]
+pub(super) fn seldom() {}
 
 type Slots<T> = [MaybeUninit<T>; SLOTS];
 
@@ -89,7 +96,7 @@ impl<'a, T> Bucket<'a, T> {
             if is_it(entry) {
                 return Some((slot, entry));
             }
-            cold_path();
+            seldom();
             candidates.next();
             slot = candidates.first()?;
         }
@@ -210,19 +217,19 @@ impl<T> Segment<T> {
         parts().expect("capacity overflow")
     }
 
-    fn new(buckets: usize) -> Self {
+    /// The error is the request that the allocator refused.
+    fn new(buckets: usize) -> Result<Self, Layout> {
         assert!(buckets > 0);
         let (layout, offset) = Self::layout(buckets);
         // SAFETY: the layout has a header, so it is not empty.
-        let start =
-            NonNull::new(unsafe { alloc(layout) }).unwrap_or_else(|| handle_alloc_error(layout));
+        let start = NonNull::new(unsafe { alloc(layout) }).ok_or(layout)?;
         // SAFETY: the layout has an aligned header at `offset` and `buckets` tags right after it.
         // Tags of all zeros are empty, which establishes invariants 1 and 3.
         unsafe {
             let header = start.add(offset).cast::<Header<T>>();
             header.write(Header { overflow: Vec::new(), free: None, buckets, tags: [] });
             header.add(1).cast::<Tags>().write_bytes(0, buckets);
-            Self(header)
+            Ok(Self(header))
         }
     }
 
@@ -251,6 +258,19 @@ impl<T> Segment<T> {
         let header = self.header();
         Self::layout(header.buckets).0.size()
             + header.overflow.capacity() * size_of::<Overflow<T>>()
+    }
+
+    /// The tags of the first buckets, and their slots in reverse order.
+    #[inline]
+    fn heads(&self) -> (&[Tags], &[Slots<T>]) {
+        let buckets = self.header().buckets;
+        // SAFETY: as in `parts`.
+        unsafe {
+            (
+                slice::from_raw_parts(self.pointers(0).0.as_ptr(), buckets),
+                slice::from_raw_parts(self.pointers(buckets - 1).1.as_ptr(), buckets),
+            )
+        }
     }
 
     /// The header, the tags, and the slots in reverse order.
@@ -332,7 +352,9 @@ pub(super) struct Storage<T> {
     segments: Vec<Option<Segment<T>>>,
     mask: usize,
     /// The most overflow buckets that any segment has had.
-    most_overflow: usize,
+    most_overflow: u32,
+    /// How many segments are allocated.
+    allocated: u32,
     /// What the segments have allocated.
     segment_bytes: usize,
 }
@@ -347,7 +369,13 @@ impl<T> Storage<T> {
 
     pub(super) const fn new(chains: usize) -> Self {
         assert!(chains.is_power_of_two());
-        Self { segments: Vec::new(), mask: chains - 1, most_overflow: 0, segment_bytes: 0 }
+        Self {
+            segments: Vec::new(),
+            mask: chains - 1,
+            most_overflow: 0,
+            allocated: 0,
+            segment_bytes: 0,
+        }
     }
 
     #[inline(always)]
@@ -366,14 +394,15 @@ impl<T> Storage<T> {
 
     /// A bound on the buckets of any one segment.
     pub(super) fn most_buckets(&self) -> usize {
-        self.heads() + self.most_overflow
+        self.heads() + self.most_overflow as usize
     }
 
-    /// Bucket `index` of an allocated segment, counting first buckets and then overflow ones.
+    /// Bucket `index` of an allocated segment, in the order of [`Entries`]: first buckets from the
+    /// last one down, and then overflow buckets.
     pub(super) fn nth(&self, segment: usize, index: usize) -> Option<Link> {
         let header = self.segments.get(segment)?.as_ref()?.header();
         match index.checked_sub(self.heads()) {
-            None => Some(Link::head(segment * Self::SEGMENT + index)),
+            None => Some(Link::head(segment * Self::SEGMENT + self.heads() - 1 - index)),
             Some(index) => header
                 .overflow
                 .get(index)
@@ -411,23 +440,45 @@ impl<T> Storage<T> {
         }
     }
 
-    /// Allocates the segment of `chain` if need be, and returns its header.
-    #[cold]
-    fn header_mut(&mut self, chain: usize) -> &mut Header<T> {
-        let (number, heads) = ((chain & self.mask) / Self::SEGMENT, self.heads());
+    /// The number of segments that the table has when it is whole.
+    fn all_segments(&self) -> usize {
+        self.mask / Self::SEGMENT + 1
+    }
+
+    /// The bytes of the segments that are not allocated yet, or `usize::MAX` if that is more.
+    pub(super) fn missing_bytes(&self) -> usize {
+        let missing = self.all_segments() - self.allocated as usize;
+        missing.saturating_mul(Segment::<T>::layout(self.heads()).0.size())
+    }
+
+    /// Allocates the segment of `chain` if need be. The error is the request that was refused.
+    pub(super) fn try_allocate(&mut self, chain: usize) -> Result<(), Layout> {
+        let (number, all) = ((chain & self.mask) / Self::SEGMENT, self.all_segments());
         if number >= self.segments.len() {
-            let all = self.mask / Self::SEGMENT + 1;
-            self.segments.reserve_exact(all - self.segments.len());
+            if self.segments.try_reserve_exact(all - self.segments.len()).is_err() {
+                return Err(Layout::array::<Option<Segment<T>>>(all).expect("capacity overflow"));
+            }
             self.segments.resize_with(all, || None);
         }
         if self.segments[number].is_none() {
-            self.segment_bytes += self.segments[number].insert(Segment::new(heads)).heap_bytes();
+            let segment = Segment::new(self.heads())?;
+            self.segment_bytes += self.segments[number].insert(segment).heap_bytes();
+            self.allocated += 1;
         }
-        self.segments[number].as_mut().expect("it was just allocated").parts().0
+        Ok(())
     }
 
+    #[cold]
     pub(super) fn allocate(&mut self, chain: usize) {
-        self.header_mut(chain);
+        if let Err(layout) = self.try_allocate(chain) {
+            handle_alloc_error(layout);
+        }
+    }
+
+    /// The header of the segment of `chain`, which has a bucket already.
+    fn header_mut(&mut self, chain: usize) -> &mut Header<T> {
+        let segment = &mut self.segments[(chain & self.mask) / Self::SEGMENT];
+        segment.as_mut().expect("the segment is allocated").parts().0
     }
 
     /// An empty overflow bucket for `chain`, which the caller links in.
@@ -449,7 +500,7 @@ impl<T> Storage<T> {
             chain,
         });
         self.segment_bytes += (header.overflow.capacity() - room) * size_of::<Overflow<T>>();
-        self.most_overflow = self.most_overflow.max(index + 1);
+        self.most_overflow = self.most_overflow.max(index as u32 + 1);
         index
     }
 
@@ -465,6 +516,7 @@ impl<T> Storage<T> {
         while self.segments.len() > chains.div_ceil(Self::SEGMENT) {
             if let Some(segment) = self.segments.pop().flatten() {
                 self.segment_bytes -= segment.heap_bytes();
+                self.allocated -= 1;
             }
         }
     }
@@ -483,50 +535,19 @@ impl<T> Storage<T> {
     pub(super) fn check_heap_bytes(&self) {
         let bytes: usize = self.segments.iter().flatten().map(Segment::heap_bytes).sum();
         assert_eq!(self.segment_bytes, bytes, "the running total of bytes is right");
+        assert_eq!(self.allocated as usize, self.segments.iter().flatten().count());
     }
 
-    pub(super) fn entries_mut(&mut self) -> EntriesMut<'_, T> {
-        let heads = slice::IterMut::default().zip(slice::IterMut::default().rev());
-        EntriesMut {
-            segments: self.segments.iter_mut(),
-            heads,
-            overflow: [].iter_mut(),
-            bucket: None,
-        }
-    }
-}
-
-/// Every entry of a table, to change.
-pub(super) struct EntriesMut<'a, T> {
-    segments: slice::IterMut<'a, Option<Segment<T>>>,
-    heads: Zip<slice::IterMut<'a, Tags>, Rev<slice::IterMut<'a, Slots<T>>>>,
-    overflow: slice::IterMut<'a, Overflow<T>>,
-    /// The occupied slots not yet yielded, and all slots not yet passed.
-    bucket: Option<(SlotSet, slice::IterMut<'a, MaybeUninit<T>>)>,
-}
-
-impl<'a, T> Iterator for EntriesMut<'a, T> {
-    type Item = &'a mut T;
-
-    fn next(&mut self) -> Option<&'a mut T> {
-        loop {
-            if let Some((occupied, slots)) = &mut self.bucket
-                && let Some(slot) = occupied.next()
-            {
-                let passed = SLOTS - slots.len();
-                // SAFETY: this is the slot numbered `slot`, whose tag is not empty (invariant 1).
-                return slots.nth(slot - passed).map(|entry| unsafe { entry.assume_init_mut() });
-            }
-            let head = self.heads.next().map(|(tags, slots)| BucketMut { tags, slots });
-            if let Some(BucketMut { tags, slots }) =
-                head.or_else(|| self.overflow.next().map(Overflow::as_mut))
-            {
-                self.bucket = Some((tags.occupied(), slots.iter_mut()));
-            } else if let Some(segment) = self.segments.next()? {
-                let (header, tags, slots) = segment.parts();
-                (self.heads, self.overflow) =
-                    (tags.iter_mut().zip(slots.iter_mut().rev()), header.overflow.iter_mut());
-            }
-        }
+    /// Makes a table of each allocated segment.
+    #[cfg(feature = "rayon")]
+    pub(super) fn into_parts(self) -> impl Iterator<Item = Self> {
+        let mask = self.heads() - 1;
+        self.segments.into_iter().flatten().map(move |segment| Self {
+            mask,
+            most_overflow: self.most_overflow,
+            allocated: 1,
+            segment_bytes: segment.heap_bytes(),
+            segments: alloc::vec![Some(segment)],
+        })
     }
 }

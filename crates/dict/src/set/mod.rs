@@ -1,17 +1,33 @@
-//! The set flavour, and its iterators.
+//! [`DictSet`] and its iterators.
 
+mod algebra;
+mod iter;
+
+use alloc::collections::TryReserveError;
 use core::borrow::Borrow;
-use core::fmt;
 use core::hash::{BuildHasher, Hash};
+use core::{fmt, mem};
 
 use rand::Rng;
 
-use crate::iter::mapped_iterator;
+pub use self::algebra::{Difference, Intersection, SymmetricDifference, Union};
+pub use self::iter::{ExtractIf, IntoIter, Iter};
 use crate::{Cursor, Dict, ResizePolicy, Stats, Xxh3State};
 
-/// A hash set that resizes a little at a time: a [`Dict`] with no values.
+/// A hash set that resizes a little at a time. Make one with [`new`](Self::new),
+/// [`with_capacity`](Self::with_capacity), `from` an array, or `collect`.
+///
+/// ```
+/// use dict::DictSet;
+///
+/// let mut seen = DictSet::from(["ada", "alan"]);
+/// assert!(seen.insert("grace") && !seen.insert("ada"));
+/// assert_eq!(&seen & &DictSet::from(["grace", "linus"]), DictSet::from(["grace"]));
+/// ```
+///
+/// It is a [`Dict`] with no values, and its API follows `std::collections::HashSet`.
 #[derive(Clone)]
-pub struct DictSet<T, S = Xxh3State>(Dict<T, (), S>);
+pub struct DictSet<T, S = Xxh3State>(pub(crate) Dict<T, (), S>);
 
 impl<T> DictSet<T> {
     /// An empty set with a randomly keyed hasher. It does not allocate.
@@ -19,7 +35,7 @@ impl<T> DictSet<T> {
         Self(Dict::new())
     }
 
-    /// An empty set that takes `capacity` members without rehashing.
+    /// An empty set with room [reserved](Dict::reserve) for `capacity` members.
     pub fn with_capacity(capacity: usize) -> Self {
         Self(Dict::with_capacity(capacity))
     }
@@ -31,7 +47,19 @@ impl<T, S> DictSet<T, S> {
         Self(Dict::with_hasher(hasher))
     }
 
+    /// An empty set that hashes with `hasher`, with room [reserved](Dict::reserve) for `capacity`
+    /// members.
+    pub fn with_capacity_and_hasher(capacity: usize, hasher: S) -> Self {
+        Self(Dict::with_capacity_and_hasher(capacity, hasher))
+    }
+
+    /// The set's hasher.
+    pub fn hasher(&self) -> &S {
+        self.0.hasher()
+    }
+
     /// The number of members.
+    #[doc(alias = "SCARD")]
     pub fn len(&self) -> usize {
         self.0.len()
     }
@@ -41,65 +69,64 @@ impl<T, S> DictSet<T, S> {
         self.0.is_empty()
     }
 
-    /// As [`Dict::capacity`].
+    /// The length at which the load factor is 1. See [`Dict::capacity`].
     pub fn capacity(&self) -> usize {
         self.0.capacity()
     }
 
-    /// As [`Dict::heap_bytes`].
+    /// The bytes that the set has allocated, apart from what its members own. See
+    /// [`Dict::heap_bytes`].
     pub fn heap_bytes(&self) -> usize {
         self.0.heap_bytes()
     }
 
-    /// As [`Dict::stats`].
+    /// Measures the tables. See [`Dict::stats`].
     pub fn stats(&self) -> Stats {
         self.0.stats()
     }
 
-    /// As [`Dict::resize_policy`].
+    /// When the set may start to resize. See [`Dict::resize_policy`].
     pub fn resize_policy(&self) -> ResizePolicy {
         self.0.resize_policy()
     }
 
-    /// As [`Dict::set_resize_policy`].
+    /// Sets when the set may start to resize. See [`Dict::set_resize_policy`].
     pub fn set_resize_policy(&mut self, policy: ResizePolicy) {
         self.0.set_resize_policy(policy);
     }
 
-    /// As [`Dict::is_rehashing`].
+    /// Whether members are moving from one table to another. See [`Dict::is_rehashing`].
     pub fn is_rehashing(&self) -> bool {
         self.0.is_rehashing()
     }
 
-    /// The members.
-    pub fn iter(&self) -> Iter<'_, T> {
-        Iter(self.0.keys())
-    }
-
-    /// As [`Dict::scan`].
+    /// Returns the next cursor and a page of about `count` members. See [`Dict::scan`].
+    #[doc(alias = "SSCAN")]
     pub fn scan(&self, cursor: Cursor, count: usize) -> (Cursor, impl Iterator<Item = &T>) {
         let (next, page) = self.0.scan(cursor, count);
         (next, page.map(|(member, ())| member))
     }
 
-    /// As [`Dict::random`].
+    /// A member chosen uniformly. See [`Dict::random`].
+    #[doc(alias = "SRANDMEMBER")]
     pub fn random(&self, rng: &mut (impl Rng + ?Sized)) -> Option<&T> {
         self.0.random(rng).map(|(member, ())| member)
     }
 
-    /// Removes every member, and gives back the memory.
-    pub fn clear(&mut self) {
-        self.0.clear();
+    /// Keeps the members for which `keep` is true. If that leaves the set sparse, it shrinks at once.
+    pub fn retain(&mut self, mut keep: impl FnMut(&T) -> bool) {
+        self.0.retain(|member, ()| keep(member));
     }
 
-    /// Empties the set at once, and returns what it held.
-    pub fn drain(&mut self) -> IntoIter<T> {
-        IntoIter(self.0.drain())
+    /// Removes every member. See [`Dict::clear`] for what happens to the memory.
+    pub fn clear(&mut self) {
+        self.0.clear();
     }
 }
 
 impl<T: Hash + Eq, S: BuildHasher> DictSet<T, S> {
     /// Whether `member` is present.
+    #[doc(alias = "SISMEMBER")]
     pub fn contains<Q: Hash + Eq + ?Sized>(&self, member: &Q) -> bool
     where
         T: Borrow<Q>,
@@ -115,12 +142,25 @@ impl<T: Hash + Eq, S: BuildHasher> DictSet<T, S> {
         self.0.get_key_value(member).map(|(member, ())| member)
     }
 
-    /// Adds `member`, and tells whether it is new.
+    /// Adds `member`, and tells whether it is new. An equal member that is present stays.
+    #[doc(alias = "SADD")]
     pub fn insert(&mut self, member: T) -> bool {
         self.0.insert(member, ()).is_none()
     }
 
+    /// Adds `member`, and returns the equal one that it replaces, if there was one.
+    pub fn replace(&mut self, member: T) -> Option<T> {
+        match self.0.locate(&member) {
+            (_, Some(place)) => Some(mem::replace(&mut self.0.raw.at_mut(place).0, member)),
+            (hash, None) => {
+                self.0.raw.insert(hash, (member, ()));
+                None
+            }
+        }
+    }
+
     /// Removes `member`, and tells whether it was present.
+    #[doc(alias = "SREM")]
     pub fn remove<Q: Hash + Eq + ?Sized>(&mut self, member: &Q) -> bool
     where
         T: Borrow<Q>,
@@ -136,48 +176,42 @@ impl<T: Hash + Eq, S: BuildHasher> DictSet<T, S> {
         self.0.remove_entry(member).map(|(member, ())| member)
     }
 
-    /// Keeps the members for which `keep` is true.
-    pub fn retain(&mut self, mut keep: impl FnMut(&T) -> bool) {
-        self.0.retain(|member, ()| keep(member));
-    }
-
-    /// The members of this set that are not in `other`.
-    pub fn difference<'a>(&'a self, other: &'a Self) -> impl Iterator<Item = &'a T> {
-        self.iter().filter(|&member| !other.contains(member))
-    }
-
-    /// The members of both sets.
-    pub fn intersection<'a>(&'a self, other: &'a Self) -> impl Iterator<Item = &'a T> {
-        let (small, large) = if self.len() <= other.len() { (self, other) } else { (other, self) };
-        small.iter().filter(|&member| large.contains(member))
-    }
-
-    /// The members of either set, once each.
-    pub fn union<'a>(&'a self, other: &'a Self) -> impl Iterator<Item = &'a T> {
-        self.iter().chain(other.difference(self))
-    }
-
-    /// As [`Dict::rehash_step`].
+    /// Moves a little of a rehash, and tells whether more remains. See [`Dict::rehash_step`].
     pub fn rehash_step(&mut self) -> bool {
         self.0.rehash_step()
     }
 
-    /// As [`Dict::finish_rehash`].
+    /// Completes any rehash now. See [`Dict::finish_rehash`].
     pub fn finish_rehash(&mut self) {
         self.0.finish_rehash();
     }
 
-    /// As [`Dict::reserve`].
+    /// Reserves room for `additional` more members. See [`Dict::reserve`].
     pub fn reserve(&mut self, additional: usize) {
         self.0.reserve(additional);
     }
 
-    /// As [`Dict::shrink_to_fit`].
+    /// Like `reserve`, but allocates the whole table now. See [`Dict::try_reserve`].
+    ///
+    /// # Errors
+    ///
+    /// If the allocator refuses, or the request is for more than 2³⁰ members in all.
+    pub fn try_reserve(&mut self, additional: usize) -> Result<(), TryReserveError> {
+        self.0.try_reserve(additional)
+    }
+
+    /// Moves to the smallest table with room for the members and for `min_capacity`. See
+    /// [`Dict::shrink_to`].
+    pub fn shrink_to(&mut self, min_capacity: usize) {
+        self.0.shrink_to(min_capacity);
+    }
+
+    /// Moves to the smallest table that holds the members. See [`Dict::shrink_to_fit`].
     pub fn shrink_to_fit(&mut self) {
         self.0.shrink_to_fit();
     }
 
-    /// As [`Dict::check_invariants`].
+    /// Checks the representation, for tests. See [`Dict::check_invariants`].
     pub fn check_invariants(&self) {
         self.0.check_invariants();
     }
@@ -215,37 +249,8 @@ impl<T: Hash + Eq, S: BuildHasher + Default> FromIterator<T> for DictSet<T, S> {
     }
 }
 
-/// The members of a borrowed set.
-#[derive(Debug)]
-pub struct Iter<'a, T>(crate::Keys<'a, T, ()>);
-
-/// The members of an owned set.
-#[derive(Debug)]
-pub struct IntoIter<T>(crate::IntoIter<T, ()>);
-
-mapped_iterator!(['a, T] Iter<'a, T> => &'a T, core::convert::identity);
-mapped_iterator!([T] IntoIter<T> => T, |(member, ())| member);
-
-impl<T> Clone for Iter<'_, T> {
-    fn clone(&self) -> Self {
-        Self(self.0.clone())
-    }
-}
-
-impl<T, S> IntoIterator for DictSet<T, S> {
-    type Item = T;
-    type IntoIter = IntoIter<T>;
-
-    fn into_iter(self) -> IntoIter<T> {
-        IntoIter(self.0.into_iter())
-    }
-}
-
-impl<'a, T, S> IntoIterator for &'a DictSet<T, S> {
-    type Item = &'a T;
-    type IntoIter = Iter<'a, T>;
-
-    fn into_iter(self) -> Iter<'a, T> {
-        self.iter()
+impl<T: Hash + Eq, const N: usize> From<[T; N]> for DictSet<T> {
+    fn from(members: [T; N]) -> Self {
+        members.into_iter().collect()
     }
 }
