@@ -12,6 +12,9 @@ use crate::suites::key;
 /// The name of the figure and of the plot.
 pub const SLOWEST: &str = "latency/slowest";
 
+/// The name under which hashbrown's figure with its own hasher is kept.
+pub const HASHBROWN_DEFAULTS: &str = "hashbrown, own hasher";
+
 const INSERTS: u64 = 10_000_000;
 const WINDOW: u64 = 50_000;
 
@@ -37,8 +40,11 @@ fn slowest(curve: &[(f64, f64)]) -> f64 {
 /// pause that the table causes comes in every run; one that the machine causes does not.
 pub fn measure(redis: Option<&Redis>, runs: usize, figures: &mut Figures) -> Result<()> {
     macro_rules! run {
-        ($Map:ty) => {{
-            let mut map = <$Map>::with_hasher(Xxh3State::with_seed(1));
+        ($Map:ty) => {
+            run!($Map, Xxh3State::with_seed(1))
+        };
+        ($Map:ty, $hasher:expr) => {{
+            let mut map = <$Map>::with_hasher($hasher);
             windows(|key| _ = map.insert(key, key))
         }};
     }
@@ -50,6 +56,7 @@ pub fn measure(redis: Option<&Redis>, runs: usize, figures: &mut Figures) -> Res
     for _ in 0..runs {
         all.push((OURS, run!(Dict<u64, u64, _>)));
         all.push(("hashbrown", run!(hashbrown::HashMap<u64, u64, _>)));
+        all.push((HASHBROWN_DEFAULTS, run!(hashbrown::HashMap<u64, u64>, Default::default())));
         all.push(("griddle", run!(griddle::HashMap<u64, u64, _>)));
         if let Some(redis) = &mut redis {
             all.push((REDIS, vec![(0.0, (redis.round)()?[0].nanos)]));
@@ -59,7 +66,9 @@ pub fn measure(redis: Option<&Redis>, runs: usize, figures: &mut Figures) -> Res
     all.dedup_by_key(|run| run.0);
     for (who, curve) in all {
         figures.add(SLOWEST, who, slowest(&curve));
-        figures.curves.extend((who != REDIS).then(|| ((SLOWEST.into(), who.into()), curve)));
+        if ![REDIS, HASHBROWN_DEFAULTS].contains(&who) {
+            figures.curves.insert((SLOWEST.into(), who.into()), curve);
+        }
     }
     Ok(())
 }
