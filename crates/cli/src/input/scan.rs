@@ -247,7 +247,7 @@ impl Source {
         let (mut scanned, trailing) = self.read(&config, |reader| {
             let (mut fields, mut left_out) = (Vec::new(), LeftOut::default());
             let (mut verdict, mut layout) = (Verdict::Taken, (Type::Str, Encoding::Raw));
-            while let Some(record) = reader.next_selected(|info, type_of, encoding| {
+            while let Some(record) = reader.next_filtered_by_type(|info, type_of, encoding| {
                 (verdict, layout) = (pass.verdict(info, type_of), (type_of, encoding));
                 verdict == Verdict::Taken && pass.depth != Depth::Keys
             }) {

@@ -51,7 +51,7 @@ pub(crate) fn run(args: &Args) -> Result<()> {
     let sources = args.files.iter().map(open).collect::<Result<_>>()?;
     let mut merge = Merge::new(sources, args.on_duplicate, pass_for(&args.filter, args.to))?;
     let config = args.reading.config(args.to);
-    let saved = merge.write(Converter::to_file(&mut output, &config, args.target.options())?)?;
+    let saved = merge.write(Converter::for_file(&mut output, &config, args.target.options())?)?;
     output.commit()?;
     tell_needs(&saved);
     say!("wrote {} for {}", counted(saved.keys as u64, "key"), args.to);

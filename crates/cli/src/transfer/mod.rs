@@ -28,9 +28,9 @@ pub(crate) fn write_commands(
     let (config, pass) = (source.config(profile), pass_for(filter, profile));
     let mut merge = Merge::new(vec![source], Rule::Error, pass)?;
     let (mut nowhere, mut sink) = (io::sink(), output);
-    let rehearsal = merge.write(Converter::to_commands(&mut nowhere, &config, options)?)?;
+    let rehearsal = merge.write(Converter::for_commands(&mut nowhere, &config, options)?)?;
     tell_needs(&rehearsal);
-    merge.write_again(Converter::to_commands(&mut sink, &config, options)?)
+    merge.write_again(Converter::for_commands(&mut sink, &config, options)?)
 }
 
 fn pass_for(filter: &Filter, profile: Profile) -> Pass<'_> {

@@ -24,7 +24,7 @@ use crate::{Config, Object, OpaqueKind, Type, UnixMillis};
 ///
 /// let config = Config::new(Profile::Redis62);
 /// let options = SaveOptions::default().drop_functions();
-/// let mut converter = Converter::to_file(Vec::new(), &config, options)?;
+/// let mut converter = Converter::for_file(Vec::new(), &config, options)?;
 /// for record in Reader::new(&file[..], &config)? {
 ///     match record? {
 ///         Record::Value(info, object) => converter.write_value(&info, &object)?,
@@ -59,7 +59,7 @@ impl<W: Write> Converter<W> {
     /// # Errors
     ///
     /// If `sink` fails.
-    pub fn to_file(sink: W, config: &Config, options: SaveOptions) -> io::Result<Self> {
+    pub fn for_file(sink: W, config: &Config, options: SaveOptions) -> io::Result<Self> {
         Self::new(config, options, |config| Ok(Target::File(Writer::new(sink, config)?.into())))
     }
 
@@ -69,7 +69,7 @@ impl<W: Write> Converter<W> {
     /// # Errors
     ///
     /// If `sink` fails.
-    pub fn to_commands(sink: W, config: &Config, options: SaveOptions) -> io::Result<Self> {
+    pub fn for_commands(sink: W, config: &Config, options: SaveOptions) -> io::Result<Self> {
         let options = options.databases(options.databases.unwrap_or(Config::default().databases));
         Self::new(config, options, |_| Ok(Target::Commands(CommandWriter::new(sink, options))))
     }

@@ -164,12 +164,12 @@ impl<R: Read> Reader<R> {
         &mut self,
         mut wanted: impl FnMut(&KeyInfo) -> bool,
     ) -> Option<Result<Record, ReadError>> {
-        self.next_selected(|info, _, _| wanted(info))
+        self.next_filtered_by_type(|info, _, _| wanted(info))
     }
 
     /// As [`next_filtered`](Self::next_filtered), but `wanted` is also given the value's type and
     /// the encoding that it was saved from. That is `Raw` for every string.
-    pub fn next_selected(
+    pub fn next_filtered_by_type(
         &mut self,
         mut wanted: impl FnMut(&KeyInfo, Type, Encoding) -> bool,
     ) -> Option<Result<Record, ReadError>> {

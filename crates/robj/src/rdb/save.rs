@@ -91,7 +91,7 @@ impl Db {
     ///
     /// As for `save`. What has been written by then is not a valid file.
     pub fn save_to(&self, sink: impl Write, options: SaveOptions) -> Result<Saved, WriteError> {
-        Saving::start(self, Converter::to_file(sink, &self.config, options)?)?.write_all(self)
+        Saving::start(self, Converter::for_file(sink, &self.config, options)?)?.write_all(self)
     }
 
     /// Writes every database as `RESTORE` commands, for `redis-cli --pipe` to feed to a server of
@@ -108,7 +108,7 @@ impl Db {
         options: SaveOptions,
     ) -> Result<Saved, WriteError> {
         let write = |sink: &mut dyn Write| {
-            let converter = Converter::to_commands(sink, &self.config, options)?;
+            let converter = Converter::for_commands(sink, &self.config, options)?;
             Saving::start(self, converter)?.write_all(self)
         };
         write(&mut io::sink())?;

@@ -132,7 +132,7 @@ impl Db {
         options: SaveOptions,
     ) -> Result<Snapshot, WriteError> {
         let file = AtomicFile::create(path)?;
-        let converter = Converter::to_file(Backlog::default(), &self.config, options)?;
+        let converter = Converter::for_file(Backlog::default(), &self.config, options)?;
         let mut saving = Saving::start(self, converter)?;
         for index in 0..self.databases.all().len() {
             saving.announce(self, index)?;
