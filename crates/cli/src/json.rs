@@ -41,16 +41,18 @@ impl<'a> Json<'a> {
     #[inline]
     pub(crate) fn bytes(&mut self, bytes: impl AsRef<[u8]>) -> &mut Self {
         let bytes = bytes.as_ref();
-        if bytes.len() <= PIECE && is_plain(bytes) {
-            self.buffer.push(b'"');
-            self.buffer.extend_from_slice(bytes);
-            self.buffer.push(b'"');
-        } else if str::from_utf8(bytes).is_ok() {
-            self.text(bytes);
-        } else {
-            self.base64(bytes);
+        if bytes.len() > PIECE || !is_plain(bytes) {
+            return self.unusual(bytes);
         }
+        self.buffer.push(b'"');
+        self.buffer.extend_from_slice(bytes);
+        self.buffer.push(b'"');
         self
+    }
+
+    #[inline(never)]
+    fn unusual(&mut self, bytes: &[u8]) -> &mut Self {
+        if str::from_utf8(bytes).is_ok() { self.text(bytes) } else { self.base64(bytes) }
     }
 
     /// Writes a stored string. One that looks like a number is still a string.
@@ -62,7 +64,7 @@ impl<'a> Json<'a> {
         }
     }
 
-    fn text(&mut self, mut text: &[u8]) {
+    fn text(&mut self, mut text: &[u8]) -> &mut Self {
         self.raw("\"");
         while !text.is_empty() {
             // The two bytes of a C1 control stay in one piece.
@@ -72,7 +74,7 @@ impl<'a> Json<'a> {
             self.drain_if_full();
             text = rest;
         }
-        self.raw("\"");
+        self.raw("\"")
     }
 
     pub(crate) fn base64(&mut self, bytes: &[u8]) -> &mut Self {
@@ -191,7 +193,7 @@ fn escapes(word: u64) -> u64 {
 }
 
 /// Whether `bytes` are ASCII that needs no escape.
-#[inline]
+#[inline(always)]
 fn is_plain(bytes: &[u8]) -> bool {
     let is_plain_word = |word: u64| escapes(word) | word & HIGH_BITS == 0;
     let is_odd = |byte: u8| !(b' '..0x7f).contains(&byte) | (byte == b'"') | (byte == b'\\');

@@ -62,6 +62,12 @@ pub(super) fn write(report: &Report, out: &mut String) -> Result {
     )
 }
 
+/// The children that get a tile of their own in `space`, and all the rest.
+fn large_enough(parent: &Prefix, space: Rectangle) -> (&[Prefix], Tally) {
+    let least = parent.tally.bytes as f64 * LEAST_AREA / (space.width * space.height);
+    parent.largest(MOST_TILES, least as u64)
+}
+
 fn write_tiles(
     out: &mut String,
     parent: &Prefix,
@@ -69,11 +75,7 @@ fn write_tiles(
     total: Tally,
     level: usize,
 ) -> Result {
-    let least = parent.tally.bytes as f64 * LEAST_AREA / (space.width * space.height);
-    let (children, rest) = parent.largest(MOST_TILES, least as u64);
-    if children.is_empty() && level > 0 {
-        return Ok(());
-    }
+    let (children, rest) = large_enough(parent, space);
     let mut parts: Vec<_> = children.iter().map(|child| (Some(child), child.tally)).collect();
     parts.extend((rest.bytes > 0).then_some((None, rest)));
     let weights: Vec<u64> = parts.iter().map(|(_, tally)| tally.bytes).collect();
@@ -99,17 +101,14 @@ fn write_tiles(
         let (keys, share) = (counted(tally.keys, "key"), tally.percent_of(total));
         write!(out, "\" title=\"{label}&#10;{size}, {share:.1}%, {keys}\">")?;
         write!(out, "<p><b>{label}</b> <span>{size}</span></p>")?;
-        if let Some(prefix) =
-            prefix.filter(|_| tile.height > 3.0 * LABEL && tile.width > 4.0 * LABEL)
+        let inside = Rectangle::sized(tile.width, tile.height - LABEL);
+        if let Some(prefix) = prefix
+            && inside.height > 2.0 * LABEL
+            && inside.width > 4.0 * LABEL
+            && !large_enough(prefix, inside).0.is_empty()
         {
             write!(out, "<div class=inside>")?;
-            write_tiles(
-                out,
-                prefix,
-                Rectangle::sized(tile.width, tile.height - LABEL),
-                total,
-                level + 1,
-            )?;
+            write_tiles(out, prefix, inside, total, level + 1)?;
             write!(out, "</div>")?;
         }
         writeln!(out, "</div>")?;

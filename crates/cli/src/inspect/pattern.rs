@@ -6,14 +6,15 @@ const LONGEST_NAME: usize = 40;
 /// A part of this length with several digits in it is taken to be one too.
 const SHORTEST_CODE: usize = 8;
 
-/// The classes of bytes.
-const SEPARATOR: u8 = 1;
-const DIGIT: u8 = 2;
+/// The classes of bytes. Their sum over a part counts its digits, unless it has an odd byte.
+const LETTER: u32 = 0;
+const DIGIT: u32 = 1;
 /// What names do not have, but addresses and binary identifiers do.
-const ODD: u8 = 4;
+const ODD: u32 = 1 << 16;
+const SEPARATOR: u32 = u32::MAX;
 
 pub(super) struct Patterns {
-    classes: [u8; 256],
+    classes: [u32; 256],
     depth: usize,
 }
 
@@ -23,7 +24,7 @@ impl Patterns {
             byte if separators.contains(&byte) => SEPARATOR,
             b'0'..=b'9' => DIGIT,
             ..b' ' | 0x7f | b'@' => ODD,
-            _ => 0,
+            _ => LETTER,
         });
         Self { classes, depth }
     }
@@ -39,27 +40,21 @@ impl Patterns {
     pub(super) fn write(&self, mut key: &[u8], pattern: &mut Vec<u8>) {
         pattern.clear();
         for _ in 0..self.depth {
-            let (mut len, mut seen, mut digits) = (0, 0, 0);
-            for &byte in key {
-                let class = self.classes[usize::from(byte)];
+            let (mut len, mut sum) = (0, 0);
+            for class in key.iter().map(|&byte| self.classes[usize::from(byte)]) {
                 if class == SEPARATOR {
                     break;
                 }
-                (len, seen, digits) = (len + 1, seen | class, digits + usize::from(class == DIGIT));
+                (len, sum) = (len + 1, sum + u64::from(class));
             }
             let (part, rest) = key.split_at(len);
-            if seen & ODD != 0 || (digits == len && len > 0) {
-                pattern.push(b'*');
-            } else if len > LONGEST_NAME || digits >= if len < SHORTEST_CODE { 3 } else { 2 } {
-                pattern.extend_from_slice(leading_name(part));
-                pattern.push(b'*');
-            } else if let [name @ .., b'_' | b'-' | b'.', b'0'..=b'9', _]
-            | [name @ .., b'_' | b'-' | b'.', b'0'..=b'9'] = part
-            {
-                pattern.extend_from_slice(&part[..=name.len()]);
-                pattern.push(b'*');
-            } else {
-                pattern.extend_from_slice(part);
+            match name_before_identifier(part, sum) {
+                None => pattern.extend_from_slice(part),
+                Some([]) => pattern.push(b'*'),
+                Some(name) => {
+                    pattern.extend_from_slice(name);
+                    pattern.push(b'*');
+                }
             }
             let [separator, rest @ ..] = rest else { return };
             pattern.push(*separator);
@@ -71,6 +66,20 @@ impl Patterns {
     pub(super) fn parent<'a>(&self, pattern: &'a [u8]) -> &'a [u8] {
         let body = &pattern[..pattern.len().saturating_sub(1)];
         &body[..body.iter().rposition(|byte| self.is_separator(byte)).map_or(0, |at| at + 1)]
+    }
+}
+
+/// If `part` is or ends in an identifier, returns what comes before that. `sum` is that of its classes.
+#[inline]
+fn name_before_identifier(part: &[u8], sum: u64) -> Option<&[u8]> {
+    let least_digits = if part.len() < SHORTEST_CODE { 3 } else { 2 };
+    match part {
+        _ if sum == 0 && part.len() <= LONGEST_NAME => None,
+        _ if sum >= ODD.into() || sum == part.len() as u64 => Some(&[]),
+        _ if sum >= least_digits || part.len() > LONGEST_NAME => Some(leading_name(part)),
+        [.., b'_' | b'-' | b'.', b'0'..=b'9'] => Some(&part[..part.len() - 1]),
+        [.., b'_' | b'-' | b'.', b'0'..=b'9', b'0'..=b'9'] => Some(&part[..part.len() - 2]),
+        _ => None,
     }
 }
 
