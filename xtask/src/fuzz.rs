@@ -19,6 +19,7 @@ const TARGETS: [(&str, usize); 19] = [
     ("command", 1024),
     ("client", 1024),
     ("resp", 512),
+    ("script", 256),
     ("stream", 2048),
     ("field-expiry", 1024),
     ("hyperloglog", 13_000),

@@ -12,6 +12,7 @@ mod hyperloglog;
 mod logs;
 mod objects;
 mod resp;
+mod script;
 #[path = "../../../crates/sds/tests/sds/model.rs"]
 mod sds_model;
 #[allow(dead_code, reason = "the tests use the rest")]
@@ -36,6 +37,7 @@ static TARGET: LazyLock<fn(&[u8])> = LazyLock::new(|| match std::env::var("TARGE
     Ok("command") => commands::command,
     Ok("client") => client::run,
     Ok("resp") => resp::requests,
+    Ok("script") => script::run,
     Ok("field-expiry") => field_expiry::run,
     Ok("hyperloglog") => hyperloglog::run,
     Ok("stream") => stream::run,
