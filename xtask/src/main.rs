@@ -9,6 +9,7 @@ mod fuzz;
 mod golden;
 mod links;
 mod package;
+mod parity;
 mod sanitize;
 mod seeds;
 mod semver;
@@ -50,6 +51,7 @@ docs                  build the book and rustdoc into target/site, and check the
     --serve             then serve it on localhost
     --port N            the port for that (3000)
 package               package every crate; build programs and install robj from those and from git
+parity                check that std's stable methods are implemented, or named in the manual
 semver                check that every crate's API is compatible with the last release
 ";
 
@@ -98,6 +100,7 @@ fn main() -> Result<()> {
         Ok("cross") => cross::run(args),
         Ok("docs") => docs::run(args),
         Ok("package") => package::run(),
+        Ok("parity") => parity::run(),
         Ok("semver") => semver::run(),
         Ok("golden") => golden::run(args),
         Ok("help" | "--help" | "-h") | Err(_) => {
