@@ -51,6 +51,22 @@ impl Databases {
         result
     }
 
+    /// Exchanges the keys of two databases, and keeps the same number selected.
+    pub(super) fn swap(&mut self, first: u32, second: u32, config: &Config) {
+        let here = self.selected();
+        // Selecting a database creates it, and that can move the others.
+        self.select(first, config);
+        self.select(second, config);
+        let index_of = |number| self.all.partition_point(|&(other, _)| other < number);
+        let indices = [index_of(first), self.selected];
+        let total = self.other_bytes + self.current().objects.heap_bytes();
+        if let Ok([(_, one), (_, other)]) = self.all.get_disjoint_mut(indices) {
+            std::mem::swap(one, other);
+        }
+        self.other_bytes = total - self.current().objects.heap_bytes();
+        self.select(here, config);
+    }
+
     pub(super) fn selected(&self) -> u32 {
         self.all[self.selected].0
     }

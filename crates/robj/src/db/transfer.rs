@@ -1,8 +1,5 @@
 //! Moving keys to other names, and between the numbered databases.
 
-use std::mem;
-
-use super::keyspace::Keyspace;
 use super::{Change, Db, Event};
 use crate::store::{Id, Stamp};
 use crate::{Error, Object, UnixMillis};
@@ -79,8 +76,8 @@ impl Db {
     /// If either database does not exist.
     #[doc(alias = "SWAPDB")]
     pub fn swap_databases(&mut self, first: u32, second: u32) -> Result<(), Error> {
-        self.within(first, |_| ())?;
-        self.within(second, |_| ())?;
+        self.check_number(first)?;
+        self.check_number(second)?;
         if first == second {
             return Ok(());
         }
@@ -89,10 +86,7 @@ impl Db {
         {
             self.trip_present(holder, watched);
         }
-        let mut held = Keyspace::new(&self.config);
-        for number in [first, second, first] {
-            self.within(number, |db| mem::swap(db.databases.current_mut(), &mut held))?;
-        }
+        self.databases.swap(first, second, &self.config);
         self.changes.tell(Event::Swapped { first, second });
         Ok(())
     }

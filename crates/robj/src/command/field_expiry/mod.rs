@@ -169,11 +169,10 @@ pub(super) fn httl(db: &mut Db, args: &[Arg<'_>], out: &mut Out<'_>, unit: Time)
 pub(super) fn hpersist(db: &mut Db, args: &[Arg<'_>], out: &mut Out<'_>) -> Outcome {
     let fields = (dialect(db).fields_to_edit)(db, args)?;
     edit_each(db, (args[0], fields), (out, Some(NO_FIELD)), |hash, field, _, out| {
-        out.put(match hash.persist(field) {
-            true => 1,
-            false if hash.contains_key(field) => NO_EXPIRY,
-            false => NO_FIELD,
-        });
+        out.put(
+            hash.persist_if_present(field.into())
+                .map_or(NO_FIELD, |had_time| if had_time { 1 } else { NO_EXPIRY }),
+        );
         Ok(())
     })
 }

@@ -175,12 +175,15 @@ impl Hash {
     /// Removes the expiry of `field`, and tells whether it had one.
     #[doc(alias = "HPERSIST")]
     pub fn persist(&mut self, field: impl AsValue) -> bool {
+        self.persist_if_present(field.as_value()) == Some(true)
+    }
+
+    /// As [`persist`](Self::persist), but returns `None` if the field is absent.
+    pub(crate) fn persist_if_present(&mut self, field: Value<'_>) -> Option<bool> {
         let decide = |old: Option<_>| old.map_or(Change::Nothing, |_| Change::Time(None));
         match self.open() {
-            Repr::Timed(timed) => {
-                timed.change(field.as_value(), decide) == Some(Change::Time(None))
-            }
-            _ => false,
+            Repr::Timed(timed) => timed.change(field, decide).map(|made| made != Change::Nothing),
+            _ => self.contains_key(field).then_some(false),
         }
     }
 

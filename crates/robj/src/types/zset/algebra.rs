@@ -167,15 +167,23 @@ impl ZSet {
     /// ```
     #[doc(alias = "ZDIFF", alias = "ZDIFFSTORE")]
     pub fn difference<'a>(first: Input<'a>, others: &[Input<'_>]) -> Vec<(Value<'a>, f64)> {
-        // Either probe every other input for each of its members, or gather their members once.
+        // Either probe every other input for each of its members, or hash the smaller side once.
         let others = others.iter().filter(|other| other.len() > 0);
         let probes = first.len().saturating_mul(others.clone().count());
-        if probes <= first.len() + others.clone().map(Input::len).sum::<usize>() {
+        let others_len = others.clone().map(Input::len).sum::<usize>();
+        if probes <= first.len() + others_len {
             let is_kept = |member| others.clone().all(|other| other.score(member).is_none());
             return sorted(first.entries().filter(|&(member, _)| is_kept(member)));
         }
-        let gone: HashSet<_> =
-            others.flat_map(|other| other.entries()).map(|entry| entry.0).collect();
+        let mut gone = others.flat_map(|other| other.entries()).map(|entry| entry.0);
+        if first.len() < others_len {
+            let mut left = HashSet::<Value<'_>>::from_iter(first.entries().map(|entry| entry.0));
+            while let Some(member) = gone.next().filter(|_| !left.is_empty()) {
+                left.remove(&member);
+            }
+            return sorted(first.entries().filter(|(member, _)| left.contains(member)));
+        }
+        let gone = HashSet::<_>::from_iter(gone);
         sorted(first.entries().filter(|(member, _)| !gone.contains(member)))
     }
 }

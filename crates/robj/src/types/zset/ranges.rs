@@ -116,15 +116,27 @@ fn walk(small: Small<'_>, interval: Interval<'_>, from: End, most: usize) -> Ran
     let admits = |end| move |pair| interval.admits(end, small, pair);
     let (is_past_min, is_before_max) = (admits(End::Front), admits(End::Back));
     let mut pairs = small.list.pairs();
+    let (Some(first), Some(last)) = (pairs.clone().next(), pairs.clone().next_back()) else {
+        return 0..0;
+    };
+    // The far end is tested first, which spares a walk if the interval lies past it or reaches it.
     match from {
+        End::Front if !is_past_min(last) => small.len()..small.len(),
+        End::Back if !is_before_max(first) => 0..0,
         End::Front => {
             let start = prefix_len(&mut pairs, usize::MAX, |pair| !is_past_min(pair));
-            start..start + prefix_len(&mut pairs, most, is_before_max)
+            match is_before_max(last) {
+                true => start..start + most.min(pairs.len()),
+                false => start..start + prefix_len(&mut pairs, most, is_before_max),
+            }
         }
         End::Back => {
             let mut pairs = pairs.rev();
             let end = small.len() - prefix_len(&mut pairs, usize::MAX, |pair| !is_before_max(pair));
-            end - prefix_len(&mut pairs, most, is_past_min)..end
+            match is_past_min(first) {
+                true => end - most.min(pairs.len())..end,
+                false => end - prefix_len(&mut pairs, most, is_past_min)..end,
+            }
         }
     }
 }
