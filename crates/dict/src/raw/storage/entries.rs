@@ -7,8 +7,8 @@
 use core::ptr::NonNull;
 use core::{mem, slice};
 
-use super::{Link, Overflow, Segment, Slots, Storage, prefetch_front, seldom};
-use crate::tags::{SLOTS, Tags};
+use super::{Link, Overflow, Segment, Slots, Storage, seldom};
+use crate::tags::{SLOTS, Tags, prefetch};
 
 /// The most buckets whose slots fit in one mask.
 pub(super) const RUN: usize = u64::BITS as usize / SLOTS;
@@ -20,11 +20,36 @@ pub(super) fn occupied(buckets: &[Tags]) -> u64 {
     buckets.iter().fold(0, |mask, tags| mask << SLOTS | u64::from(tags.occupied().bits()))
 }
 
-/// Starts loading the run after the next. The gaps between entries mislead the processor's own guess.
+/// How many buckets ahead of the one being read are loading.
+const LOOKAHEAD: usize = 3 * RUN;
+
+/// Starts loading the slots that are usually occupied, up to four cache lines of each bucket. The
+/// gaps between entries mislead the processor's own guess.
 #[inline(always)]
-fn prefetch_later_run<T>(slots: &[Slots<T>]) {
-    for slots in slots.get(RUN..2 * RUN).unwrap_or_default() {
-        prefetch_front(slots);
+fn prefetch_slots<T>(buckets: &[Slots<T>]) {
+    let per_line = (64 / size_of::<T>().max(1)).max(1);
+    for slots in buckets {
+        for slot in slots[..8].iter().step_by(per_line).take(4) {
+            prefetch(slot);
+        }
+    }
+}
+
+/// Starts loading what a walk over `segment` needs first or finds out of sequence, and the header of
+/// the segment after it.
+#[inline(never)]
+fn prefetch_segment<T>(segment: &Segment<T>, later: &[Option<Segment<T>>]) {
+    let (tags, slots) = segment.heads();
+    for tags in tags.iter().rev().step_by(4) {
+        prefetch(tags);
+    }
+    prefetch_slots(slots.get(..LOOKAHEAD + RUN).unwrap_or_default());
+    for bucket in &segment.header().overflow {
+        prefetch(&bucket.tags);
+        prefetch(&bucket.slots);
+    }
+    if let Some(Some(next)) = later.first() {
+        prefetch(next.header());
     }
 }
 
@@ -89,7 +114,7 @@ impl<'a, T> Entries<'a, T> {
         loop {
             if let Some(start) = self.tags.len().checked_sub(RUN) {
                 let (tags, slots) = (self.tags.split_off(start..)?, self.slots.split_off(..RUN)?);
-                prefetch_later_run(self.slots);
+                prefetch_slots(self.slots.get(LOOKAHEAD..LOOKAHEAD + RUN).unwrap_or_default());
                 return Some(Run::new(tags, NonNull::from(slots)));
             } else if !self.tags.is_empty() {
                 let (tags, slots) = (mem::take(&mut self.tags), mem::take(&mut self.slots));
@@ -99,6 +124,7 @@ impl<'a, T> Entries<'a, T> {
             }
             let [first, second] = &mut self.segments;
             if let Some(segment) = first.split_off_first().or_else(|| second.split_off_first())? {
+                prefetch_segment(segment, first);
                 (self.tags, self.slots) = segment.heads();
                 self.overflow = &segment.header().overflow;
             }
@@ -168,7 +194,7 @@ impl<'a, T> EntriesMut<'a, T> {
             if let Some(start) = self.tags.len().checked_sub(RUN) {
                 let (tags, slots) =
                     (self.tags.split_off(start..)?, self.slots.split_off_mut(..RUN)?);
-                prefetch_later_run(self.slots);
+                prefetch_slots(self.slots.get(LOOKAHEAD..LOOKAHEAD + RUN).unwrap_or_default());
                 return Some(Run::new(tags, NonNull::from(slots)));
             } else if !self.tags.is_empty() {
                 let (tags, slots) = (mem::take(&mut self.tags), mem::take(&mut self.slots));
@@ -178,7 +204,9 @@ impl<'a, T> EntriesMut<'a, T> {
             }
             let [first, second] = &mut self.segments;
             let segment = first.split_off_first_mut().or_else(|| second.split_off_first_mut())?;
-            if let Some((header, tags, slots)) = segment.as_mut().map(Segment::parts) {
+            if let Some(segment) = segment {
+                prefetch_segment(segment, first);
+                let (header, tags, slots) = segment.parts();
                 (self.tags, self.slots, self.overflow) = (tags, slots, &mut header.overflow);
             }
         }
