@@ -14,11 +14,11 @@ use crate::redis::Redis;
 use crate::rows::{Row, Section, Target};
 
 const PEER: &str = "hashbrown";
-const SIZES: [usize; 5] = [1000, 10_000, 100_000, 1_000_000, 2_000_000];
+const SIZES: [usize; 5] = [1000, 10_000, 100_000, 500_000, 2_000_000];
 const WORKS: [&str; 4] = ["insert", "hit", "miss", "iterate"];
 
 /// Lookups of each kind in a round.
-const PROBES: usize = 300_000;
+const PROBES: usize = 200_000;
 
 /// A small map is built again, with a new seed, until a round has inserted this many entries.
 const LEAST_INSERTS: usize = 200_000;
@@ -99,7 +99,7 @@ fn build<K: Key>(size: usize, _: Option<&Redis>) -> Vec<Contender> {
 }
 
 fn suites_of<K: Key>() -> [Suite; SIZES.len()] {
-    let pace = |size| if size < 1_000_000 { Pace::Fast } else { Pace::Slow };
+    let pace = |size| if size < LEAST_INSERTS { Pace::Fast } else { Pace::Slow };
     SIZES.map(|size| Suite { name: K::SUITE, size, pace: pace(size), build: build::<K> })
 }
 
