@@ -119,7 +119,8 @@ fn check_exports(file: &Path, keys: usize) -> Result<()> {
         let mut child = command(who, JOBS[1], file)?.stdout(Stdio::piped()).spawn()?;
         let mut text = String::new();
         child.stdout.take().context("no pipe")?.read_to_string(&mut text)?;
-        let lines = text.lines().count();
+        // `librdb` prints its log among them.
+        let lines = text.lines().filter(|line| line.starts_with(['[', '{'])).count();
         ensure!(child.wait()?.success() && lines == keys, "{who} exported {lines} of {keys} keys");
     }
     Ok(())

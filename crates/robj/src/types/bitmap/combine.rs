@@ -33,8 +33,6 @@ pub enum Operation {
 const PIECE: usize = 128;
 type Piece = [u8; PIECE];
 
-/// Each source is prefetched a page ahead, since the processor does not prefetch across pages.
-const AHEAD: usize = 4096;
 const CACHE_LINE: usize = 64;
 
 /// The bytes that are gathered before they are appended to the result.
@@ -46,9 +44,12 @@ const FEW: usize = 8;
 /// Calls `visit` on the piece at `start` of each source, padded with zeros.
 #[inline(always)]
 fn each_piece(sources: &[&[u8]], start: usize, mut visit: impl FnMut(&Piece)) {
+    // The processor does not prefetch across pages. What is prefetched of all the sources must stay
+    // in its first cache, so many sources get a shorter lead.
+    let ahead = if sources.len() <= 3 { 5 << 10 } else { 2 << 10 };
     for source in sources {
         let (rest, mut padded) = (source.get(start..).unwrap_or_default(), None);
-        if let Some(later) = rest.get(AHEAD..AHEAD + PIECE) {
+        if let Some(later) = rest.get(ahead..ahead + PIECE) {
             for line in later.iter().step_by(CACHE_LINE) {
                 dict::raw::prefetch(line);
             }
