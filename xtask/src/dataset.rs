@@ -1,6 +1,6 @@
 //! Fixed data sets, as the commands that build them.
 
-use robj::UnixMillis;
+use robj::{Profile, UnixMillis};
 
 pub(crate) type Command = Vec<Vec<u8>>;
 
@@ -13,7 +13,7 @@ fn commands(script: &str) -> Vec<Command> {
 }
 
 /// Every type in every encoding, in two databases. A string of 16,378 bytes makes the listpack entry
-/// whose backlen Redis and Valkey disagree on.
+/// whose backlen the servers disagree on.
 pub(crate) fn every_encoding() -> Vec<Command> {
     commands(&format!(
         "mset string:int -70000 string:wide 5000000000 string:short hello string:long ab*500 string:empty x*0
@@ -42,28 +42,127 @@ pub(crate) fn every_encoding() -> Vec<Command> {
     ))
 }
 
-/// A stream with a consumer group, a function library, and hashes with field expiry.
-pub(crate) fn unmodelled() -> Vec<Command> {
-    let mut all = commands(
-        "xadd stream 1-1 f x*16378
-        xadd stream 2-1 f v g w
-        xgroup create stream group 0
-        xreadgroup group group consumer count 1 streams stream >
-        hset small a 1 b 2 c 3
-        hpexpireat small 4000000000123 fields 1 a
-        hpexpireat small 4000000000999 fields 1 c
-        hset large a x*100 b 2
-        hpexpireat large 4000000000456 fields 1 b",
-    );
-    let library = "#!lua name=library\nredis.register_function('answer', function() return 42 end)";
-    all.push(["function", "load", library].map(Vec::from).into());
-    all
+/// Data that only some servers have.
+pub(crate) struct Feature {
+    pub(crate) name: &'static str,
+    pub(crate) exists_in: fn(Profile) -> bool,
+    /// The commands that build it.
+    pub(crate) script: fn() -> Vec<Command>,
+    /// The commands that build what it becomes on a server that lacks it, or `None` if it cannot go
+    /// there.
+    pub(crate) stand_in: Option<fn() -> Vec<Command>>,
+    /// Reads that show what a digest does not.
+    pub(crate) probes: &'static [&'static str],
 }
 
-/// Reads that show what a digest does not of [`unmodelled`].
-pub(crate) const UNMODELLED_PROBES: [&str; 4] = [
-    "xpending stream group",
-    "hpexpiretime small fields 3 a b c",
-    "hpexpiretime large fields 2 a b",
-    "fcall answer 0",
+const PENDING: &str = "xadd released 1-1 f v\nxadd released 2-1 f v\nxadd released 3-1 f v
+    xgroup create released group 0\nxreadgroup group group consumer streams released >";
+
+const SIMILAR_HASHES: &str =
+    "hset template:1 name ada born 1815 x 1\nhset template:2 name bob born 7 x y
+    hset template:long name x*100 born 1 x 2\nhset template:wide field0..1200
+    hset template:long-field y*100 1 b 2";
+
+fn is_redis_8_10(profile: Profile) -> bool {
+    profile == Profile::Redis810
+}
+
+pub(crate) const FEATURES: &[Feature] = &[
+    Feature {
+        name: "streams",
+        exists_in: |_| true,
+        script: || {
+            commands(
+                "xadd stream 1-1 f x*16378\nxadd stream 2-1 f v g w
+            xgroup create stream group 0
+            xreadgroup group group consumer count 1 streams stream >",
+            )
+        },
+        stand_in: None,
+        probes: &["xpending stream group"],
+    },
+    Feature {
+        name: "functions",
+        exists_in: |profile| profile != Profile::Redis62,
+        script: || {
+            let code =
+                "#!lua name=library\nredis.register_function('answer', function() return 42 end)";
+            vec![["function", "load", code].map(Vec::from).into()]
+        },
+        stand_in: None,
+        probes: &["fcall answer 0"],
+    },
+    Feature {
+        name: "field expiry",
+        exists_in: has_field_expiry,
+        script: || {
+            commands(
+                "hset small a 1 b 2 c 3
+            hpexpireat small 4000000000123 fields 1 a
+            hpexpireat small 4000000000999 fields 1 c
+            hset large a x*100 b 2
+            hpexpireat large 4000000000456 fields 1 b
+            config set hash-max-listpack-value 20000
+            hset disputed a x*16378 b 2
+            hpexpireat disputed 4000000000456 fields 1 a
+            config set hash-max-listpack-value 64",
+            )
+        },
+        stand_in: None,
+        probes: &[
+            "hpexpiretime small fields 3 a b c",
+            "hpexpiretime large fields 2 a b",
+            "hpexpiretime disputed fields 2 a b",
+        ],
+    },
+    Feature {
+        name: "released entries",
+        exists_in: is_redis_8_10,
+        script: || commands(&format!("{PENDING}\nxnack released group fail ids 2 3-1 1-1")),
+        stand_in: Some(|| {
+            commands(&format!("{PENDING}\nxclaim released group x*0 0 1-1 3-1 justid"))
+        }),
+        probes: &["xpending released group"],
+    },
+    Feature {
+        name: "idempotence",
+        exists_in: is_redis_8_10,
+        // Each ID follows the last one, which is in the future.
+        script: || {
+            commands(
+                "xadd once 4000000000000-0 f v\nxcfgset once idmp-maxsize 7
+            xadd once idmp producer a * f v\nxadd once idmp producer a * f v
+            xadd once idmp other 12 * f v",
+            )
+        },
+        stand_in: Some(|| {
+            commands("xadd once 4000000000000-0 f v\nxadd once * f v\nxadd once * f v")
+        }),
+        probes: &["xinfo stream once"],
+    },
+    Feature {
+        name: "templates",
+        exists_in: is_redis_8_10,
+        script: || commands(&format!("config set hash-min-template-entries 2\n{SIMILAR_HASHES}")),
+        stand_in: Some(|| commands(SIMILAR_HASHES)),
+        probes: &[],
+    },
+    Feature {
+        name: "arrays",
+        exists_in: is_redis_8_10,
+        script: || {
+            commands(
+                "arset array 0 short a*100 7 -9223372036854775808 1.5 2.0 -0.0 0.1 1e100 x*0
+            arset array 18446744073709551614 far
+            arinsert array:cursor item0..5000
+            ardel array:cursor 17",
+            )
+        },
+        stand_in: None,
+        probes: &["arscan array 0 18446744073709551614", "arnext array:cursor"],
+    },
 ];
+
+pub(crate) fn has_field_expiry(profile: Profile) -> bool {
+    matches!(profile, Profile::Redis82 | Profile::Redis810 | Profile::Valkey91)
+}

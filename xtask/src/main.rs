@@ -32,9 +32,11 @@ bench [FILTER]        time and measure everything against its peers
     --costs             instead, time every command on large inputs against Redis
     --alone WORDS...    run only our side of one measurement; with no words, list them
     --criterion         run the same work under criterion instead
-compat                compare random commands, files and payloads with the four real servers
+compat                compare random commands, files and payloads with the real servers
     --commands N        how many commands for each profile (100000)
     --seed N            the first episode's seed (1)
+    --check NAME        only families, files, logs, listing, facts, library, transactions or
+                        commands; may repeat
     --profile NAME      only this profile; may repeat
     --server NAME=PATH  use this program rather than fetching one; may repeat
     --corpus DIR        instead, check every RDB file under DIR

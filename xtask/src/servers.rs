@@ -6,7 +6,7 @@ use anyhow::{Context, Result, ensure};
 use oracle::Binary;
 use robj::Profile;
 
-/// The servers that the command line asked for. By default that is all four, fetched.
+/// The servers that the command line asked for. By default that is all of them, fetched.
 #[derive(Default)]
 pub(crate) struct Wanted {
     only: Vec<Profile>,

@@ -9,21 +9,21 @@ static CRC: crc::Crc<u64> = crc::Crc::<u64>::new(&crc::CRC_64_REDIS);
 
 /// A profile, with default or small limits, chosen by one byte.
 pub(crate) fn config(choice: u8) -> Config {
-    let mut config = Config::new(Profile::ALL[usize::from(choice) % 4]);
-    if choice & 4 != 0 {
+    let mut config = Config::new(Profile::ALL[usize::from(choice) % Profile::ALL.len()]);
+    if choice & 64 != 0 {
         config
             .names()
             .filter(|name| !name.starts_with("maxmemory"))
             .for_each(|name| _ = config.set(&name, if name.contains("depth") { "1" } else { "3" }));
     }
-    config.rdb_compression = choice & 8 != 0;
+    config.rdb_compression = choice & 128 != 0;
     config
 }
 
 /// The input is a choice of configurations, then a payload without its checksum.
 pub(crate) fn payload(bytes: &[u8]) {
     let Some((&choice, body)) = bytes.split_first() else { return };
-    let (ours, theirs) = (config(choice), config(choice >> 4));
+    let (ours, theirs) = (config(choice), config(choice.wrapping_mul(37).rotate_left(3)));
     let payload = [body, &CRC.checksum(body).to_le_bytes()].concat();
     let Ok(mut object) = Object::restore(&payload, &ours) else { return };
     round_trip(&object, &theirs);

@@ -39,10 +39,10 @@ pub(crate) fn run(bytes: &[u8]) {
 }
 
 fn decode_and_edit(choice: usize, value: &[u8]) {
-    let mut db = Db::with_config(robj::Config::new(Profile::ALL[choice % 4]));
+    let mut db = Db::with_config(robj::Config::new(Profile::ALL[choice % Profile::ALL.len()]));
     db.set_clock(|| UnixMillis(1_000_000));
-    db.config_mut().stream_node_max_entries = choice / 4 % 4;
-    let body = [value, &[12, 0]].concat();
+    db.config_mut().stream_node_max_entries = choice / Profile::ALL.len() % 4;
+    let body = [value, &[15, 0]].concat();
     let payload = [&body[..], &CRC.checksum(&body).to_le_bytes()].concat();
     if db.execute(&[&b"restore"[..], b"s", b"0", &payload]) != Reply::OK
         || db.execute(&["type", "s"]) != Reply::Status("stream".into())

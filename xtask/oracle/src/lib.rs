@@ -5,6 +5,7 @@
 )]
 
 mod client;
+mod download;
 mod fetch;
 mod server;
 

@@ -30,6 +30,17 @@ impl Drop for Process {
     }
 }
 
+impl Drop for Server {
+    /// If the server has crashed, this prints the start of its report, which is about to be deleted.
+    fn drop(&mut self) {
+        let log = self.log().unwrap_or_default();
+        if let Some((_, report)) = log.split_once("BUG REPORT START") {
+            let lines = Vec::from_iter(report.lines().skip(1).take(30));
+            eprintln!("a server crashed:\n{}", lines.join("\n"));
+        }
+    }
+}
+
 impl Server {
     /// Starts an empty server.
     pub fn start(binary: &Binary) -> Result<Self> {
@@ -96,6 +107,11 @@ impl Server {
     /// The path of the RDB file that the server loads and saves.
     pub fn file(&self) -> PathBuf {
         self.folder.path().join("dump.rdb")
+    }
+
+    /// The folder in which the server keeps its files.
+    pub fn folder(&self) -> &Path {
+        self.folder.path()
     }
 
     /// The server's process ID.

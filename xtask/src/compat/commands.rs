@@ -122,7 +122,7 @@ fn check_coverage(profile: Profile, pair: &Pair) -> Result<()> {
         (Type::Hash, Hashtable),
     ]);
     expected.extend([(Type::ZSet, packed), (Type::ZSet, Skiplist)]);
-    if matches!(profile, Profile::Redis82 | Profile::Valkey91) {
+    if !matches!(profile, Profile::Redis62 | Profile::Redis70) {
         expected.extend([(Type::List, Listpack), (Type::Set, Listpack)]);
     }
     expected.extend(FAMILIES.iter().flat_map(|family| family.encodings(profile)));

@@ -7,25 +7,25 @@ use std::process::Command;
 
 use anyhow::{Context, Result, bail, ensure};
 use oracle::{Binary, Client, Server};
-use robj::rdb::{Flavor, Reader, Record, SaveOptions};
+use robj::rdb::{Reader, Record, SaveOptions};
 use robj::{Config, Db, Object, OpaqueKind, Profile, Reply};
 
 use super::pair::is_embstr_difference;
 use crate::dataset;
 
-fn load(path: &Path, profile: Profile) -> Result<Db> {
+pub(super) fn load(path: &Path, profile: Profile) -> Result<Db> {
     let mut db = Db::with_config(Config::new(profile));
     db.load(path)?;
     db.check_invariants();
     Ok(db)
 }
 
-fn digest(client: &mut Client) -> Result<String> {
+pub(super) fn digest(client: &mut Client) -> Result<String> {
     client.text(&["DEBUG", "DIGEST"])
 }
 
 /// A server that has loaded what `db` saves for it.
-fn reopen(db: &Db, binary: &Binary) -> Result<Server> {
+pub(super) fn reopen(db: &Db, binary: &Binary) -> Result<Server> {
     let folder = tempfile::tempdir()?;
     let path = folder.path().join("saved.rdb");
     db.save(&path, SaveOptions::default().profile(binary.profile))?;
@@ -33,7 +33,7 @@ fn reopen(db: &Db, binary: &Binary) -> Result<Server> {
 }
 
 /// A key's contents by plain read commands, so that none of our decoders is the judge.
-fn contents(
+pub(super) fn contents(
     call: &mut dyn FnMut(&[&[u8]]) -> Result<Reply>,
     key: &[u8],
 ) -> Result<Vec<Vec<Reply>>> {
@@ -72,6 +72,7 @@ fn compare(db: &mut Db, client: &mut Client) -> Result<()> {
             let name = key.escape_ascii();
             let encoding = client.bytes(&[b"OBJECT", &b"ENCODING"[..], key])?;
             let same = encoding == object.encoding().name().as_bytes()
+                || (encoding.starts_with(b"template-") && matches!(object, Object::Hash(_)))
                 || is_embstr_difference(profile, key.len(), object, &encoding);
             let fields = if let Object::Opaque(opaque) = object { opaque.fields() } else { None };
             // A kept value has the encoding that it was saved from, which a server picks afresh.
@@ -131,7 +132,16 @@ fn compare_fields(fields: &[robj::ExpiringField], key: &[u8], client: &mut Clien
     Ok(())
 }
 
-/// Checks every `.rdb` file under `folder` against Redis 8.2, or Valkey 9.1 if it is Valkey's.
+/// The server that a file is checked against: Redis 8.2 if that can read it.
+pub(super) fn judge(path: &Path) -> Result<Profile> {
+    Ok(match Reader::new(File::open(path)?, &Config::default())?.version() {
+        ..=12 => Profile::Redis82,
+        13..80 => Profile::Redis810,
+        80.. => Profile::Valkey91,
+    })
+}
+
+/// Checks every `.rdb` file under `folder` against a real server.
 pub(super) fn corpus(folder: &Path, binaries: &[Binary]) -> Result<String> {
     let mut files = oracle::files_under(folder)?;
     files.retain(|path| path.extension().is_some_and(|extension| extension == "rdb"));
@@ -165,8 +175,7 @@ fn records(file: &[u8]) -> Result<(Vec<Record>, Vec<Record>)> {
 
 fn corpus_file(path: &Path, binaries: &[Binary]) -> Result<()> {
     let original = fs::read(path)?;
-    let is_valkey = Reader::new(&original[..], &Config::default())?.flavor() == Flavor::Valkey;
-    let profile = if is_valkey { Profile::Valkey91 } else { Profile::Redis82 };
+    let profile = judge(path)?;
     let mut db = load(path, profile)?;
 
     let (module_data, _) = records(&original)?;
@@ -252,7 +261,7 @@ pub(super) fn migrations(source: &Binary, binaries: &[Binary]) -> Result<String>
 }
 
 /// A server that `redis-cli --pipe` has fed with `db`.
-fn pipe(db: &Db, binary: &Binary) -> Result<Server> {
+pub(super) fn pipe(db: &Db, binary: &Binary) -> Result<Server> {
     let (server, commands) = (Server::start(binary)?, tempfile::NamedTempFile::new()?);
     db.write_commands(&commands, SaveOptions::default().profile(binary.profile))?;
     let mut cli = Command::new(Binary::fetch_cli()?);
@@ -261,34 +270,4 @@ fn pipe(db: &Db, binary: &Binary) -> Result<Server> {
     )?;
     ensure!(report.contains("errors: 0,"), "redis-cli said: {report}");
     Ok(server)
-}
-
-/// Moves what robj keeps but does not model between Redis 8.2 and Valkey 9.1.
-pub(super) fn opaque_values(source: &Binary, target: &Binary) -> Result<String> {
-    let fill = |binary: &Binary| -> Result<Server> {
-        let mut server = Server::start(binary)?;
-        dataset::unmodelled()
-            .iter()
-            .try_for_each(|command| server.client.expect(command).map(drop))?;
-        Ok(server)
-    };
-    let mut db = load(&fill(source)?.save()?, source.profile)?;
-    let mut expected = fill(target)?;
-    for mut server in [reopen(&db, target)?, pipe(&db, target)?] {
-        ensure!(digest(&mut server.client)? == digest(&mut expected.client)?, "the digest differs");
-        for probe in dataset::UNMODELLED_PROBES {
-            let probe: Vec<&str> = probe.split(' ').collect();
-            ensure!(
-                server.client.expect(&probe)? == expected.client.expect(&probe)?,
-                "{probe:?} differs"
-            );
-        }
-        // Only a deep check makes a server look at the backlens in a stream. Valkey has no
-        // such setting, since it always checks.
-        server.client.call(&["CONFIG", "SET", "sanitize-dump-payload", "yes"])?;
-        let payload =
-            db.get("stream").context("the stream is gone")?.dump(&Config::new(target.profile))?;
-        server.client.expect(&[b"RESTORE", &b"copy"[..], b"0", &payload])?;
-    }
-    Ok(format!("its stream, functions and expiring fields arrive in {}", target.profile))
 }

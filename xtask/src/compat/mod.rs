@@ -1,13 +1,15 @@
-//! `cargo xtask compat`: robj against the four real servers.
+//! `cargo xtask compat`: robj against the real servers.
 
 mod batches;
 mod commands;
 mod facts;
 mod families;
+mod features;
 mod files;
 pub(crate) mod generate;
 mod library;
 mod listing;
+mod logs;
 mod pair;
 mod replies;
 mod route;
@@ -23,7 +25,7 @@ use std::thread;
 use anyhow::{Result, ensure};
 use lexopt::prelude::*;
 use oracle::Binary;
-use robj::{Encoding, Profile, Reply, Type};
+use robj::{Encoding, Reply, Type};
 
 use self::families::FAMILIES;
 use crate::dataset::Command;
@@ -72,9 +74,11 @@ impl Tally {
 
 pub(crate) fn run(mut args: lexopt::Parser) -> Result<()> {
     let (mut wanted, mut count, mut seed, mut corpus) = (Wanted::default(), 100_000, 1, None);
+    let mut checks = Vec::new();
     while let Some(arg) = args.next()? {
         match arg {
             Long("commands") => count = args.value()?.parse()?,
+            Long("check") => checks.push(check_named(args.value()?.string()?)?),
             Long("seed") => seed = args.value()?.parse()?,
             Long("corpus") => corpus = Some(PathBuf::from(args.value()?)),
             Long("profile") => wanted.only(&args.value()?.string()?)?,
@@ -82,18 +86,17 @@ pub(crate) fn run(mut args: lexopt::Parser) -> Result<()> {
             _ => return Err(arg.unexpected().into()),
         }
     }
-    let binaries = wanted.fetch()?;
+    let plan = Plan { binaries: wanted.fetch()?, checks, seed, count };
+    let binaries = &plan.binaries;
     let failures = match corpus {
         Some(folder) => {
-            let others = FAMILIES.iter().filter_map(|family| family.corpus(&folder, &binaries));
-            let results = [files::corpus(&folder, &binaries)].into_iter().chain(others);
+            let others = FAMILIES.iter().filter_map(|family| family.corpus(&folder, binaries));
+            let results = [files::corpus(&folder, binaries)].into_iter().chain(others);
             results.map(|result| report("corpus", result)).sum::<usize>()
         }
         None => thread::scope(|scope| {
-            let checks: Vec<_> = binaries
-                .iter()
-                .map(|binary| scope.spawn(|| check(binary, &binaries, seed, count)))
-                .collect();
+            let checks: Vec<_> =
+                binaries.iter().map(|binary| scope.spawn(|| check(binary, &plan))).collect();
             checks.into_iter().map(|check| check.join().unwrap_or(1)).sum()
         }),
     };
@@ -101,21 +104,46 @@ pub(crate) fn run(mut args: lexopt::Parser) -> Result<()> {
     Ok(())
 }
 
-/// Runs every check that starts from `binary`, and returns how many failed.
-fn check(binary: &Binary, all: &[Binary], seed: u64, count: usize) -> usize {
-    let name = binary.profile.name();
-    let has_field_expiry =
-        |binary: &&Binary| matches!(binary.profile, Profile::Redis82 | Profile::Valkey91);
-    let targets = all.iter().filter(has_field_expiry).filter(|_| has_field_expiry(&binary));
-    let opaque: usize =
-        targets.map(|target| report(name, files::opaque_values(binary, target))).sum();
-    let checks = FAMILIES.iter().flat_map(|family| family.checks(binary, all));
-    opaque
-        + checks.map(|result| report(name, result)).sum::<usize>()
-        + report(name, files::migrations(binary, all))
-        + report(name, listing::check(binary))
-        + report(name, facts::check(binary, seed, count / 5))
-        + report(name, library::check(binary))
-        + report(name, transactions::run(binary, seed, count / 2))
-        + report(name, commands::run(binary, seed, count))
+/// What the command line asked for.
+struct Plan {
+    binaries: Vec<Binary>,
+    /// The names of the checks to run, or none for all of them.
+    checks: Vec<String>,
+    seed: u64,
+    count: usize,
+}
+
+type Check = fn(&Binary, &Plan) -> Vec<Result<String>>;
+
+/// The checks that start from one server, under their names for `--check`.
+const CHECKS: &[(&str, Check)] = &[
+    ("families", |binary, plan| {
+        FAMILIES.iter().flat_map(|family| family.checks(binary, &plan.binaries)).collect()
+    }),
+    ("files", |binary, plan| {
+        vec![
+            files::migrations(binary, &plan.binaries),
+            features::migrations(binary, &plan.binaries),
+        ]
+    }),
+    ("logs", |binary, plan| vec![logs::check(binary, plan.seed, plan.count / 5)]),
+    ("listing", |binary, _| vec![listing::check(binary)]),
+    ("facts", |binary, plan| vec![facts::check(binary, plan.seed, plan.count / 5)]),
+    ("library", |binary, _| vec![library::check(binary)]),
+    ("transactions", |binary, plan| vec![transactions::run(binary, plan.seed, plan.count / 2)]),
+    ("commands", |binary, plan| vec![commands::run(binary, plan.seed, plan.count)]),
+];
+
+fn check_named(name: String) -> Result<String> {
+    let names = Vec::from_iter(CHECKS.iter().map(|(name, _)| *name));
+    ensure!(names.contains(&&*name), "--check takes one of {}", names.join(", "));
+    Ok(name)
+}
+
+/// Runs the checks that start from `binary`, and returns how many failed.
+fn check(binary: &Binary, plan: &Plan) -> usize {
+    let is_wanted = |name| plan.checks.is_empty() || plan.checks.iter().any(|each| each == name);
+    let wanted = CHECKS.iter().filter(|(name, _)| is_wanted(*name));
+    let results = wanted.flat_map(|(_, check)| check(binary, plan));
+    results.map(|result| report(binary.profile.name(), result)).sum()
 }

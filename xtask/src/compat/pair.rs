@@ -75,6 +75,9 @@ impl Pair {
     /// Runs `command` on both sides, then compares the reply and every key that it names.
     pub(super) fn step(&mut self, command: &Command) -> Result<Option<Mismatch>> {
         let line = Line::new(command);
+        if FAMILIES.iter().any(|family| family.is_left_to_server(&line)) {
+            return self.run_on_server(command).map(|()| None);
+        }
         if skip::server_lacks(self.profile, &line)
             || skip::has_no_single_answer(&mut self.db, &line)
         {
@@ -134,6 +137,16 @@ impl Pair {
             self.realign(&line.args[1], &payload)?;
         }
         Ok(None)
+    }
+
+    /// Runs `command` on the server alone, and takes over what it makes of its key.
+    fn run_on_server(&mut self, command: &Command) -> Result<()> {
+        if !matches!(self.server.client.call(command)?, Reply::Error(_))
+            && let Reply::Bulk(payload) = self.server.client.expect(&[b"DUMP", &command[1][..]])?
+        {
+            self.realign(&command[1], &payload)?;
+        }
+        Ok(())
     }
 
     /// Returns our reply and the server's, unless their shapes on the wire differ.
@@ -322,7 +335,7 @@ impl Pair {
     }
 }
 
-/// The two newest servers embed a string along with its key, so their boundary moves.
+/// Servers from Redis 8.2 and Valkey 8.1 on embed a string along with its key, so their boundary moves.
 pub(super) fn is_embstr_difference(
     profile: Profile,
     key_len: usize,
@@ -331,9 +344,8 @@ pub(super) fn is_embstr_difference(
 ) -> bool {
     let Object::Str(string) = ours else { return false };
     match (profile, string.encoding(), theirs) {
-        (Profile::Redis82 | Profile::Valkey91, Encoding::Embstr, b"raw") => {
-            key_len + string.len() > 32
-        }
+        (Profile::Redis62 | Profile::Redis70, ..) => false,
+        (_, Encoding::Embstr, b"raw") => key_len + string.len() > 32,
         (Profile::Valkey91, Encoding::Raw, b"embstr") => (45..=128).contains(&string.len()),
         _ => false,
     }

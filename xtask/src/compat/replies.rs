@@ -41,7 +41,16 @@ pub(super) fn agree(
         ("keys" | "sinter" | "sunion" | "sdiff", ..) => same_groups(ours, theirs, 1),
         ("smembers" | "hkeys" | "hvals", ..) => is_table && same_groups(ours, theirs, 1),
         ("hgetall", ..) => is_table && same_groups(ours, theirs, 2),
-        ("config", ..) => same_groups(ours, theirs, 2),
+        // robj has no hash templates, and so no settings for them.
+        ("config", _, Reply::Array(theirs)) => {
+            let is_known =
+                |pair: &&[Reply]| pair[0] != Reply::Bulk("hash-max-template-entries".into());
+            same_groups(
+                ours,
+                &Reply::Array(theirs.chunks(2).filter(is_known).flatten().cloned().collect()),
+                2,
+            )
+        }
         ("randomkey", Reply::Bulk(ours), Reply::Bulk(theirs)) => {
             db.contains_key(ours) && db.contains_key(theirs)
         }

@@ -17,8 +17,10 @@ use crate::compat::wire;
 /// Small keyspaces that random commands have built under each profile, with those commands.
 fn keyspaces() -> impl Iterator<Item = (Db, Vec<u8>)> {
     (0..120).map(|seed| {
-        let (mut db, mut generator) =
-            (Db::with_config(Config::new(Profile::ALL[seed % 4])), Generator::new(seed as u64));
+        let (mut db, mut generator) = (
+            Db::with_config(Config::new(Profile::ALL[seed % Profile::ALL.len()])),
+            Generator::new(seed as u64),
+        );
         let mut script = vec![seed as u8];
         for _ in 0..20 {
             let command = generator.command(&mut db);
@@ -102,6 +104,10 @@ pub(crate) fn of(target: &str) -> Result<Vec<Vec<u8>>> {
                         .concat(),
                 );
             }
+            files.extend(specimens::TEMPLATE_HASHES.map(|hash| {
+                let records = hex(&[specimens::TEMPLATE, hash, "ff 0000000000000000"].concat());
+                [specimens::header(15).as_bytes(), &records].concat()
+            }));
             files.into_iter().enumerate().map(unsealed).collect()
         }
         "log" => logs::logs()?,

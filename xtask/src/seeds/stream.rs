@@ -34,5 +34,10 @@ pub(super) fn seeds() -> Result<Vec<Vec<u8>>> {
             }
         }
     }
+    for (_, record) in testkit::specimens::newer_streams() {
+        for choice in 0..Profile::ALL.len() as u8 {
+            seeds.push([&[choice], &record[..1], &record[3..]].concat());
+        }
+    }
     Ok(seeds)
 }

@@ -19,7 +19,6 @@ impl From<BitmapError> for Refusal {
     fn from(error: BitmapError) -> Self {
         match error {
             BitmapError::OffsetTooLarge { .. } => BAD_OFFSET,
-            BitmapError::OutOfMemory { .. } => Self::err(error),
         }
     }
 }

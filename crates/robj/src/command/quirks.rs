@@ -21,8 +21,14 @@ pub(super) enum Quirk {
     EarlyTimeCheck,
     /// `SCAN` refuses a `TYPE` that it does not know.
     KnownTypesOnly,
-    /// It has the options that only Valkey has: `SET IFEQ`, `ZSCAN NOSCORES` and `BYPOLYGON`.
-    ValkeyOptions,
+    /// `SET` takes `IFEQ`.
+    SetIfEqual,
+    /// `SET` takes `IFEQ` more than once, and the last one counts.
+    RepeatedIfEqual,
+    /// `ZSCAN` takes `NOSCORES`.
+    ScanWithoutScores,
+    /// `GEOSEARCH` takes `BYPOLYGON`.
+    Polygons,
     /// `OBJECT REFCOUNT` of an integer from 0 to 9,999 is the greatest that it can be.
     SharedIntegers,
     /// `BITCOUNT` and `BITPOS` look for the key before they read their range.
@@ -61,10 +67,16 @@ impl Quirk {
                 LeastInteger, OldCursor, SharedIntegers, KeyBeforeBitRange, LateCountUnit,
                 LongCoordinates,
             ],
-            Profile::Redis82 | Profile::Redis810 => &[NarrowListIndex],
-            Profile::Valkey81 | Profile::Valkey91 => &[
-                NarrowListIndex, OffsetFromEnd, EarlyTimeCheck, KnownTypesOnly, ValkeyOptions,
+            Profile::Redis82 => &[NarrowListIndex],
+            Profile::Redis810 => &[NarrowListIndex, SetIfEqual, RepeatedIfEqual],
+            Profile::Valkey81 => &[
+                NarrowListIndex, OffsetFromEnd, KnownTypesOnly, SetIfEqual, ScanWithoutScores,
                 OptionalCountEnd, LongCoordinates, QuietExpiredSet, QuietIdleTrim,
+            ],
+            Profile::Valkey91 => &[
+                NarrowListIndex, OffsetFromEnd, EarlyTimeCheck, KnownTypesOnly, SetIfEqual,
+                ScanWithoutScores, Polygons, OptionalCountEnd, LongCoordinates, QuietExpiredSet,
+                QuietIdleTrim,
             ],
         };
         quirks.contains(&self)

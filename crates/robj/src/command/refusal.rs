@@ -67,7 +67,7 @@ impl From<Error> for Refusal {
             Error::OutOfMemory => {
                 Self::new("OOM command not allowed when used memory > 'maxmemory'.")
             }
-            Error::Damaged { .. } => Self::err(error),
+            Error::Damaged { .. } | Error::AllocationFailed { .. } => Self::err(error),
             Error::Bitmap(error) => error.into(),
             Error::FieldExpiry(error) => error.into(),
             Error::Geo(error) => error.into(),

@@ -52,7 +52,7 @@ fn read_options<'a>(
             scan.pattern = Glob::new(options.value()?);
         } else if option.is("type") && of.is_none() {
             scan.type_name = Some(options.value()?);
-        } else if option.is("noscores") && Quirk::ValkeyOptions.is_of(profile) {
+        } else if option.is("noscores") && Quirk::ScanWithoutScores.is_of(profile) {
             require(
                 of == Some(Type::ZSet),
                 Refusal::new("ERR NOSCORES option can only be used in ZSCAN"),

@@ -117,8 +117,10 @@ pub(super) fn set(db: &mut Db, args: &[Arg<'_>], out: &mut Out<'_>) -> Outcome {
     while let Some(option) = options.next() {
         if option.is("get") {
             wants_old = true;
-        } else if option.is("ifeq") && Quirk::ValkeyOptions.applies_to(db) {
-            require(condition == Condition::Always, SYNTAX)?;
+        } else if option.is("ifeq") && Quirk::SetIfEqual.applies_to(db) {
+            let may_repeat =
+                matches!(condition, Condition::Equal(_)) && Quirk::RepeatedIfEqual.applies_to(db);
+            require(condition == Condition::Always || may_repeat, SYNTAX)?;
             condition = Condition::Equal(options.value()?);
         } else if !condition.read(option)? {
             expiry.read(option, "keepttl", &mut options)?;

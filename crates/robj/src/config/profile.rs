@@ -142,9 +142,21 @@ const VALKEY_9_1: Rules = Rules {
     ..REDIS_8_2
 };
 
-const REDIS_8_10: Rules = Rules { name: "redis-8.10", version: Version::new(15), ..REDIS_8_2 };
+const REDIS_8_10: Rules = Rules {
+    name: "redis-8.10",
+    backlen: Backlen::Minimal,
+    version: Version::new(15),
+    bound_syntax: FloatSyntax::Strtod,
+    ..REDIS_8_2
+};
 
-const VALKEY_8_1: Rules = Rules { name: "valkey-8.1", version: Version::new(11), ..REDIS_8_2 };
+const VALKEY_8_1: Rules = Rules {
+    name: "valkey-8.1",
+    version: Version::new(11),
+    converts_for_skipped_members: true,
+    bound_syntax: FloatSyntax::Strtod,
+    ..REDIS_8_2
+};
 
 impl Profile {
     /// Every profile, in the order in which robj gained them.

@@ -18,6 +18,7 @@ use std::ops::Range;
 use listpack::ListpackView;
 use sds::Value;
 
+use super::encode::write_listpack;
 use super::input::{DynInput, Result};
 use super::output::DynOutput;
 use super::{Cause, decode};
@@ -104,6 +105,14 @@ pub(super) fn write_opaque(
     opaque: &Opaque,
     layout: Layout,
 ) -> io::Result<()> {
+    if layout == opaque.layout() && is_packed(layout) {
+        // Redis 8.10 and its elders disagree on some backlens, so the listpack is written afresh.
+        let input: &mut DynInput<'_> = &mut opaque.input();
+        read_origin(input, layout)?;
+        out.bytes(&opaque.as_bytes()[..input.offset() as usize])?;
+        let bytes = input.string()?;
+        return write_listpack(out, ListpackView::from_bytes(&bytes).map_err(io::Error::other)?);
+    }
     if layout == opaque.layout() {
         return out.bytes(opaque.as_bytes());
     }

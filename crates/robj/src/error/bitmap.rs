@@ -11,11 +11,4 @@ pub enum BitmapError {
         /// The offending offset.
         offset: u64,
     },
-    /// The allocator refused to let the string grow.
-    #[error("there is no memory for a string of {bytes} bytes")]
-    #[non_exhaustive]
-    OutOfMemory {
-        /// The length that the string would have had.
-        bytes: usize,
-    },
 }

@@ -83,6 +83,13 @@ pub enum Error {
     /// The keyspace is over its memory limit, and its policy has no key to evict.
     #[error("the keyspace is over its memory limit")]
     OutOfMemory,
+    /// The allocator refused to let a string grow. The string keeps its contents.
+    #[error("out of memory for a string of {bytes} bytes")]
+    #[non_exhaustive]
+    AllocationFailed {
+        /// The length that the string would have had.
+        bytes: usize,
+    },
     /// An operation on bitmaps was refused.
     #[error(transparent)]
     Bitmap(#[from] BitmapError),

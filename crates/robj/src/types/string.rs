@@ -54,6 +54,7 @@ impl Str {
     }
 
     /// The contents.
+    #[doc(alias = "GET", alias = "GETRANGE")]
     #[inline]
     pub fn value(&self) -> Value<'_> {
         match self.0.contents() {
@@ -64,6 +65,7 @@ impl Str {
     }
 
     /// The length in bytes.
+    #[doc(alias = "STRLEN")]
     pub fn len(&self) -> usize {
         self.value().len()
     }
@@ -91,7 +93,8 @@ impl Str {
     ///
     /// # Errors
     ///
-    /// If that would pass [`MAX_LEN`](Self::MAX_LEN).
+    /// If that would pass [`MAX_LEN`](Self::MAX_LEN), or memory runs out.
+    #[doc(alias = "APPEND")]
     pub fn append(&mut self, bytes: impl AsRef<[u8]>) -> Result<usize, Error> {
         self.write_at(self.len(), bytes)
     }
@@ -99,15 +102,24 @@ impl Str {
     /// Overwrites the string from `offset` with `bytes`, padding it with zeros if it is shorter than
     /// that, and returns the new length.
     ///
+    /// ```
+    /// let mut text = robj::Str::from("ab");
+    /// assert_eq!(text.write_at(3, "d")?, 4);
+    /// assert_eq!(text.value(), "ab\0d");
+    /// # Ok::<(), robj::Error>(())
+    /// ```
+    ///
     /// # Errors
     ///
-    /// If the write would end past [`MAX_LEN`](Self::MAX_LEN).
+    /// If the write would end past [`MAX_LEN`](Self::MAX_LEN), or memory runs out.
+    #[doc(alias = "SETRANGE")]
     pub fn write_at(&mut self, offset: usize, bytes: impl AsRef<[u8]>) -> Result<usize, Error> {
         let bytes = bytes.as_ref();
-        if offset.saturating_add(bytes.len()) > Self::MAX_LEN {
+        let end = offset.saturating_add(bytes.len());
+        if end > Self::MAX_LEN {
             return Err(Error::StringTooLong);
         }
-        self.open().write_at(offset, bytes).map_err(|_| Error::StringTooLong)?;
+        self.open().write_at(offset, bytes).map_err(|_| Error::AllocationFailed { bytes: end })?;
         Ok(self.len())
     }
 
@@ -130,6 +142,7 @@ impl Str {
     /// # Errors
     ///
     /// If it is not an integer, or the sum overflows.
+    #[doc(alias = "INCRBY", alias = "INCR", alias = "DECRBY", alias = "DECR")]
     pub fn incr_by(&mut self, delta: i64) -> Result<i64, Error> {
         let sum = add_to_int(self.value(), delta)?;
         self.0 = Handle::int(sum);
@@ -142,6 +155,7 @@ impl Str {
     /// # Errors
     ///
     /// If it is not a number, or the sum is not finite.
+    #[doc(alias = "INCRBYFLOAT")]
     pub fn incr_by_float(&mut self, delta: LongDouble) -> Result<LongDouble, Error> {
         let sum = delta.add_to(self.value())?;
         *self = Self::text(&sum.to_text());

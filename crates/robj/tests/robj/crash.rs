@@ -106,6 +106,18 @@ fn impossible_sizes_are_refused_under_a_256_mb_memory_cap() {
         return assert_passes(child("ulimit -v 250000 &&", Path::new("-")));
     }
     assert!(Vec::<u8>::new().try_reserve(256 << 20).is_err(), "the cap is in force");
+    let mut db = Db::new();
+    for script in
+        ["setrange k 300000000 x", "setbit k 2400000000 1", "bitfield k set u8 2400000000 1"]
+    {
+        let refusal = "ERR out of memory for a string of 300000001 bytes";
+        assert_eq!([crate::run(&mut db, script), crate::run(&mut db, "exists k")], [refusal, "0"]);
+        crate::run(&mut db, "set k kept");
+        assert_eq!(
+            [crate::run(&mut db, script), crate::run(&mut db, "getdel k")],
+            [refusal, "kept"]
+        );
+    }
     let mut config = Config::default();
     config.limits.max_string_bytes = u64::MAX;
     for body in ["00 80ffffffff 00000000", "00 c3 02 80ffffffff 0061", "02 80ffffffff 0161 0162"] {

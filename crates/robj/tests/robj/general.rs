@@ -189,8 +189,9 @@ fn only_older_servers_share_small_integers() {
     let counts = |script| {
         Vec::from_iter(Profile::ALL.iter().map(|&profile| run(&mut db_of(profile), script)))
     };
-    assert_eq!(counts("set n 9999\nobject refcount n"), ["2147483647", "2147483647", "1", "1"]);
-    assert_eq!(counts("set n 10000\nobject refcount n"), ["1"; 4]);
+    let shared = "2147483647";
+    assert_eq!(counts("set n 9999\nobject refcount n"), [shared, shared, "1", "1", "1", "1"]);
+    assert_eq!(counts("set n 10000\nobject refcount n"), ["1"; 6]);
 }
 
 #[test]
@@ -203,5 +204,10 @@ fn valkey_writes_on_conditions() {
     assert_eq!(run(&mut db, "msetex 2 a 3 c 4 xx\nmget a c"), "1 nil");
     assert_eq!(run(&mut db, "msetex 1 a 3 keepttl\nexpiretime a"), "4000000000");
     assert_eq!(run(&mut db, "zadd z 1 m\nzscan z 0 noscores"), "0 m");
+    let twice = "set k 1\nset k 2 ifeq 0 ifeq 1";
+    assert_eq!(
+        [Profile::Redis810, Valkey91].map(|it| run(&mut db_of(it), twice)),
+        ["OK", "ERR syntax error"]
+    );
     assert_eq!(run(&mut db_of(Redis82), "set k 2 ifeq 1"), "ERR syntax error");
 }

@@ -124,7 +124,7 @@ fn every_profile_gives_its_servers_order_and_digits() {
         // The last digits depend on the system's sine and cosine.
         assert!(reply(store).starts_with("166.2741515696"));
         let digits = match profile {
-            Redis82 => "13.361389338970184 38.1155563954963",
+            Redis82 | Profile::Redis810 => "13.361389338970184 38.1155563954963",
             _ => "13.36138933897018433 38.11555639549629859",
         };
         assert_eq!(reply("geopos g Palermo"), digits);

@@ -9,11 +9,13 @@ use crate::db_of;
 
 const SCRIPT: &str = include_str!("../golden/script.txt");
 
-const CAPTURED: [(Profile, &str); 4] = [
+const CAPTURED: [(Profile, &str); 6] = [
     (Profile::Redis62, include_str!("../golden/redis-6.2.txt")),
     (Profile::Redis70, include_str!("../golden/redis-7.0.txt")),
     (Profile::Redis82, include_str!("../golden/redis-8.2.txt")),
     (Profile::Valkey91, include_str!("../golden/valkey-9.1.txt")),
+    (Profile::Redis810, include_str!("../golden/redis-8.10.txt")),
+    (Profile::Valkey81, include_str!("../golden/valkey-8.1.txt")),
 ];
 
 #[test]

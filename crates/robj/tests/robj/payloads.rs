@@ -1,5 +1,7 @@
 //! `Object::restore` on payloads that are old, damaged or hostile.
 
+mod newer;
+
 use listpack::Listpack;
 use robj::dump::Cause;
 use robj::{Config, Hash, List, Object, Profile, Set, ZSet};

@@ -2,6 +2,7 @@
 
 mod commands;
 mod model;
+mod newer;
 mod payloads;
 
 use robj::stream::{ReadOptions, StreamId};

@@ -79,7 +79,7 @@ impl Family for Bitmaps {
 
     fn server_lacks(&self, profile: Profile, line: &Line<'_>) -> bool {
         match &*line.name {
-            "bitop" if profile != Profile::Redis82 => {
+            "bitop" if !matches!(profile, Profile::Redis82 | Profile::Redis810) => {
                 ["diff", "diff1", "andor", "one"].iter().any(|operation| line.is(0, operation))
             }
             // The unit came with 7.0.

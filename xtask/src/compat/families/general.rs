@@ -112,7 +112,8 @@ impl Family for General {
     fn server_lacks(&self, profile: Profile, line: &Line<'_>) -> bool {
         match &*line.name {
             "sort_ro" | "lcs" => profile == Profile::Redis62,
-            "delifeq" | "msetex" => profile != Profile::Valkey91,
+            "delifeq" => profile != Profile::Valkey91,
+            "msetex" => !matches!(profile, Profile::Redis810 | Profile::Valkey91),
             _ => false,
         }
     }

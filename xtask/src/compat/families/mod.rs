@@ -54,6 +54,12 @@ pub(super) trait Family: Sync {
         false
     }
 
+    /// Whether robj lacks the command, but keeps the state that it leaves in its key. A server that
+    /// has it runs it alone, and both sides go on from its payload. No other check sends it.
+    fn is_left_to_server(&self, _: &Line<'_>) -> bool {
+        false
+    }
+
     /// Whether the right result depends on timing, is unspecified, or is too large to ask for.
     fn has_no_single_answer(&self, _: &mut Db, _: &Line<'_>) -> bool {
         false

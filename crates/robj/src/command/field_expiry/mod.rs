@@ -3,6 +3,7 @@
 //! Redis and Valkey added these separately. They agree on what a valid command does, but each reads
 //! the arguments in its own way, so a profile has a [`Dialect`].
 
+mod any_order;
 mod redis;
 mod valkey;
 
@@ -48,9 +49,8 @@ struct Dialect {
 
 fn dialect(db: &Db) -> &'static Dialect {
     match db.config().profile {
-        Profile::Redis62 | Profile::Redis70 | Profile::Redis82 | Profile::Redis810 => {
-            &redis::DIALECT
-        }
+        Profile::Redis62 | Profile::Redis70 | Profile::Redis82 => &redis::DIALECT,
+        Profile::Redis810 => &any_order::DIALECT,
         Profile::Valkey81 | Profile::Valkey91 => &valkey::DIALECT,
     }
 }

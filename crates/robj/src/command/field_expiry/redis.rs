@@ -20,14 +20,23 @@ pub(super) const DIALECT: Dialect = Dialect {
 };
 
 const NOT_POSITIVE: &str = "Number of fields must be a positive integer";
+pub(super) const TWO_CONDITIONS: Refusal =
+    Refusal::new("ERR Only one of FXX or FNX arguments can be specified");
+pub(super) const TWO_TIMES: Refusal =
+    Refusal::new("ERR Only one of EX, PX, EXAT, PXAT or KEEPTTL arguments can be specified");
+
+#[cold]
+pub(super) fn unknown(option: Arg<'_>) -> Refusal {
+    Refusal::err(format_args!("unknown argument: {}", quote(option, usize::MAX)))
+}
 
 #[inline]
-fn type_first<T>(read: Outcome<T>, db: &mut Db, args: Args<'_>) -> Outcome<T> {
+pub(super) fn type_first<T>(read: Outcome<T>, db: &mut Db, args: Args<'_>) -> Outcome<T> {
     read.map_err(|refusal| after_type_check(db, args[0], refusal))
 }
 
 #[inline]
-fn time(db: &Db, arg: Arg<'_>, unit: Time, command: &str) -> Outcome<UnixMillis> {
+pub(super) fn time(db: &Db, arg: Arg<'_>, unit: Time, command: &str) -> Outcome<UnixMillis> {
     match unit.read(db, arg, 0, command) {
         Ok(time) if time <= Rules::of(db.config()).latest => Ok(time),
         _ if arg.int()? < 0 => Err(Refusal::new("ERR invalid expire time, must be >= 0")),
@@ -70,10 +79,6 @@ fn get_ex<'a>(db: &Db, args: Args<'a>) -> Outcome<(Expiry, Args<'a>)> {
 }
 
 fn set_ex<'a>(db: &Db, args: Args<'a>) -> Outcome<SetEx<'a>> {
-    const TWO_CONDITIONS: Refusal =
-        Refusal::new("ERR Only one of FXX or FNX arguments can be specified");
-    const TWO_TIMES: Refusal =
-        Refusal::new("ERR Only one of EX, PX, EXAT, PXAT or KEEPTTL arguments can be specified");
     let (mut options, mut fields_must_be, mut expiry) = (Options(&args[1..]), None, Expiry::Never);
     // There are more arguments than the options can take, so this ends at `FIELDS` or in a refusal.
     while let Some(option) = options.next().filter(|option| !is_fields(option)) {
@@ -86,10 +91,7 @@ fn set_ex<'a>(db: &Db, args: Args<'a>) -> Outcome<SetEx<'a>> {
             require(expiry == Expiry::Never, TWO_TIMES)?;
             expiry = Expiry::Keep;
         } else {
-            return Err(Refusal::err(format_args!(
-                "unknown argument: {}",
-                quote(option, usize::MAX)
-            )));
+            return Err(unknown(option));
         }
     }
     let [count, rest @ ..] = options.0 else { return Err(Refusal::arity("hsetex")) };

@@ -171,7 +171,7 @@ impl<'a> Reader<'a, '_> {
             (_, None | Some(Radius(_))) if option.is("byradius") => self.read_radius(options),
             (_, None | Some(Box(..))) if option.is("bybox") => self.read_box(options),
             (None, None | Some(Polygon(_)))
-                if option.is("bypolygon") && Quirk::ValkeyOptions.is_of(self.profile) =>
+                if option.is("bypolygon") && Quirk::Polygons.is_of(self.profile) =>
             {
                 self.read_polygon(options)
             }

@@ -1,5 +1,7 @@
 //! `XCLAIM` and `XAUTOCLAIM`.
 
+use std::time::Duration;
+
 use super::quirks::Quirk;
 use super::{find_group, ids, no_key_or_group};
 use crate::command::args::{Arg, Argument, Options, magnitude};
@@ -34,7 +36,8 @@ fn int_for(arg: Arg<'_>, what: &str, command: &str) -> Outcome<i64> {
 /// Reads `key group consumer min-idle-time`.
 fn basic_claim<'a>(db: &Db, args: &[Arg<'a>], command: &str) -> Outcome<Claim<'a>> {
     let min_idle = int_for(args[3], "min-idle-time", command)?;
-    Ok(Claim::new(args[2], db.now()).min_idle(min_idle.try_into().unwrap_or(0)))
+    Ok(Claim::new(args[2], db.now())
+        .min_idle(Duration::from_millis(min_idle.try_into().unwrap_or(0))))
 }
 
 pub(in crate::command) fn xclaim(db: &mut Db, args: &[Arg<'_>], out: &mut Out<'_>) -> Outcome {

@@ -86,7 +86,7 @@ pub(in crate::command) fn of_stream(db: &mut Db, args: &[Arg<'_>], out: &mut Out
     out.reply(record(|out| {
         field(out, "length", stream.log().recorded_len(out.profile()));
         field(out, "radix-tree-keys", stream.log().nodes().len());
-        field(out, "radix-tree-nodes", stream.log().radix_tree_nodes());
+        field(out, "radix-tree-nodes", stream.log().radix_tree_nodes(out.profile()));
         field(out, "last-generated-id", stream.last_id());
         if layout(out).has_stream_counters() {
             field(out, "max-deleted-entry-id", stream.max_deleted_id());

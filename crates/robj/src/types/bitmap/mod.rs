@@ -167,7 +167,7 @@ impl Str {
             // A new bitmap gets no spare room, since its first write is often its furthest.
             let exact = if text.is_empty() { bytes.end } else { 0 };
             let grown = text.try_reserve_exact(exact).and_then(|()| text.write_at(bytes.end, &[]));
-            grown.or(Err(BitmapError::OutOfMemory { bytes: bytes.end }))?;
+            grown.or(Err(Error::AllocationFailed { bytes: bytes.end }))?;
         }
         Ok(&mut text[bytes])
     }

@@ -1,5 +1,7 @@
 //! Moving pending entries from one consumer to another.
 
+use std::time::Duration;
+
 use super::group::{Delivery, Serial};
 use super::log::Log;
 use super::rules::Rules;
@@ -13,6 +15,8 @@ const ATTEMPTS_PER_ENTRY: usize = 10;
 /// as delivered once more, now.
 ///
 /// ```
+/// use std::time::Duration;
+///
 /// use robj::stream::{Claim, ReadOptions, StreamId};
 /// use robj::{Config, Stream, UnixMillis};
 ///
@@ -21,7 +25,7 @@ const ATTEMPTS_PER_ENTRY: usize = 10;
 /// jobs.create_group("workers", StreamId::MIN)?;
 /// jobs.read_group("workers", "ada", ReadOptions::default(), UnixMillis(0), &config)?;
 ///
-/// let after_a_minute = |now| Claim::new("bob", UnixMillis(now)).min_idle(60_000);
+/// let after_a_minute = |now| Claim::new("bob", UnixMillis(now)).min_idle(Duration::from_secs(60));
 /// assert_eq!(jobs.claim("workers", after_a_minute(59_999), [id], &config)?, []);
 /// assert_eq!(jobs.claim("workers", after_a_minute(60_000), [id], &config)?, [id]);
 /// # Ok::<(), robj::Error>(())
@@ -60,9 +64,9 @@ impl<'a> Claim<'a> {
         }
     }
 
-    /// Takes only entries that were last delivered at least `millis` ago.
-    pub fn min_idle(self, millis: u64) -> Self {
-        Self { min_idle: millis, ..self }
+    /// Takes only entries that were last delivered at least `idle` ago.
+    pub fn min_idle(self, idle: Duration) -> Self {
+        Self { min_idle: idle.as_millis().try_into().unwrap_or(u64::MAX), ..self }
     }
 
     /// Records `time` as that of the delivery, unless it is negative or in the future.

@@ -147,8 +147,9 @@ impl Log {
         self.radix_growth -= radix::growth(&self.nodes, master);
     }
 
-    pub(crate) fn radix_tree_nodes(&self) -> usize {
-        1 + self.radix_growth
+    pub(crate) fn radix_tree_nodes(&self, profile: Profile) -> usize {
+        let leaves = if Rules::of(profile).inlines_leaves { self.nodes.len() } else { 0 };
+        1 + self.radix_growth - leaves
     }
 
     pub(super) fn remove(&mut self, id: StreamId) -> bool {
@@ -192,7 +193,7 @@ impl Log {
     pub(super) fn check_invariants(&self) {
         self.nodes.check_invariants();
         let masters = Vec::from_iter(self.nodes().map(|(master, _)| master));
-        assert_eq!(self.radix_tree_nodes(), radix::count(&masters, 0));
+        assert_eq!(1 + self.radix_growth, radix::count(&masters, 0));
         let mut previous = None;
         for (master, node) in self.nodes.iter() {
             previous = validate(*master, node.list().as_view(), previous).expect("a valid node");

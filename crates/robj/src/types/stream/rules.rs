@@ -3,6 +3,15 @@
 use crate::Profile;
 use crate::types::layout::Layout;
 
+/// How much a trim removes.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Reach {
+    Nothing,
+    WholeNodes,
+    /// Single entries too, until its goal is met.
+    Entries,
+}
+
 pub(crate) struct Rules {
     /// The layout that the server writes. `XINFO` shows the counters and times that it holds.
     pub(crate) layout: Layout,
@@ -20,8 +29,10 @@ pub(crate) struct Rules {
     pub(super) caps_entries_read: bool,
     /// The last ID cannot be set below the greatest ID that was deleted.
     pub(super) guards_deleted_ids: bool,
-    /// An approximate trim removes nothing unless it keeps references.
-    pub(super) approximates_only_with_references_kept: bool,
+    /// The reach of an approximate trim, if it is not to keep references.
+    pub(super) rough_trim_of_references: Reach,
+    /// The radix tree keeps each value in its parent, and so has no leaves.
+    pub(super) inlines_leaves: bool,
 }
 
 const REDIS_6_2: Rules = Rules {
@@ -33,7 +44,8 @@ const REDIS_6_2: Rules = Rules {
     infers_lag: false,
     caps_entries_read: false,
     guards_deleted_ids: false,
-    approximates_only_with_references_kept: false,
+    rough_trim_of_references: Reach::WholeNodes,
+    inlines_leaves: false,
 };
 
 const REDIS_7_0: Rules = Rules { layout: Layout::Stream2, claims_drop_deleted: true, ..REDIS_6_2 };
@@ -45,7 +57,7 @@ const REDIS_8_2: Rules = Rules {
     infers_lag: true,
     caps_entries_read: true,
     guards_deleted_ids: true,
-    approximates_only_with_references_kept: true,
+    rough_trim_of_references: Reach::Nothing,
     ..REDIS_7_0
 };
 
@@ -53,11 +65,17 @@ const VALKEY_9_1: Rules = Rules {
     checks_length: true,
     infers_lag: false,
     caps_entries_read: false,
-    approximates_only_with_references_kept: false,
+    rough_trim_of_references: Reach::WholeNodes,
     ..REDIS_8_2
 };
 
-const REDIS_8_10: Rules = Rules { layout: Layout::Stream5, ..REDIS_8_2 };
+const REDIS_8_10: Rules = Rules {
+    layout: Layout::Stream5,
+    checks_length: true,
+    rough_trim_of_references: Reach::Entries,
+    inlines_leaves: true,
+    ..REDIS_8_2
+};
 
 const VALKEY_8_1: Rules = Rules { checks_length: false, ..VALKEY_9_1 };
 

@@ -2,7 +2,7 @@
 
 use super::log::Log;
 use super::map::Position;
-use super::rules::Rules;
+use super::rules::{Reach, Rules};
 use super::{Groups, Repr, Stream, StreamId};
 use crate::{Config, Error};
 
@@ -150,7 +150,7 @@ impl Goal {
 }
 
 impl Repr {
-    fn trim(&mut self, trim: Trim, limit: usize) -> usize {
+    fn trim(&mut self, trim: Trim, reach: Reach, limit: usize) -> usize {
         let (before, mut next) = (self.log.len, self.log.nodes.first());
         // Past what the slowest group has read, no entry can go, so there is no need to look.
         let horizon = match trim.references {
@@ -168,7 +168,7 @@ impl Repr {
                 break;
             }
             if !trim.goal.covers(&self.log, position) {
-                if trim.effort == Effort::Exact {
+                if reach == Reach::Entries {
                     self.trim_node(position, trim);
                 }
                 break;
@@ -219,13 +219,15 @@ impl Stream {
     /// Removes the oldest entries, and returns how many.
     #[doc(alias = "XTRIM")]
     pub fn trim(&mut self, trim: Trim, config: &Config) -> usize {
-        let is_ignored = trim.effort != Effort::Exact
-            && trim.references != References::Keep
-            && Rules::of(config.profile).approximates_only_with_references_kept;
-        if is_ignored {
-            return 0;
+        let reach = match (trim.effort, trim.references) {
+            (Effort::Exact, _) => Reach::Entries,
+            (_, References::Keep) => Reach::WholeNodes,
+            _ => Rules::of(config.profile).rough_trim_of_references,
+        };
+        match reach {
+            Reach::Nothing => 0,
+            _ => self.repr_mut().trim(trim, reach, trim.limit(config)),
         }
-        self.repr_mut().trim(trim, trim.limit(config))
     }
 
     /// Removes the entry `id`, and tells whether it was present. The ID stays pending wherever it

@@ -53,7 +53,10 @@ fn every_layout_decodes_under_every_profile_and_damage_is_refused_or_harmless() 
         for &profile in Profile::ALL {
             let object = decoded(&payload(&body, version), &Config::new(profile));
             let hash: &Hash = object.downcast_ref().unwrap();
-            assert_eq!(hash.encoding() == Encoding::ListpackEx, profile == Redis82);
+            assert_eq!(
+                hash.encoding() == Encoding::ListpackEx,
+                matches!(profile, Redis82 | Profile::Redis810)
+            );
             assert_eq!(hash.get_with_expiry("a"), Some((1.into(), Some(UnixMillis(5000)))));
             assert_eq!((hash.len(), hash.get_with_expiry("b")), (2, Some((2.into(), None))));
         }

@@ -243,7 +243,8 @@ impl Run {
         let Self { stream, model: Model { entries, groups, .. }, config, now } = self;
         let (group, consumer) = (groups.get_mut(name).unwrap(), draw.pick(&["ada", "bob", "7"]));
         let (count, min_idle, time) = (1 + draw.below(5), draw.pick(&[0, 20]), UnixMillis(*now));
-        let claim = Claim::new(consumer, time).min_idle(min_idle as u64);
+        let claim =
+            Claim::new(consumer, time).min_idle(std::time::Duration::from_millis(min_idle as u64));
         // Returns whether the ID is claimed, or `None` if it is dropped.
         let attempt = |group: &mut Group, id| match group.pending.get_mut(&id) {
             Some(_) if !entries.contains_key(&id) && config.profile != Profile::Redis62 => {

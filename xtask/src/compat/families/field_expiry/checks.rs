@@ -57,6 +57,7 @@ pub(super) fn refusals(binary: &Binary) -> Result<String> {
     const ENDINGS: &[&str] = &[
         "fields 1 a", "fields 1 a", "fields 1 a b", "fields 1 a b", "fields 2 a c", "fields 0 a b",
         "fields -1 a", "fields x a b", "fields 4294967297 a b", "fields 2 a b c", "fields 1", "a a a",
+        "fields 1 a nx", "fields 1 a b fxx", "fields 1 a ex", "fields 1 a fields 1 a",
     ];
     const FRESH: &str = "flushall\nset string x\nhset hash a 1 b 2";
     let (mut server, mut draw) = (Server::start(binary)?, Draw::new(1));

@@ -1,12 +1,11 @@
 //! Hashes with field expiry in files: reading them, editing them, and saving them for each server.
 
-use std::fs::File;
 use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
 use oracle::{Binary, Client, Server};
 use robj::dump::WriteError;
-use robj::rdb::{Flavor, Reader, SaveOptions};
+use robj::rdb::SaveOptions;
 use robj::{Config, Db, Hash, Object, OpaqueKind, Profile};
 use testkit::script::{lines, parse};
 
@@ -18,7 +17,9 @@ pub(super) fn corpus(folder: &Path, binaries: &[Binary]) -> Result<String> {
     let mut count = 0;
     for path in oracle::files_under(folder)? {
         if path.extension().is_some_and(|extension| extension == "rdb") {
-            count += check_file(&path, binaries).with_context(|| path.display().to_string())?;
+            let profile = crate::compat::files::judge(&path)?;
+            count +=
+                check_file(&path, profile, binaries).with_context(|| path.display().to_string())?;
         }
     }
     Ok(format!("{count} hashes with field expiry read as on a server, take edits, and are saved"))
@@ -39,15 +40,13 @@ pub(super) fn migration(source: &Binary, binaries: &[Binary]) -> Result<String> 
     for line in lines(SCRIPT) {
         server.client.expect(&parse(line))?;
     }
-    let count = check_file(&server.save()?, binaries)?;
+    let count = check_file(&server.save()?, source.profile, binaries)?;
     ensure!(count == 3, "the server's file has {count} hashes with field expiry");
     Ok(format!("its hashes with field expiry take edits, and open in {} servers", binaries.len()))
 }
 
 /// Returns the number of keys with field expiry in database 0.
-fn check_file(path: &Path, binaries: &[Binary]) -> Result<usize> {
-    let flavor = Reader::new(File::open(path)?, &Config::default())?.flavor();
-    let profile = if flavor == Flavor::Valkey { Profile::Valkey91 } else { Profile::Redis82 };
+fn check_file(path: &Path, profile: Profile, binaries: &[Binary]) -> Result<usize> {
     let mut loaded = Db::with_config(Config::new(profile));
     loaded.load(path)?;
     // Only these keys are kept, since the others may not suit every target.

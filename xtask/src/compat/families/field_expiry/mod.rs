@@ -13,6 +13,7 @@ use super::Family;
 use crate::compat::generate::{FIXED_TIMES, Generator, KeyGroup};
 use crate::compat::replies::close_in_time;
 use crate::compat::{Command, Line};
+use crate::dataset::has_field_expiry;
 
 const KEYS: &[&str] = &["key:expiring:1", "key:expiring:2"];
 
@@ -57,10 +58,6 @@ const TEMPLATES: &[(usize, &str)] = &[
 ];
 
 pub(super) struct FieldExpiry;
-
-fn has_field_expiry(profile: Profile) -> bool {
-    matches!(profile, Profile::Redis82 | Profile::Valkey91)
-}
 
 fn hash_in<'a>(db: &'a mut Db, key: &[u8]) -> Option<&'a Hash> {
     db.get(key)?.downcast_ref().ok()
@@ -182,7 +179,8 @@ impl Family for FieldExpiry {
     }
 
     fn encodings(&self, profile: Profile) -> Vec<(Type, Encoding)> {
-        Vec::from_iter((profile == Profile::Redis82).then_some((Type::Hash, Encoding::ListpackEx)))
+        let packs_times = matches!(profile, Profile::Redis82 | Profile::Redis810);
+        Vec::from_iter(packs_times.then_some((Type::Hash, Encoding::ListpackEx)))
     }
 
     fn checks(&self, binary: &Binary, all: &[Binary]) -> Vec<Result<String>> {

@@ -18,7 +18,11 @@ pub(super) fn on_both(
     let (ours, theirs) = (db.execute(argv), client.expect(argv)?);
     let shown =
         || Vec::from_iter(argv.iter().take(4).map(|arg| arg.as_ref().escape_ascii().to_string()));
-    ensure!(ours == theirs, "{:?} gave {ours:?}, on the server {theirs:?}", shown());
+    // Only this spelling gets the leeway of a stream that has been edited.
+    let is_info = argv[0].as_ref() == b"xinfo" && argv[1].as_ref() == b"stream";
+    let agree =
+        ours == theirs || (is_info && super::is_same_info(db.config().profile, &ours, &theirs));
+    ensure!(agree, "{:?} gave {ours:?}, on the server {theirs:?}", shown());
     Ok(ours)
 }
 
@@ -143,7 +147,7 @@ pub(super) fn damage(binary: &Binary) -> Result<String> {
 
 /// The payload of `value`, if it can be read and written. It goes through a file, which needs no checksum.
 fn with_checksum(type_byte: u8, value: &[u8], config: &Config) -> Option<Vec<u8>> {
-    let file = [b"REDIS0012", &[type_byte, 1, b's'][..], value, &[0xff], &[0; 8]].concat();
+    let file = [b"REDIS0015", &[type_byte, 1, b's'][..], value, &[0xff], &[0; 8]].concat();
     let Record::Value(_, object) = Reader::new(&file[..], config).ok()?.next()?.ok()? else {
         return None;
     };

@@ -5,7 +5,7 @@ use std::path::Path;
 use anyhow::{Context, Result, ensure};
 use oracle::{Binary, Client, Server};
 use robj::rdb::SaveOptions;
-use robj::{Config, Db, OpaqueKind, Profile, Stream, Type};
+use robj::{Config, Db, OpaqueKind, Stream, Type};
 use testkit::script;
 
 use super::checks::{on_both, uncompressed};
@@ -60,14 +60,16 @@ pub(super) fn check(folder: &Path, binaries: &[Binary]) -> Result<String> {
 
 /// Returns the number of streams in the file.
 fn check_file(path: &Path, binaries: &[Binary]) -> Result<usize> {
-    let mut loaded = Db::new();
+    let profile = crate::compat::files::judge(path)?;
+    let mut loaded = Db::with_config(Config::new(profile));
     loaded.load(path)?;
     let keys = stream_keys(&mut loaded)?;
     if keys.is_empty() {
         return Ok(0);
     }
-    let judge = binaries.iter().find(|binary| binary.profile == Profile::Redis82);
-    let mut server = Server::start_with(judge.context("it needs redis-8.2")?, Some(path), &[])?;
+    let judge = binaries.iter().find(|binary| binary.profile == profile);
+    let mut server =
+        Server::start_with(judge.with_context(|| format!("it needs {profile}"))?, Some(path), &[])?;
     let (mut edited, client) = (loaded.clone(), &mut server.client);
     uncompressed(&mut edited, client)?;
     for key in &keys {
@@ -102,6 +104,8 @@ pub(super) fn arrives(db: &Db, target: &Binary) -> Result<()> {
     for key in stream_keys(&mut before)? {
         // The server agrees with our reading of the file, and that with what was saved.
         compare(&mut after, &mut server.client, &key)?;
+        // No removal has touched the server's radix tree, so even its size must agree.
+        on_both(&mut after, &mut server.client, &[&b"XINFO"[..], b"STREAM", &key.1])?;
         before.select(key.0)?;
         let streams = before.get_as::<Stream>(&key.1)?.zip(after.get_as::<Stream>(&key.1)?);
         let is_whole = streams.is_some_and(|(before, after)| holds_the_same(before, after));
@@ -114,8 +118,12 @@ pub(super) fn arrives(db: &Db, target: &Binary) -> Result<()> {
 fn holds_the_same(a: &Stream, b: &Stream) -> bool {
     let groups = |stream: &Stream| {
         Vec::from_iter(stream.groups().map(|(name, group)| {
-            let consumers = Vec::from_iter(group.consumers().map(|it| (it.name(), it.seen_at())));
-            let pending = Vec::from_iter(group.pending(..));
+            // For an older server, released entries go to a new consumer with no name.
+            let old = group.consumers().filter(|it| !it.name().is_empty() || it.seen_at().0 != 0);
+            let consumers = Vec::from_iter(old.map(|it| (it.name(), it.seen_at())));
+            let pending = Vec::from_iter(
+                group.pending(..).map(|it| (it.id, it.consumer, it.delivered_at, it.deliveries)),
+            );
             format!("{name:?} {} {consumers:?} {pending:?}", group.last_delivered_id())
         }))
     };

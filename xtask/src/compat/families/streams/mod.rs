@@ -59,6 +59,8 @@ const TEMPLATES: &[(usize, &str)] = &[
     (7, "xinfo groups $stream"),
     (2, "xinfo consumers $stream $group"),
     (2, "xsetid $stream $id [ entriesadded $count ] [ maxdeletedid $id ]"),
+    (3, "xnack $stream $group ( silent | fail | fatal ) ids $ids [ retrycount $count ] [ force ]"),
+    (1, "xcfgset $stream ( idmp-duration | idmp-maxsize ) $count"),
     (1, "restore $stream 0 $old_stream replace"),
 ];
 
@@ -83,6 +85,9 @@ impl Family for Streams {
     }
 
     fn server_lacks(&self, profile: Profile, line: &Line<'_>) -> bool {
+        if self.is_left_to_server(line) {
+            return true;
+        }
         let before_8_2 = match &*line.name {
             "xdelex" | "xackdel" => true,
             "xadd" | "xtrim" => ["keepref", "delref", "acked"].iter().any(|word| line.has(word)),
@@ -99,9 +104,13 @@ impl Family for Streams {
         match profile {
             Profile::Redis62 => before_7_0 || before_7_4 || before_8_2,
             Profile::Redis70 => before_7_4 || before_8_2,
-            Profile::Valkey91 => before_8_2,
+            Profile::Valkey81 | Profile::Valkey91 => before_8_2,
             _ => false,
         }
+    }
+
+    fn is_left_to_server(&self, line: &Line<'_>) -> bool {
+        matches!(&*line.name, "xnack" | "xcfgset")
     }
 
     fn has_no_single_answer(&self, db: &mut Db, line: &Line<'_>) -> bool {
@@ -141,6 +150,7 @@ impl Family for Streams {
                         || db.config().profile == Profile::Redis62)
             }
             "xpending" if line.args.len() > 2 => same_but_for_times(ours, theirs, &[2]),
+            "xinfo" if line.is(0, "stream") => is_same_info(db.config().profile, ours, theirs),
             "xinfo" if line.is(0, "consumers") => same_but_for_times(ours, theirs, &[5, 7]),
             _ => false,
         }
@@ -162,6 +172,18 @@ impl Family for Streams {
     fn corpus(&self, folder: &Path, binaries: &[Binary]) -> Option<Result<String>> {
         Some(corpus::check(folder, binaries))
     }
+}
+
+/// Whether two replies to `XINFO STREAM` agree. Redis 8.10 leaves a spare node in its radix tree after
+/// some removals, until it reloads the key, and robj counts the tree of a key that was just loaded.
+fn is_same_info(profile: Profile, ours: &Reply, theirs: &Reply) -> bool {
+    const TREE_NODES: usize = 5;
+    let (Reply::Array(ours), Reply::Array(theirs)) = (ours, theirs) else { return false };
+    let agree = |(index, pair): (usize, (&Reply, &Reply))| match (index, pair) {
+        (TREE_NODES, (Reply::Int(a), Reply::Int(b))) if profile == Profile::Redis810 => a <= b,
+        (_, (a, b)) => a == b,
+    };
+    ours.len() == theirs.len() && ours.iter().zip(theirs).enumerate().all(agree)
 }
 
 /// Whether a read finds nothing when the `BLOCK` at `index` is taken out.
@@ -194,7 +216,7 @@ fn differ_only_in_times(ours: &Stream, theirs: &Stream) -> bool {
         for (name, _) in stream.groups() {
             bare.remove_group(name);
         }
-        Object::from(bare).dump(&Config::default()).ok()
+        Object::from(bare).dump(&Config::new(Profile::Redis810)).ok()
     };
     let ((our_facts, our_times), (their_facts, their_times)) = (groups(ours), groups(theirs));
     without_groups(ours) == without_groups(theirs)
@@ -211,6 +233,10 @@ fn groups(stream: &Stream) -> (Vec<String>, Vec<UnixMillis>) {
             group.last_delivered_id(),
             group.entries_read()
         ));
+        for pending in group.pending(..).filter(|pending| pending.is_released) {
+            facts.push(format!("{pending:?}"));
+        }
+        facts.extend(group.released().map(|id| format!("released {id}")));
         for consumer in group.consumers() {
             facts.push(format!("consumer {:?}", consumer.name()));
             times.extend([consumer.seen_at(), consumer.active_at().unwrap_or(UnixMillis(-1))]);
