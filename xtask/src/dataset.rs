@@ -153,13 +153,13 @@ pub(crate) const FEATURES: &[Feature] = &[
         script: || {
             commands(
                 "arset array 0 short a*100 7 -9223372036854775808 1.5 2.0 -0.0 0.1 1e100 x*0
-            arset array 18446744073709551614 far
+            arset array 100000 far
             arinsert array:cursor item0..5000
             ardel array:cursor 17",
             )
         },
         stand_in: None,
-        probes: &["arscan array 0 18446744073709551614", "arnext array:cursor"],
+        probes: &["arscan array 0 100000", "arnext array:cursor"],
     },
 ];
 

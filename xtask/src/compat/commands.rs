@@ -1,6 +1,7 @@
 //! The differential run of random commands.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::time::{Duration, Instant};
 
 use anyhow::{Result, ensure};
 use oracle::Binary;
@@ -17,6 +18,9 @@ const EPISODE: usize = 1500;
 
 /// A run reports one mismatch for each command, and stops after this many.
 const MOST_REPORTED: usize = 8;
+
+/// A failing script is shrunk for at most this long.
+const MOST_SHRINKING: Duration = Duration::from_secs(15);
 
 /// Runs episodes from `first_seed` on until `count` commands have been compared.
 pub(super) fn run(binary: &Binary, first_seed: u64, count: usize) -> Result<String> {
@@ -81,9 +85,10 @@ fn shrink(
     mut mismatch: Mismatch,
 ) -> Result<(Vec<Command>, Mismatch)> {
     let mut run = script.len() / 2;
+    let deadline = Instant::now() + MOST_SHRINKING;
     while run > 0 {
         let mut start = 1;
-        while start < script.len() {
+        while start < script.len() && Instant::now() < deadline {
             let shorter = [&script[..start], &script[script.len().min(start + run)..]].concat();
             match replay(pair, &shorter)? {
                 Some(found) => (script, mismatch) = (shorter, found),

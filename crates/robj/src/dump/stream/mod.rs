@@ -144,15 +144,15 @@ pub(super) fn write(out: &mut DynOutput<'_>, stream: &Stream, layout: Layout) ->
     if layout.has_stream_counters() {
         write_split_id(out, history.first_id)?;
         write_split_id(out, history.max_deleted_id)?;
-        out.length(history.entries_added)?;
+        out.length(log.recorded_entries_added(out.profile))?;
     }
     out.count(stream.groups().len())?;
     for (name, group) in stream.groups() {
         out.string(name)?;
         if group.released_len() == 0 || layout.has_released_entries() {
-            write_group(out, group, layout)?;
+            write_group(out, log, group, layout)?;
         } else {
-            write_group(out, &group.without_released(), layout)?;
+            write_group(out, log, &group.without_released(), layout)?;
         }
     }
     if layout.has_idempotence() {
@@ -161,10 +161,15 @@ pub(super) fn write(out: &mut DynOutput<'_>, stream: &Stream, layout: Layout) ->
     Ok(())
 }
 
-fn write_group(out: &mut DynOutput<'_>, group: &Group, layout: Layout) -> io::Result<()> {
+fn write_group(
+    out: &mut DynOutput<'_>,
+    log: &Log,
+    group: &Group,
+    layout: Layout,
+) -> io::Result<()> {
     write_split_id(out, group.last_delivered_id())?;
     if layout.has_stream_counters() {
-        out.length(group.entries_read().unwrap_or(UNKNOWN))?;
+        out.length(log.recorded_entries_read(group, out.profile).unwrap_or(UNKNOWN))?;
     }
     out.count(group.pending_len())?;
     for pending in group.pending(..) {

@@ -30,9 +30,12 @@ fn contents(opaque: &Opaque) -> Result<Stream> {
 }
 
 /// Whether `profile`'s server can be given the bytes unread. It cannot if their layout is too new,
-/// or if it would refuse a wrong length.
+/// or if it would refuse a wrong length or counter.
 fn passes_unread(opaque: &Opaque, profile: Profile) -> bool {
-    opaque.layout().exists_in(profile.rules().version) && !Rules::of(profile).checks_length
+    let rules = Rules::of(profile);
+    opaque.layout().exists_in(profile.rules().version)
+        && !rules.checks_length
+        && !rules.checks_counters
 }
 
 /// The stream's own layout if the server reads that, or else the server's. A stream that has to be

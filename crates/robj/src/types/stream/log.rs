@@ -9,7 +9,7 @@ use super::map::{Map, Part, Position};
 use super::node::{Node, Record, View};
 use super::rules::Rules;
 use super::validate::{Flaw, require, validate};
-use super::{NewId, Range, StreamError, StreamId, radix};
+use super::{Group, NewId, Range, StreamError, StreamId, radix};
 use crate::{Config, Profile};
 
 /// The most bytes of fields and values in one entry, and the size at which any node is full.
@@ -75,6 +75,23 @@ impl Log {
     pub(crate) fn recorded_len(&self, profile: Profile) -> usize {
         let is_exact = Rules::of(profile).checks_length;
         self.len.saturating_add(if is_exact { 0 } else { self.overcount })
+    }
+
+    /// The count of entries added, within what `profile`'s server takes.
+    pub(crate) fn recorded_entries_added(&self, profile: Profile) -> u64 {
+        match self.history.entries_added {
+            added if Rules::of(profile).checks_counters => {
+                added.clamp(self.len as u64, i64::MAX as u64)
+            }
+            added => added,
+        }
+    }
+
+    /// A group's count of entries read, within what `profile`'s server takes.
+    pub(crate) fn recorded_entries_read(&self, group: &Group, profile: Profile) -> Option<u64> {
+        let is_checked = Rules::of(profile).checks_counters;
+        let most = if is_checked { self.recorded_entries_added(profile) } else { u64::MAX };
+        group.entries_read.map(|read| read.min(most))
     }
 
     /// Whether `profile`'s server would refuse the length with which this was loaded.

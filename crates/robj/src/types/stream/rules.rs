@@ -17,6 +17,8 @@ pub(crate) struct Rules {
     pub(crate) layout: Layout,
     /// The server refuses a stream whose length is not the number of its entries.
     pub(crate) checks_length: bool,
+    /// It refuses a stream with fewer entries added than it holds, or than a group has read.
+    pub(crate) checks_counters: bool,
     /// A read or a claim creates its consumer, and marks it as seen, even if it gets nothing.
     pub(super) sees_every_attempt: bool,
     /// A claim drops a pending ID whose entry is gone, instead of handing it over.
@@ -38,6 +40,7 @@ pub(crate) struct Rules {
 const REDIS_6_2: Rules = Rules {
     layout: Layout::Stream1,
     checks_length: false,
+    checks_counters: false,
     sees_every_attempt: false,
     claims_drop_deleted: false,
     notices_skipped_entries: false,
@@ -73,6 +76,7 @@ const REDIS_8_10: Rules = Rules {
     layout: Layout::Stream5,
     checks_length: true,
     rough_trim_of_references: Reach::Entries,
+    checks_counters: true,
     inlines_leaves: true,
     ..REDIS_8_2
 };

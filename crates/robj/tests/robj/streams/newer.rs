@@ -98,3 +98,18 @@ fn an_approximate_trim_of_references_reaches_as_far_as_on_each_server() {
     let removed = [Profile::Redis82, Profile::Redis810].map(|it| run(&mut db_at(it, 0), script));
     assert_eq!(removed, ["0", "1"]);
 }
+
+#[test]
+fn counters_that_redis_8_10_would_refuse_are_brought_into_range() {
+    let mut db = db_at(Profile::Valkey91, 0);
+    run(&mut db, "xadd s 1-0 f v\nxgroup create s g 0 entriesread 5");
+    let stream = db.get("s").unwrap();
+    let kept =
+        Object::restore(&stream.dump(&Config::default()).unwrap(), &Config::default()).unwrap();
+    for (profile, read) in [(Profile::Redis82, 5), (Profile::Redis810, 1)] {
+        for object in [stream, &kept] {
+            let mut copy = restored(profile, &object.dump(&Config::new(profile)).unwrap());
+            assert!(run(&mut copy, "xinfo groups s").contains(&format!("entries-read {read} ")));
+        }
+    }
+}
