@@ -271,6 +271,13 @@ impl Pair {
             _ => {
                 // An old layout leaves things out, so ours goes through its payload as well.
                 let ours = decode(&our_payload)?;
+                // Redis 8.10 can dump counters that it refuses to restore, which robj never writes.
+                let theirs = match theirs {
+                    Object::Stream(_) if self.profile == Profile::Redis810 => {
+                        decode(&theirs.dump(&config)?)?
+                    }
+                    other => other,
+                };
                 same_encoding && FAMILIES.iter().any(|family| family.are_alike(&ours, &theirs))
             }
         };

@@ -50,7 +50,7 @@ impl Trimming {
 
     /// The trim that was asked for, if any. `XTRIM` gives its refusal for when there is none.
     #[inline]
-    fn finish(self, required: Option<Refusal>) -> Outcome<Option<Trim>> {
+    fn finish(mut self, db: &Db, required: Option<Refusal>) -> Outcome<Option<Trim>> {
         const NO_GOAL: Refusal = Refusal::new(
             "ERR syntax error, LIMIT cannot be used without specifying a trimming strategy",
         );
@@ -59,6 +59,10 @@ impl Trimming {
         require(self.goal.is_some() || self.limit.unwrap_or(0) == 0, NO_GOAL)?;
         if let (None, Some(refusal)) = (self.goal, required) {
             return Err(refusal);
+        }
+        // A server logs an approximate trim as an exact one, with a limit that no longer counts.
+        if db.is_replaying && !self.is_approximate {
+            self.limit = None;
         }
         require(self.is_approximate || self.limit.is_none(), NOT_APPROXIMATE)?;
         let goal = self.goal.map(|goal| goal.references(self.references.unwrap_or_default()));
@@ -83,7 +87,7 @@ pub(in crate::command) fn xadd(db: &mut Db, args: &[Arg<'_>], out: &mut Out<'_>)
             Some(id) => break Some(ids::new(id)?),
         }
     };
-    let trim = trimming.finish(None)?;
+    let trim = trimming.finish(db, None)?;
     let (Some(id), (pairs @ [_, ..], [])) = (id, options.0.as_chunks()) else {
         return Err(Refusal::arity("xadd"));
     };
@@ -109,7 +113,7 @@ pub(in crate::command) fn xtrim(db: &mut Db, args: &[Arg<'_>], out: &mut Out<'_>
     while let Some(option) = options.next() {
         require(trimming.read(option, &mut options)?, SYNTAX)?;
     }
-    let trim = trimming.finish(Some(NO_GOAL))?.ok_or(NO_GOAL)?;
+    let trim = trimming.finish(db, Some(NO_GOAL))?.ok_or(NO_GOAL)?;
     let removed =
         db.update(args[0], |stream: &mut Stream, config| Ok(stream.trim(trim, config)))?;
     out.reply(removed.unwrap_or(0))

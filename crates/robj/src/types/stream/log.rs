@@ -94,12 +94,6 @@ impl Log {
         group.entries_read.map(|read| read.min(most))
     }
 
-    /// Whether `profile`'s server would refuse the length with which this was loaded.
-    #[cfg(feature = "command")]
-    pub(crate) fn has_refused_length(&self, profile: Profile) -> bool {
-        self.overcount > 0 && Rules::of(profile).checks_length
-    }
-
     #[inline]
     pub(super) fn add<F: AsValue, V: AsValue>(
         &mut self,

@@ -99,6 +99,17 @@ impl Stream {
         &self.repr().log
     }
 
+    /// Whether `profile`'s server would refuse the length or a counter with which this was loaded.
+    #[cfg(feature = "command")]
+    pub(crate) fn has_refused_counts(&self, profile: crate::Profile) -> bool {
+        let log = self.log();
+        let is_read_refused =
+            |group: &Group| log.recorded_entries_read(group, profile) != group.entries_read;
+        log.recorded_len(profile) != log.len.saturating_add(log.overcount)
+            || log.recorded_entries_added(profile) != log.history.entries_added
+            || self.groups().any(|(_, group)| is_read_refused(group))
+    }
+
     pub(crate) fn idempotence(&self) -> &Idempotence {
         self.repr().idempotence.get()
     }

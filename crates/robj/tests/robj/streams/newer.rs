@@ -106,10 +106,27 @@ fn counters_that_redis_8_10_would_refuse_are_brought_into_range() {
     let stream = db.get("s").unwrap();
     let kept =
         Object::restore(&stream.dump(&Config::default()).unwrap(), &Config::default()).unwrap();
+    let payload = kept.dump(&Config::default()).unwrap();
+    let refusal = db_at(Profile::Redis810, 0).execute(&[&b"restore"[..], b"s", b"0", &payload]);
+    assert_eq!(refusal, Reply::Error("ERR Bad data format".into()));
     for (profile, read) in [(Profile::Redis82, 5), (Profile::Redis810, 1)] {
         for object in [stream, &kept] {
             let mut copy = restored(profile, &object.dump(&Config::new(profile)).unwrap());
             assert!(run(&mut copy, "xinfo groups s").contains(&format!("entries-read {read} ")));
         }
     }
+}
+
+#[test]
+fn a_logged_exact_trim_ignores_its_limit() {
+    let script = "xadd s 1-0 f v\nxadd s 2-0 f v\nxadd s maxlen = 1 limit 1 3-0 f v";
+    let mut log = Vec::new();
+    for line in testkit::script::lines(script) {
+        let words = testkit::script::parse(line).into_iter().map(|word| Reply::Bulk(word.into()));
+        Reply::Array(words.collect()).write_resp(&mut log).unwrap();
+    }
+    let mut db = Db::new();
+    assert!(run(&mut db, script).contains("LIMIT cannot be used"));
+    db.load_log_from(&log[..], robj::rdb::LoadOptions::default()).unwrap();
+    assert_eq!(run(&mut db, "xrange s - +"), "3-0 f v");
 }
