@@ -39,7 +39,7 @@ struct Tally {
 }
 
 fn episode(binary: &Binary, seed: u64, tally: &mut Tally) -> Result<()> {
-    let (profile, preamble) = (binary.profile, if seed % 2 == 0 { "yes" } else { "no" });
+    let (profile, preamble) = (binary.profile, if seed.is_multiple_of(2) { "yes" } else { "no" });
     let options =
         ["--appendonly", "yes", "--appendfsync", "no", "--aof-use-rdb-preamble", preamble];
     let mut server = Server::start_with(binary, None, &options)?;

@@ -100,7 +100,7 @@ impl Stream {
     }
 
     /// Whether `profile`'s server would refuse the length or a counter with which this was loaded.
-    #[cfg(feature = "command")]
+    #[cfg(any(feature = "command", feature = "rdb"))]
     pub(crate) fn has_refused_counts(&self, profile: crate::Profile) -> bool {
         let log = self.log();
         let is_read_refused =
