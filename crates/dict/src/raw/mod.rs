@@ -136,10 +136,19 @@ impl<T> RawTable<T> {
     /// The entry with `hash` for which `is_it` is true.
     #[inline(always)]
     pub fn find(&self, hash: u64, is_it: impl Fn(&T) -> bool + Copy) -> Option<(Place, &T)> {
-        if self.is_rehashing() {
-            return self.find_anywhere(hash, is_it);
+        // The common path is one bucket of the only table. The shorter it is, the more lookups a
+        // processor can have waiting for memory at once, so all else is out of line.
+        if !self.is_rehashing() && self.new.storage.has_whole_directory() {
+            let link = Link::head(self.new.chain_of(hash));
+            let bucket = self.new.storage.head(link.chain)?;
+            if let Some((slot, entry)) = bucket.find(hash, is_it) {
+                return Some((Place(Side::New, (link, slot)), entry));
+            }
+            if !bucket.may_overflow(hash) {
+                return None;
+            }
         }
-        self.new.find(hash, is_it).map(|(spot, entry)| (Place(Side::New, spot), entry))
+        self.find_anywhere(hash, is_it)
     }
 
     /// `inline` lets the compiler see that this only reads, so a caller's loop need not load the

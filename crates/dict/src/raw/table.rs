@@ -3,7 +3,7 @@
 use alloc::vec::Vec;
 use core::iter;
 
-use super::storage::{Bucket, BucketMut, Link, Storage, seldom};
+use super::storage::{Bucket, BucketMut, Link, Storage};
 use crate::TableStats;
 use crate::tags::{Tag, Tags};
 
@@ -42,20 +42,14 @@ impl<T> Table<T> {
 
     #[inline(always)]
     pub(super) fn find(&self, hash: u64, is_it: impl Fn(&T) -> bool + Copy) -> Option<(Spot, &T)> {
-        let head = Link::head(self.chain_of(hash));
-        let mut bucket = self.storage.bucket(head)?;
-        if let Some((slot, entry)) = bucket.find(hash, is_it) {
-            return Some(((head, slot), entry));
-        }
-        while bucket.tags().may_overflow(hash) {
-            seldom();
-            let link = head.next(bucket.tags())?;
-            bucket = self.storage.bucket(link)?;
+        let mut link = Link::head(self.chain_of(hash));
+        loop {
+            let bucket = self.storage.bucket(link)?;
             if let Some((slot, entry)) = bucket.find(hash, is_it) {
                 return Some(((link, slot), entry));
             }
+            link = link.next(bucket.tags()).filter(|_| bucket.tags().may_overflow(hash))?;
         }
-        None
     }
 
     #[inline(always)]

@@ -117,8 +117,19 @@ impl Tags {
     /// Whether an entry with `hash` may be further down the chain.
     #[inline(always)]
     pub(crate) fn may_overflow(&self, hash: u64) -> bool {
+        Self::passes(*self.filter(), hash)
+    }
+
+    #[inline(always)]
+    pub(crate) fn filter(&self) -> &u8 {
+        &self.0[Self::FILTER]
+    }
+
+    /// Whether `filter` has the bit for the tag of `hash`.
+    #[inline(always)]
+    pub(crate) fn passes(filter: u8, hash: u64) -> bool {
         // The top byte has the same low bits as the tag, even when it is 0.
-        self.0[Self::FILTER] & Tag((hash >> 56) as u32).filter_bit() != 0
+        u32::from(filter) >> (hash >> 56 & 7) & 1 != 0
     }
 
     /// Like [`set_next`](Self::set_next), this changes no slot's tag, which unsafe code relies on.

@@ -7,7 +7,7 @@
 use core::ptr::NonNull;
 use core::{mem, slice};
 
-use super::{Link, Overflow, Segment, Slots, Storage, seldom};
+use super::{CACHE_LINE, Link, Overflow, Segment, Slots, Storage, seldom};
 use crate::tags::{SLOTS, Tags, prefetch};
 
 /// The most buckets whose slots fit in one mask.
@@ -27,7 +27,7 @@ const LOOKAHEAD: usize = 3 * RUN;
 /// gaps between entries mislead the processor's own guess.
 #[inline(always)]
 fn prefetch_slots<T>(buckets: &[Slots<T>]) {
-    let per_line = (64 / size_of::<T>().max(1)).max(1);
+    let per_line = (CACHE_LINE / size_of::<T>().max(1)).max(1);
     for slots in buckets {
         for slot in slots[..8].iter().step_by(per_line).take(4) {
             prefetch(slot);

@@ -19,13 +19,15 @@
 //! 2. Every segment of a [`Storage`] has `min(mask + 1, SEGMENT)` buckets, and `mask` never changes,
 //!    so `chain & mask` modulo `SEGMENT` is always one of them.
 //! 3. A [`Segment`] alone owns its allocation, whose layout is `Segment::layout(header.buckets)`, and
-//!    whose header and tags are initialised. It has at least one bucket.
+//!    whose header and tags are initialised. They are `header.skipped` bytes further on than that
+//!    layout puts them. It has at least one bucket.
 
 mod entries;
 mod split;
 
 use alloc::alloc::{Layout, alloc, dealloc, handle_alloc_error};
 use alloc::vec::Vec;
+use core::hint::assert_unchecked;
 use core::mem::{MaybeUninit, needs_drop};
 use core::ops::Range;
 use core::ptr::NonNull;
@@ -37,7 +39,9 @@ use crate::tags::{SLOTS, Tag, Tags, prefetch};
 /// Tells the compiler that the branch which calls this is seldom taken.
 #[cold]
 #[inline]
-pub(super) fn seldom() {}
+fn seldom() {}
+
+const CACHE_LINE: usize = 64;
 
 type Slots<T> = [MaybeUninit<T>; SLOTS];
 
@@ -47,7 +51,7 @@ type Slots<T> = [MaybeUninit<T>; SLOTS];
 fn prefetch_front<T>(slots: &Slots<T>) {
     prefetch(&slots[0]);
     if size_of::<T>() > 8 {
-        prefetch(&slots[64_usize.div_ceil(size_of::<T>())]);
+        prefetch(&slots[CACHE_LINE.div_ceil(size_of::<T>())]);
     }
 }
 
@@ -73,6 +77,15 @@ impl<'a, T> Bucket<'a, T> {
     #[inline(always)]
     pub(super) fn entries(self) -> impl Iterator<Item = (Tag, &'a T)> {
         self.tags.occupied().filter_map(move |slot| Some((self.tags.get(slot), self.get(slot)?)))
+    }
+
+    /// As [`Tags::may_overflow`], for use after [`find`](Self::find). The compiler would take the
+    /// filter out of the tags that `find` loaded, by way of the stack, and every hit would pay for
+    /// that store. A volatile read makes it load the one byte again, and only on a miss.
+    #[inline(always)]
+    pub(super) fn may_overflow(&self, hash: u64) -> bool {
+        // SAFETY: a reference is valid to read.
+        Tags::passes(unsafe { core::ptr::read_volatile(self.tags.filter()) }, hash)
     }
 
     #[inline(always)]
@@ -195,7 +208,9 @@ struct Header<T> {
     overflow: Vec<Overflow<T>>,
     /// The first unused overflow bucket. They are chained as used ones are.
     free: Option<usize>,
-    buckets: usize,
+    buckets: u32,
+    /// The bytes of the allocation that come before the slots.
+    skipped: u32,
     tags: [Tags; 0],
 }
 
@@ -207,27 +222,49 @@ unsafe impl<T: Send> Send for Segment<T> {}
 unsafe impl<T: Sync> Sync for Segment<T> {}
 
 impl<T> Segment<T> {
-    /// The layout of a segment of `buckets`, and the offset of its header.
+    /// The bytes that a segment takes extra, so that each bucket's slots can start a cache line and a
+    /// lookup waits for fewer lines. It is 0 where that cannot be done or the segment is not full
+    /// size. Asking the allocator for the alignment would leave holes too small for the next segment.
+    fn slack(buckets: usize) -> usize {
+        let can_align = size_of::<Slots<T>>().is_multiple_of(CACHE_LINE)
+            && align_of::<T>() <= align_of::<Tags>();
+        if can_align && buckets == Storage::<T>::SEGMENT {
+            CACHE_LINE - align_of::<Tags>()
+        } else {
+            0
+        }
+    }
+
+    /// The layout of a segment of `buckets`, and the offset of its header if nothing is skipped.
     fn layout(buckets: usize) -> (Layout, usize) {
         let parts = || {
             let (layout, header) =
                 Layout::array::<Slots<T>>(buckets)?.extend(Layout::new::<Header<T>>())?;
-            layout.extend(Layout::array::<Tags>(buckets)?).map(|(layout, _)| (layout, header))
+            let (layout, _) = layout.extend(Layout::array::<Tags>(buckets)?)?;
+            layout.extend(Layout::array::<u8>(Self::slack(buckets))?).map(|(all, _)| (all, header))
         };
         parts().expect("capacity overflow")
     }
 
     /// The error is the request that the allocator refused.
     fn new(buckets: usize) -> Result<Self, Layout> {
-        assert!(buckets > 0);
+        assert!((1..=Storage::<T>::SEGMENT).contains(&buckets));
         let (layout, offset) = Self::layout(buckets);
         // SAFETY: the layout has a header, so it is not empty.
         let start = NonNull::new(unsafe { alloc(layout) }).ok_or(layout)?;
+        let skipped = (start.addr().get().wrapping_neg() % CACHE_LINE).min(Self::slack(buckets));
         // SAFETY: the layout has an aligned header at `offset` and `buckets` tags right after it.
+        // Skipping keeps them within it, and aligned: it is by a multiple of the layout's alignment.
         // Tags of all zeros are empty, which establishes invariants 1 and 3.
         unsafe {
-            let header = start.add(offset).cast::<Header<T>>();
-            header.write(Header { overflow: Vec::new(), free: None, buckets, tags: [] });
+            let header = start.add(skipped + offset).cast::<Header<T>>();
+            header.write(Header {
+                overflow: Vec::new(),
+                free: None,
+                buckets: buckets as u32,
+                skipped: skipped as u32,
+                tags: [],
+            });
             header.add(1).cast::<Tags>().write_bytes(0, buckets);
             Ok(Self(header))
         }
@@ -256,14 +293,14 @@ impl<T> Segment<T> {
 
     fn heap_bytes(&self) -> usize {
         let header = self.header();
-        Self::layout(header.buckets).0.size()
+        Self::layout(header.buckets as usize).0.size()
             + header.overflow.capacity() * size_of::<Overflow<T>>()
     }
 
     /// The tags of the first buckets, and their slots in reverse order.
     #[inline]
     fn heads(&self) -> (&[Tags], &[Slots<T>]) {
-        let buckets = self.header().buckets;
+        let buckets = self.header().buckets as usize;
         // SAFETY: as in `parts`.
         unsafe {
             (
@@ -275,7 +312,7 @@ impl<T> Segment<T> {
 
     /// The header, the tags, and the slots in reverse order.
     fn parts(&mut self) -> (&mut Header<T>, &mut [Tags], &mut [Slots<T>]) {
-        let buckets = self.header().buckets;
+        let buckets = self.header().buckets as usize;
         // SAFETY: there is at least one bucket, and these are the three disjoint parts of
         // our allocation (invariant 3), and slots may be uninitialised.
         unsafe {
@@ -309,7 +346,8 @@ impl<T> Drop for Segment<T> {
                 if needs_drop::<T>() {
                     self.0.drop_entries();
                 }
-                let (layout, offset) = Segment::<T>::layout(self.0.header().buckets);
+                let (layout, offset) = Segment::<T>::layout(self.0.header().buckets as usize);
+                let offset = offset + self.0.header().skipped as usize;
                 // SAFETY: this is our allocation and its layout (invariant 3), and it is not used
                 // again. Dropping the header drops no entry.
                 unsafe {
@@ -424,6 +462,25 @@ impl<T> Storage<T> {
             let (tags, slots) = segment.pointers(chain % Self::SEGMENT);
             Some(Bucket { tags: tags.as_ref(), slots: slots.as_ref() })
         }
+    }
+
+    /// Whether the directory has a place for every segment. The answer is the same for every chain,
+    /// so the compiler can take this test out of a caller's loop, which it cannot do with a bounds
+    /// check.
+    #[inline(always)]
+    pub(super) fn has_whole_directory(&self) -> bool {
+        self.mask / Self::SEGMENT < self.segments.len()
+    }
+
+    /// The first bucket of `chain`, if the directory is whole and its segment is allocated.
+    #[inline(always)]
+    pub(super) fn head(&self, chain: usize) -> Option<Bucket<'_, T>> {
+        if !self.has_whole_directory() {
+            return None;
+        }
+        // SAFETY: masking gives at most `mask`, whose segment is in the directory.
+        unsafe { assert_unchecked((chain & self.mask) / Self::SEGMENT < self.segments.len()) };
+        self.bucket(Link::head(chain))
     }
 
     #[inline(always)]
