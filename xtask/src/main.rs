@@ -48,7 +48,8 @@ sanitize              run tests under AddressSanitizer, or valgrind without nigh
     --all               every crate, not only those with unsafe code
     --valgrind          use valgrind even with a nightly toolchain
 cross [CHECK]...      check other platforms: aarch64, i686, wasm32, bare-metal, oldest (compiler)
-    --short             fewer crates and features, for CI
+    --short             fewer tests and features, for CI
+    --crate NAME        on aarch64 and i686, test only this crate; may repeat
 docs                  build the book and rustdoc into target/site, and check the links
     --serve             then serve it on localhost
     --port N            the port for that (3000)

@@ -5,13 +5,19 @@ mod oldest;
 mod toolchain;
 mod wasm;
 
-use anyhow::{Result, bail, ensure};
+use std::ffi::OsString;
+
+use anyhow::{Context, Result, ensure};
 use lexopt::prelude::*;
 
 use self::toolchain::{AARCH64, BARE_METAL, I686, Linux, Toolchain};
-use crate::{lower_crates, package_args, report};
+use crate::{LIBRARIES, lower_crates, package_args, report};
 
 const CHECKS: [&str; 5] = ["aarch64", "i686", "wasm32", "bare-metal", "oldest"];
+
+/// Parts of the names of the tests that the short form runs: the model tests, and the comparison of
+/// the SIMD code with a plain loop. The others are only compiled.
+const SHORT_TESTS: [&str; 2] = ["behaves_like", "back_ends_agree"];
 
 /// How much each check covers.
 #[derive(Clone, Copy, PartialEq)]
@@ -21,35 +27,41 @@ enum Depth {
 }
 
 pub(crate) fn run(mut args: lexopt::Parser) -> Result<()> {
-    let (mut depth, mut checks) = (Depth::Full, Vec::new());
+    let (mut depth, mut checks, mut crates) = (Depth::Full, Vec::new(), Vec::new());
     while let Some(arg) = args.next()? {
         match arg {
             Long("short") => depth = Depth::Short,
-            Value(name) => match CHECKS.iter().find(|&&check| name == check) {
-                Some(&check) => checks.push(check),
-                None => bail!("there is no check {name:?}; choose from {}", CHECKS.join(", ")),
-            },
+            Long("crate") => crates.push(one_of(&LIBRARIES, args.value()?)?),
+            Value(name) => checks.push(one_of(&CHECKS, name)?),
             _ => return Err(arg.unexpected().into()),
         }
     }
     if checks.is_empty() {
         checks.extend(CHECKS);
     }
-    let failures: usize = checks.iter().map(|name| report(name, check(name, depth))).sum();
+    let failures: usize = checks.iter().map(|name| report(name, check(name, depth, &crates))).sum();
     ensure!(failures == 0, "{failures} of {} checks failed", checks.len());
     Ok(())
 }
 
-fn check(name: &str, depth: Depth) -> Result<String> {
-    let everything = || Vec::from_iter(lower_crates().chain(["robj"]));
-    match (name, depth) {
+fn one_of(names: &[&'static str], name: OsString) -> Result<&'static str> {
+    let found = names.iter().copied().find(|&known| name == known);
+    found.with_context(|| format!("{name:?} is not one of {}", names.join(", ")))
+}
+
+fn check(name: &str, depth: Depth, chosen: &[&str]) -> Result<String> {
+    let crates = match (name, depth) {
+        _ if !chosen.is_empty() => chosen.to_vec(),
+        (_, Depth::Full) => LIBRARIES.to_vec(),
         // The dict is the only lower crate with code of its own for this processor.
-        ("aarch64", Depth::Short) => test(&AARCH64, &["dict"], depth),
-        ("aarch64", Depth::Full) => test(&AARCH64, &everything(), depth),
-        ("i686", Depth::Short) => test(&I686, &Vec::from_iter(lower_crates()), depth),
-        ("i686", Depth::Full) => test(&I686, &everything(), depth),
-        ("wasm32", _) => wasm::run(),
-        ("bare-metal", _) => bare_metal(),
+        ("aarch64", Depth::Short) => vec!["dict"],
+        (_, Depth::Short) => lower_crates().collect(),
+    };
+    match name {
+        "aarch64" => test(&AARCH64, &crates, depth),
+        "i686" => test(&I686, &crates, depth),
+        "wasm32" => wasm::run(),
+        "bare-metal" => bare_metal(),
         _ => oldest::check(depth),
     }
 }
@@ -57,14 +69,14 @@ fn check(name: &str, depth: Depth) -> Result<String> {
 /// Runs the tests of `crates` on `target`.
 fn test(target: &Linux, crates: &[&str], depth: Depth) -> Result<String> {
     let mut test =
-        Toolchain::fetch()?.linux_cargo("test --quiet --no-fail-fast --lib --tests", target)?;
-    test.args(package_args(crates.iter().copied()));
+        Toolchain::fetch()?.linux_cargo("test --quiet --no-fail-fast --tests", target)?;
+    test.args(package_args(crates.iter().copied())).arg("--");
     if depth == Depth::Short {
-        test.env("CARGO_PROFILE_DEV_OPT_LEVEL", "0");
+        test.env("CARGO_PROFILE_DEV_OPT_LEVEL", "0").args(SHORT_TESTS);
     }
-    // These tests start their own program again, which then needs the emulator too.
+    // These tests start their own program again, which would need the emulator too.
     if target.is_emulated() {
-        test.args(["--", "--skip", "crash::"]);
+        test.args(["--skip", "crash::"]);
     }
     let output = test.output()?;
     let printed = String::from_utf8_lossy(&output.stdout);
