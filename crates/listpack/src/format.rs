@@ -86,8 +86,7 @@ impl Format for ListpackFormat {
 
     fn append(list: &mut Raw, other: &Raw) -> Result<(), Error> {
         let entries = &other.bytes[header::SIZE..other.view().end()];
-        grow_back(list, other.view().len(), entries.len(), |room| room.copy_from_slice(entries))?;
-        Ok(())
+        grow_back(list, other.view().len(), entries.len(), |room| room.copy_from_slice(entries))
     }
 }
 

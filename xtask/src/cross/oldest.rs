@@ -9,7 +9,7 @@ use crate::{LIBRARIES, package_args, tools};
 
 const VERSION: &str = env!("CARGO_PKG_RUST_VERSION");
 
-/// Type-checks the published crates with that compiler, which rustup installs into the cache.
+/// Type-checks the libraries with that compiler, which rustup installs into the cache.
 pub(super) fn check(depth: Depth) -> Result<String> {
     let (home, toolchain) = (tools::cache().join("rustup"), format!("{VERSION}.0"));
     let rustup = |args: &[&str]| {
@@ -30,8 +30,8 @@ pub(super) fn check(depth: Depth) -> Result<String> {
     let subject = match depth {
         Depth::Short => "the libraries compile",
         Depth::Full => {
-            check.args(package_args(["cli"])).arg("--all-features");
-            "the libraries, with all features, and the command compile"
+            check.arg("--all-features");
+            "the libraries, with all features, compile"
         }
     };
     oracle::output(&mut check)?;
