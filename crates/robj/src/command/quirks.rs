@@ -25,6 +25,8 @@ pub(super) enum Quirk {
     SetIfEqual,
     /// `SET` takes `IFEQ` more than once, and the last one counts.
     RepeatedIfEqual,
+    /// `CONFIG SET` refuses a setting that is given under both of its names.
+    AliasIsDuplicate,
     /// `ZSCAN` takes `NOSCORES`.
     ScanWithoutScores,
     /// `GEOSEARCH` takes `BYPOLYGON`.
@@ -68,7 +70,7 @@ impl Quirk {
                 LongCoordinates,
             ],
             Profile::Redis82 => &[NarrowListIndex],
-            Profile::Redis810 => &[NarrowListIndex, SetIfEqual, RepeatedIfEqual],
+            Profile::Redis810 => &[NarrowListIndex, SetIfEqual, RepeatedIfEqual, AliasIsDuplicate],
             Profile::Valkey81 => &[
                 NarrowListIndex, OffsetFromEnd, KnownTypesOnly, SetIfEqual, ScanWithoutScores,
                 OptionalCountEnd, LongCoordinates, QuietExpiredSet, QuietIdleTrim,

@@ -158,7 +158,11 @@ pub(super) fn config_set(db: &mut Db, settings: &[Arg<'_>], out: &mut Out<'_>) -
         if Config::is_fixed(&name) {
             return Err(failed(&name, &"can't set immutable config"));
         }
-        if !seen.insert(name.to_ascii_lowercase()) {
+        let mut known_as = name.to_ascii_lowercase();
+        if Quirk::AliasIsDuplicate.applies_to(db) {
+            known_as = known_as.replace("ziplist", "listpack");
+        }
+        if !seen.insert(known_as) {
             return Err(failed(&name, &"duplicate parameter"));
         }
     }

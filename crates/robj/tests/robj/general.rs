@@ -211,3 +211,10 @@ fn valkey_writes_on_conditions() {
     );
     assert_eq!(run(&mut db_of(Redis82), "set k 2 ifeq 1"), "ERR syntax error");
 }
+
+#[test]
+fn only_redis_8_10_refuses_a_setting_under_both_its_names() {
+    let script = "config set zset-max-listpack-entries 3 ZSET-max-ziplist-entries 4";
+    assert_eq!(run(&mut db_of(Redis82), script), "OK");
+    assert!(run(&mut db_of(Profile::Redis810), script).ends_with("duplicate parameter"));
+}

@@ -242,7 +242,8 @@ pub(in crate::command) fn xreadgroup(db: &mut Db, args: &[Arg<'_>], out: &mut Ou
             let start = history_start(id)?;
             db.update(key, |stream: &mut Stream, config| {
                 if let Some(start) = start {
-                    let ids = stream.read_pending(group, consumer, start, request.count, now)?;
+                    let ids =
+                        stream.read_pending(group, consumer, start, request.count, now, config)?;
                     put_source(out, key, Redelivered(stream, ids));
                 } else {
                     let entries = stream.read_group(group, consumer, options, now, config)?;

@@ -148,7 +148,7 @@ impl<'a> Claimant<'a> {
             _ => return Attempt::Left,
         };
         let count = match claim.deliveries {
-            Deliveries::OneMore => earlier.wrapping_add(1),
+            Deliveries::OneMore => self.rules.one_more_delivery(earlier),
             Deliveries::Same => earlier,
             Deliveries::Exactly(count) => count,
         };

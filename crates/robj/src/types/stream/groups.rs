@@ -198,8 +198,9 @@ impl Stream {
         after: StreamId,
         count: usize,
         now: UnixMillis,
+        config: &Config,
     ) -> Result<Vec<StreamId>, Error> {
-        let consumer = consumer.as_ref();
+        let (consumer, rules) = (consumer.as_ref(), Rules::of(config.profile));
         self.edit_group(group.as_ref(), |log, group| {
             group.see(consumer, now);
             let own = group.consumer(consumer).map(|own| own.pending((Excluded(after), Unbounded)));
@@ -208,7 +209,8 @@ impl Stream {
             for id in ids.iter().filter(|&&id| log.find(id).is_some()) {
                 if let Ok(position) = group.pending.search(id) {
                     group.pending.update(position, |delivery| {
-                        (delivery.at, delivery.count) = (now, delivery.count.wrapping_add(1));
+                        (delivery.at, delivery.count) =
+                            (now, rules.one_more_delivery(delivery.count));
                     });
                 }
             }

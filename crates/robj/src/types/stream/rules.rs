@@ -33,6 +33,8 @@ pub(crate) struct Rules {
     pub(super) guards_deleted_ids: bool,
     /// The reach of an approximate trim, if it is not to keep references.
     pub(super) rough_trim_of_references: Reach,
+    /// A count of deliveries stops at the greatest signed integer, which `XNACK FATAL` sets.
+    caps_deliveries: bool,
     /// The radix tree keeps each value in its parent, and so has no leaves.
     pub(super) inlines_leaves: bool,
 }
@@ -48,6 +50,7 @@ const REDIS_6_2: Rules = Rules {
     caps_entries_read: false,
     guards_deleted_ids: false,
     rough_trim_of_references: Reach::WholeNodes,
+    caps_deliveries: false,
     inlines_leaves: false,
 };
 
@@ -77,6 +80,7 @@ const REDIS_8_10: Rules = Rules {
     checks_length: true,
     rough_trim_of_references: Reach::Entries,
     checks_counters: true,
+    caps_deliveries: true,
     inlines_leaves: true,
     ..REDIS_8_2
 };
@@ -84,6 +88,11 @@ const REDIS_8_10: Rules = Rules {
 const VALKEY_8_1: Rules = Rules { checks_length: false, ..VALKEY_9_1 };
 
 impl Rules {
+    /// The count of deliveries that follows `count`.
+    pub(super) fn one_more_delivery(&self, count: u64) -> u64 {
+        if self.caps_deliveries && count == i64::MAX as u64 { count } else { count.wrapping_add(1) }
+    }
+
     pub(crate) fn of(profile: Profile) -> &'static Self {
         match profile {
             Profile::Redis62 => &REDIS_6_2,

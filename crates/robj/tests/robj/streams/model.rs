@@ -287,7 +287,10 @@ impl Run {
                         *pending = (consumer, *now, pending.2 + 1);
                     }
                 }
-                assert_eq!(stream.read_pending(name, consumer, id, count, time), Ok(expected));
+                assert_eq!(
+                    stream.read_pending(name, consumer, id, count, time, config),
+                    Ok(expected)
+                );
             }
             Op::Acknowledge => {
                 let expected = usize::from(group.pending.remove(&id).is_some());

@@ -130,3 +130,17 @@ fn a_logged_exact_trim_ignores_its_limit() {
     db.load_log_from(&log[..], robj::rdb::LoadOptions::default()).unwrap();
     assert_eq!(run(&mut db, "xrange s - +"), "3-0 f v");
 }
+
+#[test]
+fn only_redis_8_10_stops_counting_deliveries_at_the_greatest_integer() {
+    for (profile, count) in [(Profile::Redis82, i64::MIN), (Profile::Redis810, i64::MAX)] {
+        for again in
+            ["xclaim s g c 0 1", "xautoclaim s g c 0 0", "xreadgroup group g c streams s 0"]
+        {
+            let mut db = db_at(profile, 0);
+            run(&mut db, "xadd s 1 f v\nxgroup create s g 0");
+            run(&mut db, &format!("xclaim s g c 0 1 force retrycount {}\n{again}", i64::MAX));
+            assert_eq!(run(&mut db, "xpending s g - + 1"), format!("1-0 c 0 {count}"));
+        }
+    }
+}
