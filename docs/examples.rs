@@ -21,12 +21,14 @@ pages! {
     guides_cache: "guides/cache.md",
     guides_redis_rs: "guides/redis-rs.md",
     guides_server: "guides/server.md",
+    guides_files: "guides/files.md",
     robj: "robj.md",
     cache: "cache.md",
     commands: "commands.md",
     clients: "clients.md",
     encodings: "encodings.md",
     rdb: "rdb.md",
+    cli: "cli.md",
     storage: "storage.md",
     field_expiry: "field-expiry.md",
     streams: "streams.md",
@@ -43,6 +45,7 @@ pages! {
     quicklist: "quicklist.md",
     benchmarks: "benchmarks.md",
     safety: "safety.md",
+    platforms: "platforms.md",
     architecture: "architecture.md",
 }
 
