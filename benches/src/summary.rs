@@ -49,7 +49,7 @@ const LINES: [Choice; 12] = [
     ("streams, bitmaps, geo and the like", "the faster server", |row| row.section == Section::Pipeline && !is_common_command(row) && row.work != "geometric mean"),
     ("misses of a cache", "Redis 8.2", |row| row.section == Section::Misses),
     ("loading and saving a file", "Redis 8.2", |row| is_timed(row, &["load app", "save app"], "redis-8.2")),
-    ("inspecting and exporting a file", "librdb", |row| is_timed(row, &["inspect", "export"], "librdb")),
+    ("inspecting and exporting a file", "the rdb crate", |row| is_timed(row, &["inspect", "export"], "rdb")),
     ("dict", "hashbrown", |row| is_timed(row, &["dict, defaults"], "hashbrown")),
     ("skiplist", "BTreeSet", |row| is_timed(row, &["skiplist, defaults"], "BTreeSet")),
     ("sds", "Vec", |row| is_timed(row, &["sds:"], "Vec")),

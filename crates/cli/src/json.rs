@@ -52,6 +52,11 @@ impl<'a> Json<'a> {
 
     #[inline(never)]
     fn unusual(&mut self, bytes: &[u8]) -> &mut Self {
+        if bytes.len() <= PIECE && is_printable(bytes) {
+            self.buffer.push(b'"');
+            escape_printable(bytes, &mut self.buffer);
+            return self.raw("\"");
+        }
         if str::from_utf8(bytes).is_ok() { self.text(bytes) } else { self.base64(bytes) }
     }
 
@@ -209,6 +214,34 @@ fn is_plain(bytes: &[u8]) -> bool {
         is_plain_word(low | high << 32)
     } else {
         !bytes.iter().any(|&byte| is_odd(byte))
+    }
+}
+
+/// Whether `bytes` are ASCII with no controls.
+fn is_printable(bytes: &[u8]) -> bool {
+    let is_odd = |byte: u8| !(b' '..0x7f).contains(&byte);
+    let is_printable_block =
+        |block: &[u8; 16]| !block.iter().fold(false, |any, &b| any | is_odd(b));
+    match bytes.last_chunk() {
+        Some(last) => {
+            bytes.as_chunks().0.iter().all(is_printable_block) && is_printable_block(last)
+        }
+        None => !bytes.iter().any(|&byte| is_odd(byte)),
+    }
+}
+
+/// Appends printable ASCII, with escapes for quotes and backslashes. Stored JSON is full of those,
+/// at places that cannot be predicted, so this has no branch that depends on a byte.
+fn escape_printable(text: &[u8], out: &mut Vec<u8>) {
+    for piece in text.chunks(127) {
+        // An escape is a place that is passed over.
+        let (mut escaped, mut len) = ([b'\\'; 256], 0_u8);
+        for &byte in piece {
+            len += u8::from((byte == b'"') | (byte == b'\\'));
+            escaped[usize::from(len)] = byte;
+            len += 1;
+        }
+        out.extend_from_slice(&escaped[..len.into()]);
     }
 }
 

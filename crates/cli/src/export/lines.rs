@@ -12,7 +12,7 @@ use crate::json::Json;
 
 pub(super) fn write(source: &mut Source, pass: Pass<'_>, out: &mut dyn Write) -> Result<()> {
     let mut json = Json::new(out);
-    let scanned = source.scan(pass, |_, item| {
+    let scanned = source.scan_ahead(pass, |item| {
         match item {
             Item::Key(key) => write_key(&mut json, key)?,
             Item::Extra(extra) => write_extra(&mut json, extra),

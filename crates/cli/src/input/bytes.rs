@@ -56,7 +56,7 @@ enum Data {
     /// It can be read again. It may be gzipped.
     File(File),
     /// It can be read once, and has been decompressed.
-    Pipe(Box<dyn Read>),
+    Pipe(Box<dyn Read + Send>),
     Gone,
 }
 
@@ -134,7 +134,7 @@ impl Input {
     }
 
     fn connect(&self, path: &Path) -> Result<Data> {
-        let pipe: Box<dyn Read> = if is_stdin(path) {
+        let pipe: Box<dyn Read + Send> = if is_stdin(path) {
             ensure!(!io::stdin().is_terminal(), "it is a terminal; pipe a file in, or name one");
             Box::new(io::stdin())
         } else {
@@ -184,7 +184,7 @@ impl Input {
     }
 
     /// The decompressed bytes, from the start.
-    pub(super) fn stream(&mut self) -> Result<Box<dyn Read>> {
+    pub(super) fn stream(&mut self) -> Result<Box<dyn Read + Send>> {
         if let Data::File(file) = &mut self.data {
             file.rewind()?;
             let progress =
@@ -261,13 +261,13 @@ fn is_named(path: &Path, suffix: &str) -> bool {
 }
 
 /// Returns the first `len` bytes, and a reader that still has them.
-fn peek(mut source: Box<dyn Read>, len: u64) -> io::Result<(Vec<u8>, Box<dyn Read>)> {
+fn peek(mut source: Box<dyn Read + Send>, len: u64) -> io::Result<(Vec<u8>, Box<dyn Read + Send>)> {
     let mut head = Vec::new();
     source.by_ref().take(len).read_to_end(&mut head)?;
     Ok((head.clone(), Box::new(Cursor::new(head).chain(source))))
 }
 
-fn decompressed(source: Box<dyn Read>) -> io::Result<Box<dyn Read>> {
+fn decompressed(source: Box<dyn Read + Send>) -> io::Result<Box<dyn Read + Send>> {
     let (head, whole) = peek(source, GZIP.len() as u64)?;
     if head != GZIP {
         return Ok(whole);

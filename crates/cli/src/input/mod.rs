@@ -4,6 +4,7 @@
 //! RDB file, by replaying it first if it is a log. [`Source::scan`] then gives the keys that a
 //! [`Filter`] selects.
 
+mod ahead;
 mod bytes;
 mod filter;
 mod scan;

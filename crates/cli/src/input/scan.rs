@@ -137,6 +137,35 @@ pub(crate) enum Item<'a> {
     Extra(&'a Extra),
 }
 
+/// An [`Item`] that is owned.
+pub(super) enum Found {
+    Key(Key),
+    Extra(Extra),
+}
+
+impl Found {
+    #[inline]
+    pub(super) fn item(&self) -> Item<'_> {
+        match self {
+            Self::Key(key) => Item::Key(key),
+            Self::Extra(extra) => Item::Extra(extra),
+        }
+    }
+
+    /// About how much memory it holds.
+    #[inline]
+    pub(super) fn bytes(&self) -> usize {
+        size_of::<Self>()
+            + match self {
+                Self::Key(Key { info, value, .. }) => {
+                    let metadata = info.metadata.as_ref().map_or(0, |it| it.as_bytes().len());
+                    info.key.len() + metadata + value.as_ref().map_or(0, Object::heap_bytes)
+                }
+                Self::Extra(extra) => extra.as_bytes().len(),
+            }
+    }
+}
+
 pub(crate) struct Key {
     pub(crate) info: KeyInfo,
     pub(crate) type_of: Type,
@@ -240,6 +269,14 @@ impl Source {
         pass: Pass<'_>,
         mut visit: impl FnMut(u64, Item<'_>) -> Result<()>,
     ) -> Result<Scanned> {
+        self.find(pass, |offset, found| visit(offset, found.item()))
+    }
+
+    pub(super) fn find(
+        &mut self,
+        pass: Pass<'_>,
+        mut take: impl FnMut(u64, Found) -> Result<()>,
+    ) -> Result<Scanned> {
         let (name, config) = match pass.depth {
             Depth::Keys => (self.name().to_owned(), self.config(Profile::default())),
             Depth::Values(profile, _) => (self.name().to_owned(), self.config(profile)),
@@ -260,7 +297,7 @@ impl Source {
                     Record::Skipped(info, stored) => (info, stored.encoding, None),
                     Record::Extra(extra) => {
                         if !pass.drops(&extra) {
-                            visit(offset, Item::Extra(&extra))?;
+                            take(offset, Found::Extra(extra))?;
                         } else if pass.tells {
                             say!("dropped: {}", describe(&extra));
                         }
@@ -279,7 +316,7 @@ impl Source {
                         let bytes = reader.offset() - offset;
                         let mut key = Key { info, type_of: layout.0, encoding, bytes, value };
                         if pass.settle(&mut key, &config, &mut left_out)? {
-                            visit(offset, Item::Key(&key))?;
+                            take(offset, Found::Key(key))?;
                         }
                     }
                     Verdict::Unselected => {}

@@ -24,7 +24,7 @@ pub(crate) struct Source {
 
 /// The bytes of a source, counted as they are read.
 pub(crate) struct Counted {
-    stream: Box<dyn Read>,
+    stream: Box<dyn Read + Send>,
     bytes: u64,
     /// The last bytes that were read.
     tail: [u8; REPLICATION_MARK],

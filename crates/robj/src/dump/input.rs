@@ -15,7 +15,7 @@ use quicklist::lzf;
 use sds::{Text, Value};
 
 use super::template::Templates;
-use super::{CRC, Cause, Checksum, Limits, ReadError};
+use super::{Cause, Checksum, Limits, ReadError};
 
 pub(crate) type Result<T> = std::result::Result<T, ReadError>;
 
@@ -91,7 +91,7 @@ impl<R: Read> Input<R> {
             at: 0,
             end: 0,
             base: 0,
-            checksum: CRC.digest(),
+            checksum: Checksum::default(),
             recording: None,
             scratch: Vec::new(),
             limits,
@@ -118,7 +118,7 @@ impl DynInput<'_> {
     #[cfg(feature = "rdb")]
     pub(crate) fn checksum(&mut self) -> u64 {
         self.retire();
-        self.checksum.clone().finalize()
+        self.checksum.0
     }
 
     /// Starts the count for [`Limits::max_value_bytes`] afresh.

@@ -7,6 +7,7 @@
 //! ```
 
 mod array;
+mod checksum;
 pub(crate) mod decode;
 pub(crate) mod encode;
 mod error;
@@ -21,8 +22,6 @@ mod stream;
 pub(crate) mod template;
 mod zipmap;
 
-use crc::{CRC_64_REDIS, Crc, Digest, Table};
-
 #[cfg(feature = "rdb")]
 pub(crate) use self::error::Obstacle;
 pub use self::error::{Cause, ReadError, Unsupported, WriteError};
@@ -31,17 +30,13 @@ pub use intset::Error as IntSetError;
 pub use listpack::Error as ListpackError;
 pub use ziplist::Error as ZiplistError;
 
+use self::checksum::Checksum;
 use self::input::{DynInput, Input};
 use self::output::{DynOutput, Output};
 pub use crate::config::Limits;
 use crate::config::{Flavor, Version};
 use crate::types::layout::Layout;
 use crate::{Config, Object};
-
-/// CRC-64/Jones, reflected, sixteen bytes at a time.
-static CRC: Crc<u64, Table<16>> = Crc::<u64, Table<16>>::new(&CRC_64_REDIS);
-
-type Checksum = Digest<'static, u64, Table<16>>;
 
 impl Object {
     /// The payload that `DUMP` would give under `config`, and that its profile's `RESTORE` takes.
@@ -153,7 +148,7 @@ pub(crate) fn open<'a>(
     // The servers that have metadata also leave the checksum of a payload in a log as zero.
     let may_be_unchecked =
         [version, config.rules().version].into_iter().any(KeyMetadata::exists_in);
-    let computed = CRC.checksum(checked);
+    let computed = Checksum::of(checked);
     if stored != computed && !(stored == 0 && may_be_unchecked) {
         return Err(Cause::Checksum { stored, computed }.at(checked.len() as u64));
     }

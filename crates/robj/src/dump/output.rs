@@ -6,7 +6,7 @@ use packed::fits;
 use quicklist::lzf;
 use sds::Value;
 
-use super::{CRC, Checksum};
+use super::Checksum;
 use crate::{Config, Profile};
 
 /// Bytes are gathered until there are this many, then checksummed and written.
@@ -37,7 +37,7 @@ impl<W: Write> Output<W> {
             compress: config.rdb_compression,
             buffer: Vec::new(),
             scratch: Vec::new(),
-            checksum: CRC.digest(),
+            checksum: Checksum::default(),
             broken: false,
             sink,
         }
@@ -72,7 +72,7 @@ impl DynOutput<'_> {
     /// Ends the output with its checksum.
     pub(crate) fn finish(&mut self) -> Result<()> {
         self.drain_with(&[])?;
-        self.sink.write_all(&self.checksum.clone().finalize().to_le_bytes())?;
+        self.sink.write_all(&self.checksum.0.to_le_bytes())?;
         self.sink.flush()
     }
 
