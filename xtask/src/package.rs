@@ -89,6 +89,7 @@ fn install_command(scratch: &Path, source: [String; 2]) -> Result<()> {
     let root = tempfile::tempdir_in(scratch)?;
     let mut install = cargo("install --quiet --debug");
     install.args(source).arg("--root").arg(root.path()).current_dir(scratch);
+    install.env("CARGO_PROFILE_DEV_DEBUG", "0");
     oracle::output(install.arg("--target-dir").arg(oracle::target().join("users")))?;
 
     let robj = || Command::new(root.path().join("bin/robj"));
@@ -109,7 +110,10 @@ fn install_command(scratch: &Path, source: [String; 2]) -> Result<()> {
 
 fn in_project(project: &Path, args: &str) -> Result<String> {
     oracle::output(
-        cargo(args).current_dir(project).env("CARGO_TARGET_DIR", oracle::target().join("users")),
+        cargo(args)
+            .current_dir(project)
+            .env("CARGO_TARGET_DIR", oracle::target().join("users"))
+            .env("CARGO_PROFILE_DEV_DEBUG", "0"),
     )
 }
 
