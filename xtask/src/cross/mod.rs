@@ -15,10 +15,6 @@ use crate::{LIBRARIES, lower_crates, package_args, report};
 
 const CHECKS: [&str; 5] = ["aarch64", "i686", "wasm32", "bare-metal", "oldest"];
 
-/// Parts of the names of the tests that the short form runs: the model tests, and the comparison of
-/// the SIMD code with a plain loop. The others are only compiled.
-const SHORT_TESTS: [&str; 2] = ["behaves_like", "back_ends_agree"];
-
 /// How much each check covers.
 #[derive(Clone, Copy, PartialEq)]
 enum Depth {
@@ -72,7 +68,9 @@ fn test(target: &Linux, crates: &[&str], depth: Depth) -> Result<String> {
         Toolchain::fetch()?.linux_cargo("test --quiet --no-fail-fast --tests", target)?;
     test.args(package_args(crates.iter().copied())).arg("--");
     if depth == Depth::Short {
-        test.env("CARGO_PROFILE_DEV_OPT_LEVEL", "0").args(SHORT_TESTS);
+        // The other tests are only compiled. Unoptimised, even the model tests are too slow to emulate.
+        let filter = if target.is_emulated() { "back_ends_agree" } else { "behaves_like" };
+        test.env("CARGO_PROFILE_DEV_OPT_LEVEL", "0").arg(filter);
     }
     // These tests start their own program again, which would need the emulator too.
     if target.is_emulated() {
