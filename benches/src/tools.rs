@@ -25,6 +25,9 @@ const ELEMENTS: usize = 30_000;
 /// Starts each key, until a tenant's name is written over it. It has no repeats to compress.
 const PLACEHOLDER: &[u8] = b"QWXZ:";
 
+/// Our figures for input that comes through a pipe, which is read on one thread.
+const PIPED: &str = "robj, piped";
+
 const PEERS: [&str; 2] = ["rdb", "librdb"];
 
 /// Each job, and our arguments for it.
@@ -144,8 +147,10 @@ pub fn measure(size: usize, figures: &mut Figures) -> Result<()> {
             add(size, who, time(command(who, job, file.path())?, |_| Ok(()))?);
         }
         if size == SIZES[1] {
-            let piped = command(OURS, job, Path::new("-"))?;
-            add(10 * size, OURS, time(piped, |input| tenant.write(10 * count, input))?);
+            for times in [1, 10] {
+                let piped = command(OURS, job, Path::new("-"))?;
+                add(times * size, PIPED, time(piped, |input| tenant.write(times * count, input))?);
+            }
         }
     }
     Ok(())
@@ -165,12 +170,12 @@ pub fn rows(figures: &Figures) -> Vec<Row> {
             rows.extend(time.map(|row| row.with(Target::AtLeast(2.0))));
             rows.extend(memory.map(|row| row.with(MOST_MEMORY)));
         }
-        // Linear growth, with a quarter more for the pipe and for noise.
+        // Linear growth, with a quarter more for noise.
         for (section, what, target) in [
             (Section::Tenfold, "time", Target::AtMost(12.5)),
             (Section::Memory, "memory", MOST_MEMORY),
         ] {
-            let ours = |size| figures.median(&figure(size, what), OURS);
+            let ours = |size| figures.median(&figure(size, what), PIPED);
             if let Some((large, small)) = ours(10 * size).zip(ours(size)) {
                 let row = Row::alone(section, work(10 * size), large);
                 rows.push(row.beside("a tenth of it", small).with(target));

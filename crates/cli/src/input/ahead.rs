@@ -63,12 +63,16 @@ impl Outbox {
 }
 
 impl Source {
-    /// As [`scan`](Self::scan), but reads ahead on a second thread.
+    /// As [`scan`](Self::scan), but reads a file ahead on a second thread.
     pub(crate) fn scan_ahead(
         &mut self,
         pass: Pass<'_>,
         mut visit: impl FnMut(Item<'_>) -> Result<()>,
     ) -> Result<Scanned> {
+        // A thread that waits for a pipe cannot be stopped, and would hold up the report of a failure.
+        if !self.can_be_read_again() {
+            return self.scan(pass, |_, item| visit(item));
+        }
         let ((sender, batches), (give_back, returned)) = (mpsc::channel(), mpsc::channel());
         let mut outbox =
             Outbox { sender, returned, filling: Batch::default(), used: Vec::new(), ahead: 0 };

@@ -245,7 +245,11 @@ impl Db {
         if is_tracked && found.is_err() {
             self.note_creation(id);
         }
-        self.report(key, Change::Written);
+        if self.changes.are_followed() {
+            // Metadata belongs to the value that has just been replaced.
+            self.set_metadata(self.selected(), key, None);
+            self.report(key, Change::Written);
+        }
     }
 
     /// Stores `object` over whatever was `found` for `key`.

@@ -44,6 +44,8 @@ struct State {
     /// Where the last record began.
     start: u64,
     role: Role,
+    /// The caller will read whatever follows the file.
+    is_replayed: bool,
     /// For each cluster slot, whether it is being imported. It is empty if none is.
     importing: Vec<bool>,
     /// The file has had an opcode that none of the profiles' servers reads.
@@ -59,9 +61,6 @@ enum Role {
     Preamble,
     /// It says that it is the first of a log's several files.
     Base,
-    /// The caller will read whatever follows it.
-    #[cfg_attr(not(feature = "command"), allow(dead_code))]
-    Replayed,
 }
 
 type Wanted<'a> = dyn FnMut(&KeyInfo, Type, Encoding) -> bool + 'a;
@@ -102,7 +101,7 @@ impl<R: Read> Reader<R> {
         options: LoadOptions,
     ) -> Result<Self, ReadError> {
         let mut reader = Self::start(input, config)?.checked(options)?;
-        reader.state.role = Role::Replayed;
+        reader.state.is_replayed = true;
         // The commands that follow must mean what they did to the server that wrote them.
         let is_writer = |profile: &&Profile| reader.is_loadable_by(**profile);
         let writers = Profile::ALL.iter().filter(is_writer);
@@ -124,6 +123,7 @@ impl<R: Read> Reader<R> {
             db: 0,
             start: 0,
             role: Role::Snapshot,
+            is_replayed: false,
             importing: Vec::new(),
             is_foreign: false,
             done: false,
@@ -213,6 +213,12 @@ impl State {
             input.start_record();
             let (offset, byte) = (input.offset(), input.byte()?);
             match byte {
+                opcode::AUX | opcode::FUNCTION | opcode::DRAFT_FUNCTION | opcode::MODULE_AUX
+                    if info.expires_at.is_some() || info.metadata.is_some() =>
+                {
+                    return Err(Cause::Invalid("record between a key and its expiry or metadata")
+                        .at(offset));
+                }
                 opcode::EXPIRY_MILLIS => {
                     let time = UnixMillis(i64::from_le_bytes(input.array()?));
                     info.expires_at = Some(time).filter(|&time| time != NO_EXPIRY);
@@ -323,7 +329,7 @@ impl State {
                 return Err(Cause::Checksum { stored, computed }.at(offset));
             }
         }
-        if matches!(self.role, Role::Preamble | Role::Base) && !input.peek(1)?.is_empty() {
+        if self.role != Role::Snapshot && !self.is_replayed && !input.peek(1)?.is_empty() {
             return Err(Cause::AppendOnlyLog.at(input.offset()));
         }
         Ok(())

@@ -33,15 +33,15 @@ pub(super) fn send(
 ) -> Result {
     let key = format!("{}robj-part-{:016x}", tag_like(info.key), RandomState::new().hash_one(()));
     let mut parts = Parts { sender, key: key.as_bytes(), config };
-    match object {
-        Object::Opaque(opaque) if opaque.kind() == OpaqueKind::ModuleValue => {
-            return Err(parts.sender.too_long(bytes));
-        }
-        Object::Opaque(opaque) => {
-            parts.build(&opaque.decode(config).map_err(std::io::Error::from)?)?;
-        }
-        _ => parts.build(object)?,
+    let decoded = match object {
+        Object::Opaque(opaque) => Some(opaque.decode(config).map_err(std::io::Error::from)?),
+        _ => None,
+    };
+    let object = decoded.as_ref().unwrap_or(object);
+    if !can_be_built(object, config) {
+        return Err(parts.sender.too_long(bytes));
     }
+    parts.build(object)?;
     if let Some(time) = info.expires_at {
         parts.run("PEXPIREAT", &[&text(time.0)])?;
     }
@@ -53,6 +53,18 @@ pub(super) fn send(
     parts.run("RENAMENX", &[info.key])?;
     parts.run("RESTORE", &[b"0", &Object::from(Str::new()).dump(config)?])?;
     parts.run("UNLINK", &[])
+}
+
+/// Whether the commands below can make all of `object` that the target would hold.
+fn can_be_built(object: &Object, config: &Config) -> bool {
+    match object {
+        Object::Opaque(opaque) => opaque.kind() == OpaqueKind::Array,
+        Object::Stream(stream) if Rules::of(config.profile).layout.has_idempotence() => {
+            stream.idempotence() == Stream::new().idempotence()
+                && stream.groups().all(|(_, group)| group.released_len() == 0)
+        }
+        _ => true,
+    }
 }
 
 struct Parts<'a, 's> {

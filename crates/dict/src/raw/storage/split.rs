@@ -31,7 +31,7 @@ impl<T> Storage<T> {
 
     /// Moves the entries in the first buckets of `chains` to `larger`, which has twice the chains.
     /// Each goes to the chain with the same number, or to its twin in the upper half. Those must be
-    /// empty, or their entries leak. Overflow buckets stay linked where they are.
+    /// empty. Overflow buckets stay linked where they are.
     ///
     /// Each entry is copied as soon as it is hashed, but no tag changes until all have been. So if
     /// `hash_of` panics, nothing has moved.
@@ -50,6 +50,11 @@ impl<T> Storage<T> {
         let (tags, slots) = self.neighbours(chains.clone());
         let halves =
             [0, half].map(|offset| larger.neighbours(chains.start + offset..chains.end + offset));
+        for &(tags, _) in &halves {
+            // SAFETY: each half has `count` tags, in a table that we borrow uniquely.
+            let tags = unsafe { NonNull::slice_from_raw_parts(tags, count).as_ref() };
+            assert!(occupied(tags) == 0, "a copy over a live entry could be dropped twice");
+        }
         // SAFETY: there are `count` tags here, in a table that we borrow uniquely.
         let tags = unsafe { NonNull::slice_from_raw_parts(tags, count).as_mut() };
 

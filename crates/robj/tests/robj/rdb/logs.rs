@@ -133,6 +133,7 @@ fn a_manifest_names_the_parts_and_only_the_last_may_be_cut() {
     let (n, loaded) =
         load(&format!("{head}file one seq 2 type i\ntype i seq 3 file two x y\n")).unwrap();
     assert!(n == "7" && loaded.cut.is_some() && !loaded.is_base_of_log);
+    assert!(replay(&base, Default::default()).unwrap().1.is_base_of_log);
     assert!(Db::new().load_with(&base[..], Default::default()).unwrap().is_base_of_log);
 
     let error = load(&format!("{head}file two seq 2 type i\nfile one seq 3 type i\n")).unwrap_err();

@@ -34,6 +34,9 @@ fn metadata_follows_its_key_and_goes_with_it() {
     for (script, expected) in [
         ("incr a", &["0 a"][..]),
         ("rename a c", &["0 c"]),
+        ("append a 1", &["0 a"]),
+        ("set a 2", &[]),
+        ("copy b a replace", &[]),
         ("rename b a", &[]),
         ("move a 2\nset a 1", &["2 a"]),
         ("swapdb 0 3", &["3 a"]),
@@ -85,6 +88,12 @@ fn a_time_of_minus_one_is_none_and_enterprise_hints_are_skipped() {
     let mut reader = Reader::new(&bytes[..], &Config::default()).unwrap();
     reader.next().unwrap().unwrap();
     assert_eq!(reader.record_offset(), 14);
+}
+
+#[test]
+fn an_expiry_that_is_parted_from_its_key_is_refused() {
+    let bytes = file("REDIS0009", &hex("fc 0100000000000000 fa 0161 0162 00 016b 0176"));
+    assert_eq!(read(&bytes).unwrap_err().offset(), 18);
 }
 
 #[test]
