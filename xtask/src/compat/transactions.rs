@@ -54,7 +54,7 @@ fn has_no_single_answer_when_queued(db: &mut Db, line: &Line<'_>) -> bool {
 
 /// Some servers leave a refused password out of the reply to `EXEC`, which then never ends.
 fn is_never_answered(profile: Profile, queued_aside: &str) -> bool {
-    profile == Profile::Redis82 && queued_aside.contains("auth other")
+    matches!(profile, Profile::Redis82 | Profile::Redis810) && queued_aside.contains("auth other")
 }
 
 /// One client on each side.

@@ -45,8 +45,10 @@ pub(super) enum Quirk {
     ExactDistanceRounding,
     /// `SETBIT` and `BITFIELD` trip a watch even if they change no bit.
     IdleBitsTrip,
-    /// `SET` and `HSETEX` with a time that has passed trip no watch unless they remove something.
+    /// `SET` with a time that has passed trips no watch unless it removes the key.
     QuietExpiredSet,
+    /// `HSETEX` with a time that has passed trips no watch unless it removes a field.
+    QuietExpiredFields,
     /// `LTRIM` trips no watch unless it removes something.
     QuietIdleTrim,
 }
@@ -70,15 +72,16 @@ impl Quirk {
                 LongCoordinates,
             ],
             Profile::Redis82 => &[NarrowListIndex],
-            Profile::Redis810 => &[NarrowListIndex, SetIfEqual, RepeatedIfEqual, AliasIsDuplicate],
+            Profile::Redis810 => &[SetIfEqual, RepeatedIfEqual, AliasIsDuplicate, QuietExpiredSet],
             Profile::Valkey81 => &[
                 NarrowListIndex, OffsetFromEnd, KnownTypesOnly, SetIfEqual, ScanWithoutScores,
                 OptionalCountEnd, LongCoordinates, QuietExpiredSet, QuietIdleTrim,
+                QuietExpiredFields,
             ],
             Profile::Valkey91 => &[
                 NarrowListIndex, OffsetFromEnd, EarlyTimeCheck, KnownTypesOnly, SetIfEqual,
                 ScanWithoutScores, Polygons, OptionalCountEnd, LongCoordinates, QuietExpiredSet,
-                QuietIdleTrim,
+                QuietIdleTrim, QuietExpiredFields,
             ],
         };
         quirks.contains(&self)

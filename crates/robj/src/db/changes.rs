@@ -130,10 +130,12 @@ impl Clone for Changes {
 impl Db {
     /// Calls `listener` for every change from now on. It replaces any earlier listener.
     ///
-    /// The listener runs inside the call that makes the change, so it should be quick. A key is
-    /// reported as expired when an access or a [sweep](Self::sweep) removes it. A command that
-    /// changes nothing is not reported, but every [`update`](Self::update) of a present key is. A
-    /// clone of the keyspace has no listener.
+    /// The listener runs inside the call that makes the change, so it should be quick. It must not
+    /// panic: that leaves the call half done, and may leave the memory limit off.
+    ///
+    /// A key is reported as expired when an access or a [sweep](Self::sweep) removes it. A command
+    /// that changes nothing is not reported, but every [`update`](Self::update) of a present key
+    /// is. A clone of the keyspace has no listener.
     ///
     /// ```
     /// use robj::Db;

@@ -99,6 +99,14 @@ fn a_read_in_a_transaction_does_not_wait() {
 }
 
 #[test]
+fn only_valkey_8_refuses_the_last_entry_of_a_stream_that_never_had_one() {
+    let script = "xgroup create s g $ mkstream; xread streams s +";
+    let end = |profile| talk(&mut Client::new(), &mut db_of(profile), script);
+    assert_eq!(end(Profile::Valkey81), "+OK -ERR the stream last element ID is 0-0");
+    assert_eq!(end(Profile::Valkey91), "+OK *-1");
+}
+
+#[test]
 fn a_transaction_reads_the_clock_once_and_expiry_trips_a_watch() {
     let (mut db, mut client, time) = (Db::new(), Client::new(), Arc::new(AtomicI64::new(0)));
     let clock = Arc::clone(&time);

@@ -244,7 +244,7 @@ pub(super) fn hsetex(db: &mut Db, args: &[Arg<'_>], out: &mut Out<'_>) -> Outcom
         Ok(())
     };
     member_runs(db, key, request.pairs, |&[field, _]| field, insert)?;
-    db.trip_watches(key, !Quirk::QuietExpiredSet.applies_to(db));
+    db.trip_watches(key, !Quirk::QuietExpiredFields.applies_to(db));
     out.reply(true)
 }
 

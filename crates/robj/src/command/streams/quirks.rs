@@ -12,6 +12,8 @@ pub(super) enum Quirk {
     AnyTimeout,
     /// `XREAD` takes `+` to mean the last ID, so it finds nothing if that entry has been removed.
     PlusIsLastId,
+    /// `XREAD` refuses `+` for a stream whose last ID is `0-0`.
+    PlusNeedsAnId,
 }
 
 impl Quirk {
@@ -21,7 +23,8 @@ impl Quirk {
             Profile::Redis62 => &[KeyBeforeId, AnyClaimCount, AnyTimeout],
             Profile::Redis70 => &[AnyTimeout],
             Profile::Redis82 | Profile::Redis810 => &[],
-            Profile::Valkey81 | Profile::Valkey91 => &[PlusIsLastId],
+            Profile::Valkey81 => &[PlusIsLastId, PlusNeedsAnId],
+            Profile::Valkey91 => &[PlusIsLastId],
         };
         quirks.contains(&self)
     }

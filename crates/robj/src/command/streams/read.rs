@@ -177,9 +177,14 @@ fn unread<'a>(db: &'a mut Db, key: Arg<'_>, id: Arg<'_>) -> Outcome<Option<(Rang
     const ONLY_IN_GROUP: Refusal = Refusal::new(
         "ERR The > ID can be specified only when calling XREADGROUP using the GROUP <group> <consumer> option.",
     );
+    const NO_LAST_ID: Refusal = Refusal::new("ERR the stream last element ID is 0-0");
+    let plus_needs_an_id = Quirk::PlusNeedsAnId.applies_to(db);
     let (plus_is_last_id, stream) = (Quirk::PlusIsLastId.applies_to(db), stream(db, key)?);
     let id = match id {
         b"$" => None,
+        b"+" if plus_needs_an_id && stream.is_some_and(|it| it.last_id().previous().is_none()) => {
+            return Err(NO_LAST_ID);
+        }
         b"+" if plus_is_last_id => stream.and_then(|it| it.last_id().previous()),
         b"+" => stream.and_then(|stream| stream.iter().next_back()?.id().previous()),
         b">" => return Err(ONLY_IN_GROUP),

@@ -69,3 +69,10 @@ fn replacing_the_whole_db_trips() {
     assert!(!trips(&mut db, |db| drop(db.clone())));
     assert!(trips(&mut db, |db| *db = Db::new()));
 }
+
+#[test]
+fn redis_8_10_counts_an_expired_field_but_not_an_expired_string() {
+    let mut db = db_of(Profile::Redis810);
+    assert!(!trips(&mut db, |db| drop(run(db, "SET k v EXAT 1"))));
+    assert!(trips(&mut db, |db| drop(run(db, "HSETEX k EXAT 1 FIELDS 1 f v"))));
+}
