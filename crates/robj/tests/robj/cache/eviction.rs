@@ -64,6 +64,7 @@ fn every_policy_keeps_the_limit_as_sizes_shift() {
     for policy in "allkeys-lru allkeys-lfu allkeys-random volatile-lru volatile-lfu volatile-random volatile-ttl".split(' ') {
         let ((mut db, clock), mut draw) = (cache(policy), Draw::new(1));
         db.config_mut().maxmemory = LIMIT;
+        let mut held = Vec::new();
         for (writes, longest) in [(8000, 60), (500, 6000), (20, 150_000), (3000, 300)] {
             for _ in 0..writes {
                 clock.advance(1);
@@ -72,10 +73,13 @@ fn every_policy_keeps_the_limit_as_sizes_shift() {
                 db.execute(&[b"SET", key.as_bytes(), &bytes, b"EX", b"1000"]);
                 db.make_room().unwrap();
                 assert!(db.heap_bytes() <= LIMIT + LIMIT / 100, "{policy}: {}", db.heap_bytes());
+                held.push(db.heap_bytes());
             }
             db.check_invariants();
         }
-        assert!(db.evicted_keys() > 1000 && db.heap_bytes() > LIMIT * 3 / 4, "{policy}");
+        // One of the largest values may go at any time, and it takes many writes to fill its room.
+        assert!(held.iter().rev().take(1000).any(|&bytes| bytes > LIMIT * 3 / 4), "{policy}");
+        assert!(db.evicted_keys() > 1000, "{policy}");
     }
 }
 
