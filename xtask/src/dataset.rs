@@ -82,6 +82,20 @@ pub(crate) const FEATURES: &[Feature] = &[
         probes: &["xpending stream group"],
     },
     Feature {
+        // Redis 8.10 builds this, but cannot load it. So this comes only from the other servers.
+        name: "a node of deleted entries",
+        exists_in: |profile| !is_redis_8_10(profile),
+        script: || {
+            commands(
+                "config set stream-node-max-entries 2
+            xadd spent 1 f v\nxadd spent 5 f v\nxadd spent 9 f v\nxdel spent 5\nxtrim spent minid 3
+            config set stream-node-max-entries 100",
+            )
+        },
+        stand_in: Some(|| commands("xadd spent 9 f v")),
+        probes: &["xlen spent"],
+    },
+    Feature {
         name: "functions",
         exists_in: |profile| profile != Profile::Redis62,
         script: || {

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::time::{Duration, Instant};
 
-use anyhow::{Result, ensure};
+use anyhow::{Context, Result, ensure};
 use oracle::Binary;
 use robj::{Encoding, Profile, Type};
 
@@ -33,7 +33,10 @@ pub(super) fn run(binary: &Binary, first_seed: u64, count: usize) -> Result<Stri
         let mut mismatch = replay(&mut pair, &script)?;
         while mismatch.is_none() && script.len() < EPISODE {
             script.push(generator.command(&mut pair.db));
-            mismatch = pair.step(&script[script.len() - 1])?;
+            let last = &script[script.len() - 1];
+            mismatch = pair
+                .step(last)
+                .with_context(|| format!("with --seed {seed}, at {}", wire::as_line(last)))?;
         }
         if mismatch.is_none() {
             mismatch = pair.compare_everything()?;

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use anyhow::{Result, bail};
+use anyhow::{Context, Result, bail};
 use oracle::{Binary, Server};
 use robj::resp::Protocol;
 use robj::{Config, Db, Encoding, Object, Profile, Reply};
@@ -271,7 +271,7 @@ impl Pair {
             _ => {
                 // An old layout leaves things out, so ours goes through its payload as well.
                 let ours = decode(&our_payload)?;
-                // Redis 8.10 can dump counters that it refuses to restore, which robj never writes.
+                // Redis 8.10 can dump counters and nodes that it refuses to restore, which robj never writes.
                 let theirs = match theirs {
                     Object::Stream(_) if self.profile == Profile::Redis810 => {
                         decode(&theirs.dump(&config)?)?
@@ -298,7 +298,11 @@ impl Pair {
         let restore = [b"RESTORE", key, time.as_bytes(), payload, b"REPLACE", b"ABSTTL"];
         self.tally.realigned += 1;
         self.db.execute(&restore);
-        self.server.client.expect(&restore).map(drop)
+        self.server
+            .client
+            .expect(&restore)
+            .map(drop)
+            .with_context(|| payload.escape_ascii().to_string())
     }
 
     /// Cursors differ, so each side scans to its end and the results are compared as sets.

@@ -71,6 +71,7 @@ pub(crate) struct Rules {
     /// `ZADD` converts first if any member is too long to pack, even one that it then skips.
     pub(crate) converts_for_skipped_members: bool,
     /// A key that is renamed or moved starts its count of uses again.
+    #[cfg_attr(not(feature = "db"), allow(dead_code))]
     pub(crate) renaming_forgets_uses: bool,
     /// A whole score is packed as an integer, which loses the sign of -0.
     pub(crate) packs_whole_scores: bool,

@@ -102,7 +102,7 @@ impl Checker {
         let (config, now) = (Config::default(), UnixMillis::now());
         let object = opaque.decode(&config)?;
         if let Object::Stream(stream) = &object {
-            loadable_by.retain(|&profile| !stream.has_refused_counts(profile));
+            loadable_by.retain(|&profile| !stream.is_refused_by(profile));
         }
         let is_left_out = info.is_importing || info.expires_at.is_some_and(|time| time < now);
         let needs_no_times =

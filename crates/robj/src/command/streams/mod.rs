@@ -50,7 +50,7 @@ pub(super) fn check_restored(object: &Object, config: &Config) -> Outcome<()> {
     let is_sound = match object {
         Object::Opaque(opaque) if opaque.kind() == OpaqueKind::Stream => {
             let decoded = opaque.decode(config);
-            matches!(decoded, Ok(Object::Stream(it)) if !it.has_refused_counts(config.profile))
+            matches!(decoded, Ok(Object::Stream(it)) if !it.is_refused_by(config.profile))
         }
         _ => true,
     };

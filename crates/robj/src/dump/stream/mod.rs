@@ -134,8 +134,8 @@ fn read_time(input: &mut DynInput<'_>) -> Result<UnixMillis> {
 
 pub(super) fn write(out: &mut DynOutput<'_>, stream: &Stream, layout: Layout) -> io::Result<()> {
     let (log, history) = (stream.log(), stream.log().history);
-    out.count(log.nodes().len())?;
-    for (master, list) in log.nodes() {
+    out.count(log.recorded_nodes(out.profile).count())?;
+    for (master, list) in log.recorded_nodes(out.profile) {
         out.string(&master.number().to_be_bytes())?;
         encode::write_listpack(out, list)?;
     }

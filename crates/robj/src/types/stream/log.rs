@@ -77,6 +77,16 @@ impl Log {
         self.len.saturating_add(if is_exact { 0 } else { self.overcount })
     }
 
+    /// The nodes that `profile`'s server takes, with their master IDs.
+    pub(crate) fn recorded_nodes(
+        &self,
+        profile: Profile,
+    ) -> impl Iterator<Item = (StreamId, listpack::ListpackView<'_>)> {
+        let takes_all = !Rules::of(profile).refuses_spent_nodes;
+        let taken = self.nodes.iter().filter(move |(_, node)| takes_all || node.live() > 0);
+        taken.map(|(master, node)| (*master, node.list().as_view()))
+    }
+
     /// The count of entries added, within what `profile`'s server takes.
     pub(crate) fn recorded_entries_added(&self, profile: Profile) -> u64 {
         match self.history.entries_added {
@@ -158,6 +168,7 @@ impl Log {
         self.radix_growth -= radix::growth(&self.nodes, master);
     }
 
+    #[cfg(feature = "command")]
     pub(crate) fn radix_tree_nodes(&self, profile: Profile) -> usize {
         let leaves = if Rules::of(profile).inlines_leaves { self.nodes.len() } else { 0 };
         1 + self.radix_growth - leaves

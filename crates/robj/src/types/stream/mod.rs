@@ -99,13 +99,14 @@ impl Stream {
         &self.repr().log
     }
 
-    /// Whether `profile`'s server would refuse the length or a counter with which this was loaded.
+    /// Whether `profile`'s server would refuse a node, the length or a counter with which this was loaded.
     #[cfg(any(feature = "command", feature = "rdb"))]
-    pub(crate) fn has_refused_counts(&self, profile: crate::Profile) -> bool {
+    pub(crate) fn is_refused_by(&self, profile: crate::Profile) -> bool {
         let log = self.log();
         let is_read_refused =
             |group: &Group| log.recorded_entries_read(group, profile) != group.entries_read;
         log.recorded_len(profile) != log.len.saturating_add(log.overcount)
+            || log.recorded_nodes(profile).count() != log.nodes().len()
             || log.recorded_entries_added(profile) != log.history.entries_added
             || self.groups().any(|(_, group)| is_read_refused(group))
     }

@@ -19,6 +19,8 @@ pub(crate) struct Rules {
     pub(crate) checks_length: bool,
     /// It refuses a stream with fewer entries added than it holds, or than a group has read.
     pub(crate) checks_counters: bool,
+    /// It refuses a node whose entries have all been deleted, which trimming by ID can leave.
+    pub(super) refuses_spent_nodes: bool,
     /// A read or a claim creates its consumer, and marks it as seen, even if it gets nothing.
     pub(super) sees_every_attempt: bool,
     /// A claim drops a pending ID whose entry is gone, instead of handing it over.
@@ -36,6 +38,7 @@ pub(crate) struct Rules {
     /// A count of deliveries stops at the greatest signed integer, which `XNACK FATAL` sets.
     caps_deliveries: bool,
     /// The radix tree keeps each value in its parent, and so has no leaves.
+    #[cfg_attr(not(feature = "command"), allow(dead_code))]
     pub(super) inlines_leaves: bool,
 }
 
@@ -43,6 +46,7 @@ const REDIS_6_2: Rules = Rules {
     layout: Layout::Stream1,
     checks_length: false,
     checks_counters: false,
+    refuses_spent_nodes: false,
     sees_every_attempt: false,
     claims_drop_deleted: false,
     notices_skipped_entries: false,
@@ -80,6 +84,7 @@ const REDIS_8_10: Rules = Rules {
     checks_length: true,
     rough_trim_of_references: Reach::Entries,
     checks_counters: true,
+    refuses_spent_nodes: true,
     caps_deliveries: true,
     inlines_leaves: true,
     ..REDIS_8_2

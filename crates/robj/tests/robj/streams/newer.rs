@@ -144,3 +144,16 @@ fn only_redis_8_10_stops_counting_deliveries_at_the_greatest_integer() {
         }
     }
 }
+
+#[test]
+fn a_node_of_deleted_entries_is_left_out_for_redis_8_10() {
+    let mut db = db_at(Profile::Redis82, 0);
+    run(&mut db, "config set stream-node-max-entries 2\nxadd s 1 f v\nxadd s 5 f v\nxadd s 9 f v");
+    run(&mut db, "xdel s 5\nxtrim s minid 3");
+    for (profile, nodes) in [(Profile::Redis82, 2), (Profile::Redis810, 1)] {
+        let mut copy =
+            restored(profile, &db.get("s").unwrap().dump(&Config::new(profile)).unwrap());
+        let info = run(&mut copy, "xinfo stream s");
+        assert!(info.starts_with(&format!("length 1 radix-tree-keys {nodes} ")), "{info}");
+    }
+}
