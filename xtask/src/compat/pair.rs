@@ -246,8 +246,13 @@ impl Pair {
             self.tally.identical_payloads += 1;
             return Ok(None);
         }
-        let decode = |payload: &[u8]| match Object::restore(payload, &config)? {
-            Object::Opaque(opaque) => opaque.decode(&config),
+        // A hash table must stay one. Packed afresh, it would show an order that means nothing.
+        let mut reading = config.clone();
+        if *encoding == "hashtable" {
+            reading.hash_max_listpack_entries = 0;
+        }
+        let decode = |payload: &[u8]| match Object::restore(payload, &reading)? {
+            Object::Opaque(opaque) => opaque.decode(&reading),
             object => Ok(object),
         };
         let theirs = decode(payload)?;
