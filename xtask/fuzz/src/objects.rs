@@ -2,7 +2,8 @@
 
 use robj::dump::WriteError;
 use robj::list::End;
-use robj::rdb::{Checker, Reader, SaveOptions};
+use robj::rdb::pull::{self, Flat, Step};
+use robj::rdb::{Checker, KeyInfo, Reader, Record, SaveOptions};
 use robj::{Config, Db, Object, Profile};
 
 static CRC: crc::Crc<u64> = crc::Crc::<u64>::new(&crc::CRC_64_REDIS);
@@ -79,6 +80,24 @@ fn edit(object: &mut Object, config: &Config) {
     }
 }
 
+/// A value that is read as its elements must be refused, or not, as its object is.
+fn compare_flat(mut flattening: Reader<&[u8]>, mut building: Reader<&[u8]>) {
+    let (mut info, mut flat) = (KeyInfo::new(0, ""), Flat::default());
+    while let Ok(step @ (Step::Key(_) | Step::Other(_))) = pull::step(&mut flattening, &mut info) {
+        let (built, Step::Key(value)) = (building.next().unwrap(), step) else { continue };
+        match (value.flatten(&mut flattening, &info, &mut flat), built) {
+            (Ok(Some(elements)), Ok(Record::Value(_, Object::ZSet(zset)))) => {
+                let members = flat.get(elements).map(|(member, score)| (member.into(), score));
+                assert!(zset.iter().eq(members));
+            }
+            (Ok(Some(_)), Ok(_)) => {}
+            (Ok(None), Ok(_)) => _ = value.skip(&mut flattening, &info).unwrap(),
+            (Ok(None) | Err(_), Err(_)) => return,
+            (flattened, built) => panic!("{flattened:?} against {built:?}"),
+        }
+    }
+}
+
 /// The input is a choice of configurations, then a file without its checksum.
 pub(crate) fn rdb(bytes: &[u8]) {
     let Some((&choice, body)) = bytes.split_first() else { return };
@@ -92,6 +111,7 @@ pub(crate) fn rdb(bytes: &[u8]) {
         assert_eq!(skipping.offset(), building.offset());
     }
     while skipping.next_filtered(|_| false).is_some() {}
+    compare_flat(open().unwrap(), open().unwrap());
 
     let mut db = Db::with_config(ours.clone());
     db.set_clock(|| robj::UnixMillis(1));

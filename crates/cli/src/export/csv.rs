@@ -15,7 +15,7 @@ const HEADER: &str =
 pub(super) fn write(source: &mut Source, pass: Pass<'_>, out: &mut dyn Write) -> Result<()> {
     let (mut out, mut row) = (BufWriter::with_capacity(64 << 10, out), String::new());
     out.write_all(HEADER.as_bytes())?;
-    source.scan_ahead(pass, |item| {
+    source.scan_ahead(pass, |item, _| {
         let Item::Key(key) = item else { return Ok(()) };
         let (info, (elements, largest)) = (&key.info, measure(&*key.contents()?).unzip());
         row.clear();

@@ -4,17 +4,18 @@ use std::io::Write;
 
 use anyhow::Result;
 use robj::rdb::Extra;
+use robj::rdb::pull::Flat;
 use robj::stream::{Group, StreamId};
-use robj::{Object, Opaque, OpaqueKind, Sds, Stream, UnixMillis};
+use robj::{Object, Opaque, OpaqueKind, Sds, Stream, Type, UnixMillis};
 
 use crate::input::{Item, Key, Pass, Source};
 use crate::json::Json;
 
 pub(super) fn write(source: &mut Source, pass: Pass<'_>, out: &mut dyn Write) -> Result<()> {
     let mut json = Json::new(out);
-    let scanned = source.scan_ahead(pass, |item| {
+    let scanned = source.scan_ahead(pass, |item, flat| {
         match item {
-            Item::Key(key) => write_key(&mut json, key)?,
+            Item::Key(key) => write_key(&mut json, key, flat)?,
             Item::Extra(extra) => write_extra(&mut json, extra),
         }
         Ok(json.end_line()?)
@@ -25,8 +26,21 @@ pub(super) fn write(source: &mut Source, pass: Pass<'_>, out: &mut dyn Write) ->
     Ok(flushed?)
 }
 
-fn write_key(json: &mut Json<'_>, key: &Key) -> Result<()> {
-    let (info, contents) = (&key.info, key.contents()?);
+fn write_key(json: &mut Json<'_>, key: &Key, flat: &Flat) -> Result<()> {
+    if let Some(elements) = key.elements.clone() {
+        write_elements(write_facts(json, key), key.type_of, flat.get(elements)).raw("}");
+    } else {
+        // A value that is damaged must not leave half a line.
+        let contents = key.contents()?;
+        write_object(write_facts(json, key), &contents)?;
+    }
+    Ok(())
+}
+
+/// Starts a key's line, up to its value.
+#[inline]
+fn write_facts<'a, 'b>(json: &'a mut Json<'b>, key: &Key) -> &'a mut Json<'b> {
+    let info = &key.info;
     json.raw(r#"{"db":"#).int(info.db).raw(r#","key":"#).bytes(&info.key);
     json.raw(r#","type":""#).raw(key.type_of.name()).raw("\"");
     if let Some(time) = info.expires_at {
@@ -42,8 +56,32 @@ fn write_key(json: &mut Json<'_>, key: &Key) -> Result<()> {
         json.raw(r#","metadata":{"modules":"#).array(metadata.modules(), Json::bytes);
         json.raw(r#","data":"#).base64(metadata.as_bytes()).raw("}");
     }
-    json.raw(r#","value":"#);
-    match &*contents {
+    json.raw(r#","value":"#)
+}
+
+#[inline]
+fn write_elements<'a, 'b, 'e>(
+    json: &'a mut Json<'b>,
+    type_of: Type,
+    mut elements: impl Iterator<Item = (&'e [u8], f64)>,
+) -> &'a mut Json<'b> {
+    match type_of {
+        Type::Str => json.bytes(elements.next().unwrap_or_default().0),
+        Type::Hash => {
+            let pairs = std::iter::from_fn(|| Some((elements.next()?.0, elements.next()?.0)));
+            json.array(pairs, |json, (field, value)| {
+                json.raw("[").bytes(field).raw(",").bytes(value).raw("]")
+            })
+        }
+        Type::ZSet => json.array(elements, |json, (member, score)| {
+            json.raw("[").bytes(member).raw(",").score(score).raw("]")
+        }),
+        _ => json.array(elements, |json, (member, _)| json.bytes(member)),
+    }
+}
+
+fn write_object(json: &mut Json<'_>, object: &Object) -> Result<()> {
+    match object {
         Object::Str(string) => json.value(string.value()),
         Object::List(list) => json.array(list, |json, item| json.value(item.value())),
         Object::Set(set) => json.array(set, Json::value),

@@ -8,7 +8,7 @@ use std::path::PathBuf;
 use anyhow::{Result, ensure};
 use robj::Profile;
 
-use crate::input::{Filter, Pass, Reading, Source, profile_parser};
+use crate::input::{Depth, Filter, Pass, Reading, Source, profile_parser};
 use crate::output::Output;
 use crate::transfer::{self, Commands, Target};
 
@@ -69,7 +69,9 @@ pub(crate) fn run(args: &Args) -> Result<()> {
     }
     let mut source = Source::open(&args.file, &args.reading, args.filter.keep_expired)?;
     match args.format {
-        Format::Json => lines::write(&mut source, Pass::of_contents(&args.filter), &mut output)?,
+        Format::Json => {
+            lines::write(&mut source, Pass::new(&args.filter, Depth::Elements), &mut output)?
+        }
         Format::Csv => csv::write(&mut source, Pass::of_contents(&args.filter), &mut output)?,
         Format::Resp => {
             let (profile, options) = (args.to.unwrap_or_default(), args.target.options());

@@ -5,6 +5,7 @@
 //! [`Filter`] selects.
 
 mod ahead;
+mod batch;
 mod bytes;
 mod filter;
 mod scan;

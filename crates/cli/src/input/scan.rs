@@ -1,11 +1,16 @@
 //! One pass over a source, giving what a filter selects.
 
 use std::borrow::Cow;
+use std::io::Read;
+use std::ops::Range;
 
 use anyhow::{Context, Result};
-use robj::rdb::{Extra, Flavor, KeyInfo, Loaded, Record};
+use robj::dump::ReadError;
+use robj::rdb::pull::{self, Flat, Step, Unread};
+use robj::rdb::{Extra, Flavor, KeyInfo, Loaded, Reader, Record};
 use robj::{Config, Encoding, Hash, Object, OpaqueKind, Profile, Sds, Type, UnixMillis};
 
+use super::batch::Batch;
 use super::{Filter, Source};
 use crate::terminal::say;
 use crate::text::{Brief, counted, describe};
@@ -31,6 +36,8 @@ pub(crate) enum Depth {
     Keys,
     /// Values are built, in the encodings of this profile.
     Values(Profile, PastTimes),
+    /// The common kinds of value are read as their elements, and the others are built.
+    Elements,
 }
 
 /// What happens to the time of an expired key or field that is kept.
@@ -83,19 +90,51 @@ impl<'a> Pass<'a> {
         }
     }
 
+    /// Reads the value of `key`, as deeply as the pass and the key's verdict ask for.
+    #[inline]
+    fn read_value(
+        &self,
+        reader: &mut Reader<impl Read>,
+        value: Unread,
+        key: &mut Key,
+        flat: &mut Flat,
+    ) -> Result<Verdict, ReadError> {
+        ((key.type_of, key.encoding), key.value, key.elements) = (value.origin(), None, None);
+        let verdict = self.verdict(&key.info, key.type_of);
+        if verdict != Verdict::Taken || self.depth == Depth::Keys {
+            key.encoding = value.skip(reader, &key.info)?.encoding;
+        } else {
+            if self.depth == Depth::Elements {
+                key.elements = value.flatten(reader, &key.info, flat)?;
+            }
+            if key.elements.is_none()
+                && let Object::Str(string) = key.value.insert(value.build(reader, &key.info)?)
+            {
+                key.encoding = string.encoding();
+            }
+        }
+        key.offset = reader.record_offset();
+        key.bytes = reader.offset() - key.offset;
+        Ok(verdict)
+    }
+
     /// Applies the options about expiry and modules inside a key. Returns whether anything is left.
     #[inline]
     fn settle(&self, key: &mut Key, config: &Config, left_out: &mut LeftOut) -> Result<bool> {
         if self.filter.drop_modules && key.info.metadata.take().is_some() {
             self.tell_of_key("the modules' metadata on", &key.info);
         }
-        let (Depth::Values(_, past_times), Some(object)) = (self.depth, &mut key.value) else {
-            return Ok(true);
-        };
-        if is_empty(object) {
+        if key.value.as_ref().is_some_and(is_empty)
+            || key.elements.as_ref().is_some_and(Range::is_empty)
+        {
             left_out.empty_keys += 1;
             return Ok(false);
         }
+        let Some(object) = &mut key.value else { return Ok(true) };
+        let past_times = match self.depth {
+            Depth::Values(_, past_times) => past_times,
+            Depth::Keys | Depth::Elements => PastTimes::Shown,
+        };
         if let Object::Opaque(opaque) = object
             && opaque.kind() == OpaqueKind::HashWithFieldExpiry
         {
@@ -137,35 +176,6 @@ pub(crate) enum Item<'a> {
     Extra(&'a Extra),
 }
 
-/// An [`Item`] that is owned.
-pub(super) enum Found {
-    Key(Key),
-    Extra(Extra),
-}
-
-impl Found {
-    #[inline]
-    pub(super) fn item(&self) -> Item<'_> {
-        match self {
-            Self::Key(key) => Item::Key(key),
-            Self::Extra(extra) => Item::Extra(extra),
-        }
-    }
-
-    /// About how much memory it holds.
-    #[inline]
-    pub(super) fn bytes(&self) -> usize {
-        size_of::<Self>()
-            + match self {
-                Self::Key(Key { info, value, .. }) => {
-                    let metadata = info.metadata.as_ref().map_or(0, |it| it.as_bytes().len());
-                    info.key.len() + metadata + value.as_ref().map_or(0, Object::heap_bytes)
-                }
-                Self::Extra(extra) => extra.as_bytes().len(),
-            }
-    }
-}
-
 pub(crate) struct Key {
     pub(crate) info: KeyInfo,
     pub(crate) type_of: Type,
@@ -173,10 +183,19 @@ pub(crate) struct Key {
     pub(crate) encoding: Encoding,
     /// What it takes in the file, with its name and its expiry.
     pub(crate) bytes: u64,
-    value: Option<Object>,
+    /// Where its record begins.
+    pub(super) offset: u64,
+    pub(super) value: Option<Object>,
+    /// Where its elements are in the batch, if they were read in place of a value.
+    pub(crate) elements: Option<Range<usize>>,
 }
 
 impl Key {
+    pub(super) fn blank() -> Self {
+        let (info, type_of, encoding) = (KeyInfo::new(0, ""), Type::Str, Encoding::Raw);
+        Self { info, type_of, encoding, bytes: 0, offset: 0, value: None, elements: None }
+    }
+
     /// The value as it was read. A stream is not yet decoded.
     pub(crate) fn stored(&self) -> &Object {
         self.value.as_ref().expect("the pass builds values")
@@ -269,60 +288,61 @@ impl Source {
         pass: Pass<'_>,
         mut visit: impl FnMut(u64, Item<'_>) -> Result<()>,
     ) -> Result<Scanned> {
-        self.find(pass, |offset, found| visit(offset, found.item()))
+        self.fill(pass, &mut Batch::of_one(), |batch| {
+            batch.drain(|offset, item, _| visit(offset, item))
+        })
     }
 
-    pub(super) fn find(
+    /// Reads what `pass` selects into `batch`, and has `deliver` empty it whenever it is full. What
+    /// is left in it at the end, or at an error, is the caller's.
+    pub(super) fn fill(
         &mut self,
         pass: Pass<'_>,
-        mut take: impl FnMut(u64, Found) -> Result<()>,
+        batch: &mut Batch,
+        mut deliver: impl FnMut(&mut Batch) -> Result<()>,
     ) -> Result<Scanned> {
         let (name, config) = match pass.depth {
-            Depth::Keys => (self.name().to_owned(), self.config(Profile::default())),
+            Depth::Keys | Depth::Elements => {
+                (self.name().to_owned(), self.config(Profile::default()))
+            }
             Depth::Values(profile, _) => (self.name().to_owned(), self.config(profile)),
         };
         let (mut scanned, trailing) = self.read(&config, |reader| {
             let (mut fields, mut left_out) = (Vec::new(), LeftOut::default());
-            let (mut verdict, mut layout) = (Verdict::Taken, (Type::Str, Encoding::Raw));
-            while let Some(record) = reader.next_filtered_by_type(|info, type_of, encoding| {
-                (verdict, layout) = (pass.verdict(info, type_of), (type_of, encoding));
-                verdict == Verdict::Taken && pass.depth != Depth::Keys
-            }) {
-                let offset = reader.record_offset();
-                let (info, encoding, value) = match record.with_context(|| name.clone())? {
-                    Record::Value(info, Object::Str(string)) => {
-                        (info, string.encoding(), Some(string.into()))
-                    }
-                    Record::Value(info, object) => (info, layout.1, Some(object)),
-                    Record::Skipped(info, stored) => (info, stored.encoding, None),
-                    Record::Extra(extra) => {
-                        if !pass.drops(&extra) {
-                            take(offset, Found::Extra(extra))?;
-                        } else if pass.tells {
-                            say!("dropped: {}", describe(&extra));
+            loop {
+                let (key, flat) = batch.room();
+                match pull::step(reader, &mut key.info).with_context(|| name.clone())? {
+                    Step::Key(value) => {
+                        match pass
+                            .read_value(reader, value, key, flat)
+                            .with_context(|| name.clone())?
+                        {
+                            Verdict::Taken if pass.settle(key, &config, &mut left_out)? => {
+                                batch.keep_key()
+                            }
+                            Verdict::Taken | Verdict::Unselected => {}
+                            Verdict::Importing => left_out.importing_keys += 1,
+                            Verdict::Expired => left_out.expired_keys += 1,
+                            Verdict::OfModule => pass.tell_of_key("a module's value at", &key.info),
                         }
-                        continue;
                     }
-                    Record::Aux(name, value) => {
-                        if fields.len() < MOST_FIELDS && name.len() + value.len() <= LONGEST_FIELD {
+                    Step::Other(record) => match *record {
+                        Record::Extra(extra) if !pass.drops(&extra) => {
+                            batch.end_with(reader.record_offset(), extra);
+                        }
+                        Record::Extra(extra) if pass.tells => say!("dropped: {}", describe(&extra)),
+                        Record::Aux(name, value)
+                            if fields.len() < MOST_FIELDS
+                                && name.len() + value.len() <= LONGEST_FIELD =>
+                        {
                             fields.push((name, value));
                         }
-                        continue;
-                    }
-                    _ => continue,
-                };
-                match verdict {
-                    Verdict::Taken => {
-                        let bytes = reader.offset() - offset;
-                        let mut key = Key { info, type_of: layout.0, encoding, bytes, value };
-                        if pass.settle(&mut key, &config, &mut left_out)? {
-                            take(offset, Found::Key(key))?;
-                        }
-                    }
-                    Verdict::Unselected => {}
-                    Verdict::Importing => left_out.importing_keys += 1,
-                    Verdict::Expired => left_out.expired_keys += 1,
-                    Verdict::OfModule => pass.tell_of_key("a module's value at", &info),
+                        _ => {}
+                    },
+                    Step::End => break,
+                }
+                if batch.is_due() {
+                    deliver(batch)?;
                 }
             }
             let (flavor, version, bytes) = (reader.flavor(), reader.version(), reader.offset());

@@ -74,7 +74,7 @@ pub(crate) fn run(args: &Args) -> Result<()> {
     let patterns = Patterns::new(args.separators.as_bytes(), args.depth.into());
     let mut census = Census::new(patterns, args.top, pass.now);
     let most = args.reading.limits().max_databases.max(1) as usize;
-    let scanned = source.scan_ahead(pass, |item| {
+    let scanned = source.scan_ahead(pass, |item, _| {
         match item {
             Item::Key(key) => census.add_key(key),
             Item::Extra(extra) => census.add_extra(extra),

@@ -12,6 +12,8 @@ pub(crate) mod decode;
 pub(crate) mod encode;
 mod error;
 mod expiring;
+#[cfg(feature = "rdb")]
+pub(crate) mod flat;
 mod hash;
 pub(crate) mod input;
 pub(crate) mod metadata;

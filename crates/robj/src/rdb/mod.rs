@@ -36,6 +36,8 @@ pub(crate) mod library;
 mod load;
 mod options;
 mod outcome;
+#[doc(hidden)]
+pub mod pull;
 mod reader;
 mod record;
 mod save;

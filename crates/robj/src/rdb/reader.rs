@@ -5,17 +5,17 @@ use std::io::Read;
 
 use sds::Sds;
 
+use super::pull::{self, Step, Unread};
 use super::slot::{SLOTS, slot_of};
 use super::{Extra, Flavor, KeyInfo, KeyMetadata, LoadOptions, Record, Stored, header, opcode};
 use crate::config::Version;
-use crate::dump::decode::decode;
 use crate::dump::input::{BUFFER_SIZE, DynInput, Head, Input};
 use crate::dump::skip::skip;
 use crate::dump::template::read_template;
 use crate::dump::{Cause, ReadError};
 use crate::types::layout::Layout;
 use crate::types::string::MAX_EMBSTR;
-use crate::{Config, Encoding, Profile, Type, UnixMillis};
+use crate::{Config, Encoding, Profile, UnixMillis};
 
 /// Files have a checksum from this version on.
 const FIRST_WITH_CHECKSUM: u16 = 5;
@@ -32,13 +32,13 @@ const NO_EXPIRY: UnixMillis = UnixMillis(-1);
 ///
 /// See the [module](super) for an example.
 pub struct Reader<R> {
-    state: State,
-    input: Input<R>,
+    pub(super) state: State,
+    pub(super) input: Input<R>,
 }
 
 /// All but the source, so that the work is compiled once for every kind of source.
-struct State {
-    config: Config,
+pub(super) struct State {
+    pub(super) config: Config,
     version: Version,
     db: u32,
     /// Where the last record began.
@@ -62,8 +62,6 @@ enum Role {
     /// It says that it is the first of a log's several files.
     Base,
 }
-
-type Wanted<'a> = dyn FnMut(&KeyInfo, Type, Encoding) -> bool + 'a;
 
 impl<R: Read> Reader<R> {
     /// Reads the header. Values will be encoded and limited as `config` says.
@@ -164,21 +162,31 @@ impl<R: Read> Reader<R> {
         &mut self,
         mut wanted: impl FnMut(&KeyInfo) -> bool,
     ) -> Option<Result<Record, ReadError>> {
-        self.next_filtered_by_type(|info, _, _| wanted(info))
-    }
-
-    /// As [`next_filtered`](Self::next_filtered), but `wanted` is also given the value's type and
-    /// the encoding that it was saved from. That is `Raw` for every string.
-    pub fn next_filtered_by_type(
-        &mut self,
-        mut wanted: impl FnMut(&KeyInfo, Type, Encoding) -> bool,
-    ) -> Option<Result<Record, ReadError>> {
         if self.state.done {
             return None;
         }
-        let record = self.state.next(&mut self.input, &mut wanted).transpose();
+        let record = self.read_record(&mut wanted).transpose();
         self.state.done = !matches!(record, Some(Ok(_)));
         record
+    }
+
+    fn read_record(
+        &mut self,
+        wanted: impl FnOnce(&KeyInfo) -> bool,
+    ) -> Result<Option<Record>, ReadError> {
+        let mut info = KeyInfo::new(0, "");
+        Ok(Some(match pull::step(self, &mut info)? {
+            Step::Key(value) if wanted(&info) => {
+                let object = value.build(self, &info)?;
+                Record::Value(info, object)
+            }
+            Step::Key(value) => {
+                let stored = value.skip(self, &info)?;
+                Record::Skipped(info, stored)
+            }
+            Step::Other(record) => *record,
+            Step::End => return Ok(None),
+        }))
     }
 
     pub(crate) fn config(&self) -> &Config {
@@ -202,12 +210,14 @@ impl<R: Read> Reader<R> {
 }
 
 impl State {
-    fn next(
+    pub(super) fn step(
         &mut self,
         input: &mut DynInput<'_>,
-        wanted: &mut Wanted<'_>,
-    ) -> Result<Option<Record>, ReadError> {
-        let mut info = KeyInfo::new(self.db, "");
+        info: &mut KeyInfo,
+    ) -> Result<Step, ReadError> {
+        (info.db, info.expires_at, info.metadata) = (self.db, None, None);
+        (info.idle_seconds, info.frequency) = (None, None);
+        let other = |record| Step::Other(Box::new(record));
         self.start = input.offset();
         loop {
             input.start_record();
@@ -259,28 +269,37 @@ impl State {
                         (b"aof-base", b"1", Role::Snapshot) => self.role = Role::Base,
                         _ => {}
                     }
-                    return Ok(Some(Record::Aux(name, value)));
+                    return Ok(other(Record::Aux(name, value)));
                 }
                 opcode::FUNCTION => {
-                    return Ok(Some(Record::Extra(Extra::new(opcode::FUNCTION, &input.string()?))));
+                    return Ok(other(Record::Extra(Extra::new(
+                        opcode::FUNCTION,
+                        &input.string()?,
+                    ))));
                 }
                 opcode::DRAFT_FUNCTION => {
                     self.is_foreign = true;
-                    return draft_function(input).map(|extra| Some(Record::Extra(extra)));
+                    return draft_function(input).map(|extra| other(Record::Extra(extra)));
                 }
                 opcode::MODULE_AUX => {
                     let bytes = input.record(|input| skip(input, Layout::Module))?;
-                    return Ok(Some(Record::Extra(Extra::new(opcode::MODULE_AUX, &bytes))));
+                    return Ok(other(Record::Extra(Extra::new(opcode::MODULE_AUX, &bytes))));
                 }
-                opcode::END => return self.end(input).map(|()| None),
+                opcode::END => return self.end(input).map(|()| Step::End),
                 _ => {
                     let layout = Layout::of_byte(byte, self.version.flavor);
                     let layout = layout.ok_or_else(|| Cause::UnknownType { byte }.at(offset))?;
-                    info.key = Sds::from(&*input.string()?);
+                    let key = input.string()?;
+                    if key.len() <= info.key.capacity() && !info.key.is_empty() {
+                        info.key.clear();
+                        info.key.extend_from_slice(&key);
+                    } else {
+                        info.key = Sds::from(&*key);
+                    }
                     info.is_importing =
                         !self.importing.is_empty() && self.importing[slot_of(&info.key)];
                     input.start_record();
-                    return self.value(input, layout, info, wanted).map(Some);
+                    return Ok(Step::Key(Unread(layout)));
                 }
             }
             if opcode::OF_NO_KEY.contains(&byte) {
@@ -303,23 +322,6 @@ impl State {
         Ok(())
     }
 
-    fn value(
-        &self,
-        input: &mut DynInput<'_>,
-        layout: Layout,
-        info: KeyInfo,
-        wanted: &mut Wanted<'_>,
-    ) -> Result<Record, ReadError> {
-        let (type_of, encoding) = layout.origin();
-        if wanted(&info, type_of, encoding) {
-            let object =
-                decode(input, layout, &self.config).map_err(|error| error.in_key(&info.key))?;
-            return Ok(Record::Value(info, object));
-        }
-        let stored = skip_value(input, layout).map_err(|error| error.in_key(&info.key))?;
-        Ok(Record::Skipped(info, stored))
-    }
-
     fn end(&self, input: &mut DynInput<'_>) -> Result<(), ReadError> {
         if self.version.number >= FIRST_WITH_CHECKSUM {
             let (offset, computed) = (input.offset(), input.checksum());
@@ -336,7 +338,7 @@ impl State {
     }
 }
 
-fn skip_value(input: &mut DynInput<'_>, layout: Layout) -> Result<Stored, ReadError> {
+pub(super) fn skip_value(input: &mut DynInput<'_>, layout: Layout) -> Result<Stored, ReadError> {
     let (start, (type_of, mut encoding)) = (input.offset(), layout.origin());
     if layout == Layout::Str {
         encoding = match input.head()? {
