@@ -1,5 +1,6 @@
 //! Tests of `SkipList` and `SkipMap`.
 
+#[allow(clippy::incompatible_msrv, reason = "it compares with the newest methods of std")]
 mod drop_in;
 mod features;
 mod hostile;
