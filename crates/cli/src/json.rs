@@ -230,19 +230,29 @@ fn is_printable(bytes: &[u8]) -> bool {
     }
 }
 
-/// Appends printable ASCII, with escapes for quotes and backslashes. Stored JSON is full of those,
-/// at places that cannot be predicted, so this has no branch that depends on a byte.
+/// Appends printable ASCII, with escapes for quotes and backslashes.
+///
+/// Stored JSON is full of those, at places that cannot be predicted, so no branch here depends on a
+/// byte. The output is filled with backslashes, and each byte is written to its place among them. One
+/// multiplication sums the widths of a word's bytes, which gives their places.
 fn escape_printable(text: &[u8], out: &mut Vec<u8>) {
-    for piece in text.chunks(127) {
-        // An escape is a place that is passed over.
-        let (mut escaped, mut len) = ([b'\\'; 256], 0_u8);
-        for &byte in piece {
-            len += u8::from((byte == b'"') | (byte == b'\\'));
-            escaped[usize::from(len)] = byte;
-            len += 1;
+    let (words, tail) = text.as_chunks();
+    let (mut last, mut at) = ([0; 8], out.len());
+    last[..tail.len()].copy_from_slice(tail);
+    out.resize(at + 2 * (text.len() + last.len()), b'\\');
+    for word in words.iter().chain([&last]) {
+        // No byte has its high bit set, so no sum carries into the next byte.
+        let differs =
+            |byte: u8| (u64::from_le_bytes(*word) ^ (ONES * u64::from(byte))) + !HIGH_BITS;
+        let widths = (!(differs(b'"') & differs(b'\\')) >> 7 & ONES) + ONES;
+        let places = (widths.wrapping_mul(ONES) - ONES).to_le_bytes();
+        let room = &mut out[at..][..16];
+        for (place, byte) in places.into_iter().zip(word) {
+            room[usize::from(place % 16)] = *byte;
         }
-        out.extend_from_slice(&escaped[..len.into()]);
+        at += usize::from(places[7]) + 1;
     }
+    out.truncate(at - (last.len() - tail.len()));
 }
 
 /// Appends UTF-8 `text`, with escapes for quotes, backslashes and the C0, DEL and C1 controls.

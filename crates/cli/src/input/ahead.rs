@@ -12,9 +12,9 @@ use super::batch::Batch;
 use super::{Item, Pass, Scanned, Source};
 
 /// Reading waits while more than this is on its way. So only one large value is held at a time.
-const MOST_BYTES: usize = 4 << 20;
+const MOST_BYTES: usize = 16 << 20;
 
-const MOST_BATCHES: usize = 16;
+const MOST_BATCHES: usize = 24;
 
 struct Outbox {
     sender: Sender<Batch>,

@@ -6,16 +6,16 @@ use std::process::Command;
 
 use crate::sandbox::Sandbox;
 
-/// The commands of `page`, each with the lines shown after it. A command starts with `$ `, and goes
-/// on over lines that start with `> `.
+/// The commands of `page`, each with the lines shown after it. A command starts with `$ `. The script
+/// that makes the sample comes first.
 fn transcript(page: &str) -> Vec<(String, String)> {
-    let mut steps: Vec<(String, String)> = Vec::new();
+    let sample = page.split("```").find(|block| block.contains("--save dump.rdb")).unwrap();
+    let mut steps = vec![(sample.trim_start_matches("sh\n").to_owned(), String::new())];
     let blocks = page.split("```").filter_map(|block| block.strip_prefix("console\n"));
     for line in blocks.flat_map(|block| block.split_inclusive('\n')) {
-        match (line.strip_prefix("$ "), line.strip_prefix("> ")) {
-            (Some(command), _) => steps.push((command.into(), String::new())),
-            (_, Some(more)) => steps.last_mut().unwrap().0 += more,
-            _ => steps.last_mut().unwrap().1 += line,
+        match line.strip_prefix("$ ") {
+            Some(command) => steps.push((command.into(), String::new())),
+            None => steps.last_mut().unwrap().1 += line,
         }
     }
     steps
