@@ -99,7 +99,7 @@ fn opaque_values_keep_their_bytes() {
             seen += 1;
         }
     }
-    assert_eq!(seen, 7);
+    assert_eq!(seen, 10);
 }
 
 #[test]
