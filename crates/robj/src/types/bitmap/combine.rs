@@ -155,7 +155,12 @@ impl Str {
         let sources = Vec::from_iter(texts.iter().map(|text| &text[..]));
         Self::raw(simd::widest(
             #[inline(always)]
-            || combine(operation, sources),
+            // The common operations get loops of their own, with no choice to make for each piece.
+            || match operation {
+                Operation::And => combine(Operation::And, sources),
+                Operation::Or => combine(Operation::Or, sources),
+                other => combine(other, sources),
+            },
         ))
     }
 }
