@@ -11,7 +11,7 @@ use lexopt::prelude::*;
 use crate::{report, seeds, tools};
 
 /// Each target, and the longest input that it gets.
-const TARGETS: [(&str, usize); 20] = [
+pub(crate) const TARGETS: [(&str, usize); 20] = [
     ("payload", 2048),
     ("rdb", 4096),
     ("log", 2048),

@@ -70,19 +70,19 @@ pub(crate) fn of(target: &str) -> Result<Vec<Vec<u8>>> {
             .into(),
         "lzf" => vec![hex("ffff 0061 e00000"), b"abcabcabcabc abcabc".into()],
         "payload" => {
-            let dumps = objects()
-                .map(|(object, config): (Object, _)| object.dump(&config))
-                .collect::<Result<Vec<_>, _>>()?;
+            // An old profile cannot write the times that commands gave to fields.
+            let dumps =
+                objects().filter_map(|(object, config): (Object, _)| object.dump(&config).ok());
             let unmodelled = specimens::values().map(|(version, record)| {
                 [&record[..1], &record[3..], &[version], &[0; 9]].concat()
             });
-            dumps.into_iter().chain(unmodelled).enumerate().map(unsealed).collect()
+            dumps.chain(unmodelled).enumerate().map(unsealed).collect()
         }
         "rdb" => {
             let mut files = Vec::new();
             for (db, _) in keyspaces() {
                 let mut file = Vec::new();
-                db.save_to(&mut file, SaveOptions::default())?;
+                db.save_to(&mut file, SaveOptions::default().drop_unsupported())?;
                 files.push(file);
             }
             let others = hex(&[
@@ -121,4 +121,11 @@ pub(crate) fn of(target: &str) -> Result<Vec<Vec<u8>>> {
         "glob" => ["user:[0-9]*\nuser:42", "*a?[^b-d]\\*\nxxaye*"].map(Vec::from).into(),
         _ => (0..20).map(|seed| Draw::new(seed).bytes(160)).collect(),
     })
+}
+
+#[test]
+fn every_target_has_seeds() {
+    for (target, _) in crate::fuzz::TARGETS {
+        assert!(!of(target).unwrap().is_empty(), "{target}");
+    }
 }
