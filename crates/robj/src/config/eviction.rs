@@ -15,7 +15,7 @@ pub enum EvictionPolicy {
     /// None. Writes that may need memory are refused.
     #[default]
     NoEviction,
-    /// The least recently used.
+    /// The least recently used. A key of 16 times the size ages twice as fast.
     AllKeysLru,
     /// The least frequently used.
     AllKeysLfu,

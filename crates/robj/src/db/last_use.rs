@@ -100,7 +100,19 @@ impl LastUse {
     pub(super) fn frequency(self, now: UnixMillis, config: &Config) -> u8 {
         // Minutes are those of the clock, so even a key that is used all the time decays.
         let then = now.0.saturating_sub_unsigned(self.idle_millis(now));
-        let minutes = now.0.div_euclid(60_000).abs_diff(then.div_euclid(60_000));
+        self.decayed(now.0.div_euclid(60_000).abs_diff(then.div_euclid(60_000)), config)
+    }
+
+    /// The counter, less what it has lost in whole minutes of idle time. Eviction compares these. By
+    /// [`frequency`](Self::frequency), each turn of the minute would put every key that has been used
+    /// once below those that arrive just after it.
+    #[inline]
+    pub(super) fn aged_counter(self, now: UnixMillis, config: &Config) -> u8 {
+        self.decayed(self.idle_millis(now) / 60_000, config)
+    }
+
+    #[inline]
+    fn decayed(self, minutes: u64, config: &Config) -> u8 {
         let lost = minutes.checked_div(config.lfu_decay_time.into()).unwrap_or(0);
         self.counter.saturating_sub(lost.try_into().unwrap_or(u8::MAX))
     }

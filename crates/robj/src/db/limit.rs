@@ -142,7 +142,7 @@ impl Db {
     }
 
     /// Runs the commands of a transaction, with no eviction and no refusal for lack of memory.
-    #[allow(dead_code, reason = "only a client has transactions")]
+    #[cfg(feature = "command")]
     pub(crate) fn transact<R>(&mut self, work: impl FnOnce(&mut Self) -> R) -> R {
         let was_suspended = std::mem::replace(&mut self.evictor.is_suspended, true);
         let result = work(self);

@@ -89,15 +89,18 @@ impl Scale<'_> {
             return None;
         }
         let last = || keyspace.objects.stamp(id).map_or(self.unstamped, LastUse::from);
+        let bytes = || keyspace.objects.bytes_of(id) as f64;
+        let idle = || last().idle_millis(self.now) as f64;
         Some(match self.measure {
-            Measure::Recency => last().idle_millis(self.now),
-            // The counter is coarse, so most keys tie. Of those, the one goes that has held the most
-            // memory for the longest with no use. That makes room for more keys, and so more hits.
+            // A large key takes the room of many small ones, which would get more hits between them.
+            // So it ages a little faster: twice as fast at 16 times the size.
+            Measure::Recency => (idle() * bytes().sqrt().sqrt()) as Score,
+            // The counter is coarse, so most keys tie. Keys with one counter are about equally likely
+            // to be read, so size matters more among them than idle time does.
             Measure::Frequency => {
                 const WASTE_BITS: u32 = 55;
-                let rarity = u8::MAX - last().frequency(self.now, self.config);
-                let bytes = keyspace.objects.bytes_of(id) as u64;
-                let waste = (last().idle_millis(self.now) + 1).saturating_mul(bytes);
+                let rarity = u8::MAX - last().aged_counter(self.now, self.config);
+                let waste = (bytes() * (idle() + 1.0).sqrt()) as Score;
                 Score::from(rarity) << WASTE_BITS | waste.min((1 << WASTE_BITS) - 1)
             }
             Measure::Expiry => EXPIRED - 1 - expiry?.0.abs_diff(self.now.0).min(EXPIRED - 1),
@@ -124,7 +127,7 @@ impl Db {
         }
         let confirm = |candidate: Candidate| {
             let (_, keyspace) = all.get(candidate.index as usize)?;
-            let id = Some(candidate.id).filter(|&id| keyspace.objects.holds(id))?;
+            let id = Some(candidate.id).filter(|&id| keyspace.objects.has(id))?;
             let score = scale.score(keyspace, id).filter(|&score| score >= candidate.score)?;
             Some(Candidate { score, ..candidate })
         };

@@ -1,6 +1,6 @@
 //! Learning whether one key has changed since some moment, for `WATCH`.
 
-#![allow(dead_code, reason = "only a client watches keys")]
+#![cfg_attr(not(feature = "command"), allow(dead_code, reason = "only a client watches keys"))]
 
 use std::collections::HashMap;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -16,13 +16,6 @@ pub(crate) struct Watch {
     key: Box<[u8]>,
     tripped: Arc<AtomicBool>,
     member: Arc<()>,
-}
-
-impl Watch {
-    /// Whether this watches `key` in database `db`.
-    pub(crate) fn is_on(&self, db: u32, key: &[u8]) -> bool {
-        (self.db, &*self.key) == (db, key)
-    }
 }
 
 /// A watch as the keyspace sees it.

@@ -178,11 +178,6 @@ impl Table {
         self.index.main.ids.find(hash, |&id| self.hash(self.key(id)) == hash).map(|(_, &id)| id)
     }
 
-    /// Whether `id` names an entry. It may be another than when the id was taken.
-    pub(crate) fn holds(&self, id: Id) -> bool {
-        self.records.holds(id)
-    }
-
     pub(crate) fn is_marked(&self, id: Id) -> bool {
         self.records.is_marked(id)
     }

@@ -163,11 +163,6 @@ impl Records {
         (class.group(), if class.is_oversize() { rest } else { &mut rest[..class.size()] })
     }
 
-    /// Whether `id` names a record. It may be another than when the id was taken.
-    pub(super) fn holds(&self, id: Id) -> bool {
-        self.pages.get(id.page()).is_some_and(|page| id.slot() < page.len.into())
-    }
-
     #[inline(always)]
     pub(super) fn is_stamped(&self, id: Id) -> bool {
         self.pages[id.page()].class.is_stamped()

@@ -117,6 +117,39 @@ fn lfu_keeps_what_was_read_often_through_a_scan() {
 }
 
 #[test]
+fn lru_ages_a_key_of_16_times_the_size_twice_as_fast() {
+    // The small keys are idle for this long, and the large ones for a second.
+    for (small_idle, large_go_first) in [(1500, true), (2500, false)] {
+        let (mut db, clock) = cache("allkeys-lru");
+        fill(&mut db, "small", 1000);
+        clock.advance(small_idle - 1000);
+        for n in 0..1000 {
+            db.insert(format!("large{n}"), value(1900));
+        }
+        clock.advance(1000);
+        db.config_mut().maxmemory = db.heap_bytes() * 98 / 100;
+        while db.heap_bytes() > db.config().maxmemory {
+            db.make_room().unwrap();
+        }
+        assert_eq!(count(&db, "large") < count(&db, "small"), large_go_first);
+    }
+}
+
+#[test]
+fn lfu_keeps_its_order_across_the_turn_of_a_minute() {
+    let (mut db, clock) = cache("allkeys-lfu");
+    clock.advance(59_999 - db.now().0 % 60_000);
+    for _ in 0..2 {
+        fill(&mut db, "twice", 500);
+    }
+    clock.advance(2);
+    fill(&mut db, "once", 1500);
+    assert_eq!(db.frequency("twice0"), db.frequency("once0"));
+    squeeze(&mut db);
+    assert!(count(&db, "twice") >= 495);
+}
+
+#[test]
 fn keys_from_before_the_policy_go_first_in_whatever_database() {
     let (mut db, clock) = db_with_clock();
     fill(&mut db, "old", 1500);
