@@ -32,11 +32,13 @@ const MIN_PAGE: usize = 136;
 /// A page smaller than this is enlarged when it is full, rather than followed by another.
 pub(super) const SMALL_PAGE: usize = 4 << 10;
 
-/// The step in which a record of about `bytes` grows and shrinks while it is being edited: between a
-/// sixteenth and an eighth of it. Moving a record costs far more than most edits, so most must fit.
+/// The step in which a record of about `bytes` grows and shrinks while it is being edited. Moving a
+/// record costs far more than most edits, so most must fit. But half a step goes unused on average,
+/// so it is at most an eighth of a record, and from 512 bytes on at most a sixteenth.
 #[inline]
 pub(super) fn edit_step(bytes: usize) -> usize {
-    1 << (bytes.clamp(64, MAX_SHARED).ilog2() - 3)
+    let shift = if bytes < 512 { 3 } else { 4 };
+    1 << (bytes.clamp(64, MAX_SHARED).ilog2() - shift)
 }
 
 impl Class {
