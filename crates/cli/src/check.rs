@@ -4,10 +4,10 @@ use std::io::{self, Write};
 use std::path::PathBuf;
 
 use anyhow::{Context, Result, ensure};
-use robj::Profile;
 use robj::rdb::{Checked, Checker, Flavor, Record};
+use robj::{Profile, Type};
 
-use crate::input::{Reading, Source, profile_parser};
+use crate::input::{Filter, Reading, Source, profile_parser};
 use crate::json::Json;
 use crate::output::Output;
 use crate::text::{Printable, counted};
@@ -16,7 +16,8 @@ const EXAMPLES: &str = "\
 Examples:
   robj check dump.rdb
   robj check appendonlydir
-  robj check backup.rdb.gz --for valkey-8.1";
+  robj check backup.rdb.gz --for valkey-8.1
+  robj check dump.rdb --db 0 --drop-modules";
 
 /// Validate all of a file, and say which servers can load it
 #[derive(clap::Args)]
@@ -31,6 +32,8 @@ pub(crate) struct Args {
     /// Print the result as JSON
     #[arg(long)]
     json: bool,
+    #[command(flatten)]
+    filter: Filter,
     #[command(flatten)]
     reading: Reading,
 }
@@ -68,7 +71,24 @@ impl Kind {
 struct Report {
     kind: Kind,
     checked: Checked,
+    /// The same for what the filters select, if there are any.
+    selected: Option<Checked>,
     importing_keys: u64,
+}
+
+/// Returns what `convert` would write of `record` with these filters.
+fn select(filter: &Filter, mut record: Record) -> Option<Record> {
+    let is_kept = match &mut record {
+        Record::Value(key, object) => {
+            key.metadata.take_if(|_| filter.drop_modules);
+            key.expires_at.take_if(|_| filter.keep_expired);
+            filter.selects(key.db, &key.key, object.type_of())
+                && !(filter.drop_modules && object.type_of() == Type::Module)
+        }
+        Record::Extra(extra) => !filter.drops(extra),
+        _ => true,
+    };
+    is_kept.then_some(record)
 }
 
 pub(crate) fn run(args: &Args) -> Result<()> {
@@ -81,18 +101,26 @@ pub(crate) fn run(args: &Args) -> Result<()> {
         "{name}: --for judges RDB files, and this is a log; convert it first"
     );
     let (mut checker, mut importing_keys) = (Checker::new(), 0);
-    let ((checked, flavor, version), trailing) = source.read(&config, |reader| {
+    let mut part = (args.filter != Filter::default()).then(Checker::new);
+    let ((checked, selected, flavor, version), trailing) = source.read(&config, |reader| {
         while let Some(record) = reader.next() {
-            let record = record.with_context(|| name.clone())?;
-            checker.add(&record, reader.record_offset()).with_context(|| name.clone())?;
+            let (record, offset) = (record.with_context(|| name.clone())?, reader.record_offset());
+            checker.add(&record, offset).with_context(|| name.clone())?;
             importing_keys +=
                 u64::from(matches!(&record, Record::Value(key, _) if key.is_importing));
+            if let Some(part) = &mut part
+                && let Some(record) = select(&args.filter, record)
+            {
+                part.add(&record, offset).with_context(|| name.clone())?;
+            }
         }
-        Ok((checker.finish(reader), reader.flavor(), reader.version()))
+        let selected = part.map(|part| part.finish(reader));
+        Ok((checker.finish(reader), selected, reader.flavor(), reader.version()))
     })?;
     ensure!(trailing == 0, "{name}: the RDB data is followed by {}", counted(trailing, "byte"));
 
-    let report = Report { kind: Kind::of(&source, flavor, version), checked, importing_keys };
+    let kind = Kind::of(&source, flavor, version);
+    let report = Report { kind, checked, selected, importing_keys };
     let mut output = Output::stdout();
     if args.json {
         report.write_json(&mut output)?;
@@ -107,17 +135,24 @@ pub(crate) fn run(args: &Args) -> Result<()> {
 }
 
 impl Report {
+    fn selection(&self) -> &Checked {
+        self.selected.as_ref().unwrap_or(&self.checked)
+    }
+
     /// Which commands a server has is not judged, so there is no answer for a log.
     fn loadable_by(&self) -> Option<&[Profile]> {
         matches!(self.kind, Kind::Rdb(..)).then_some(&self.checked.loadable_by)
     }
 
     fn write_text(&self, name: &str, out: &mut impl Write) -> io::Result<()> {
-        let Checked { keys, convertible_to, needs, .. } = &self.checked;
+        let Checked { keys, convertible_to, needs, .. } = self.selection();
         let (name, kind) = (Printable(name.as_bytes()), self.kind.describe());
-        writeln!(out, "{name}: valid {kind}, {}", counted(*keys, "key"))?;
+        writeln!(out, "{name}: valid {kind}, {}", counted(self.checked.keys, "key"))?;
         if let Some(profiles) = self.loadable_by() {
             writeln!(out, "loads on:       {}", listed(profiles))?;
+        }
+        if self.selected.is_some() {
+            writeln!(out, "with filters:   {}", counted(*keys, "key"))?;
         }
         writeln!(out, "converts to:    {}", listed(convertible_to))?;
         writeln!(out, "needs modules:  {}", Printable(listed(&needs.modules).as_bytes()))?;
@@ -133,10 +168,11 @@ impl Report {
         fn names<'a, 'b>(json: &'a mut Json<'b>, profiles: &[Profile]) -> &'a mut Json<'b> {
             json.array(profiles.iter().map(|profile| profile.name()), Json::bytes)
         }
-        let Checked { keys, convertible_to, needs, .. } = &self.checked;
+        let Checked { keys, convertible_to, needs, .. } = self.selection();
         let mut json = Json::new(out);
         self.kind.write_members(json.raw("{"));
-        json.raw(r#","keys":"#).int(*keys);
+        json.raw(r#","keys":"#).int(self.checked.keys);
+        json.raw(r#","selected_keys":"#).int(*keys);
         json.raw(r#","importing_keys":"#).int(self.importing_keys);
         json.raw(r#","loads_on":"#).optional(self.loadable_by(), names);
         names(json.raw(r#","converts_to":"#), convertible_to);

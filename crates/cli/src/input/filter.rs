@@ -3,7 +3,8 @@
 use std::ffi::OsString;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use robj::{Glob, Type};
+use robj::rdb::Extra;
+use robj::{Glob, OpaqueKind, Type};
 
 const TYPES: [Type; 8] = [
     Type::Str,
@@ -16,7 +17,7 @@ const TYPES: [Type; 8] = [
     Type::Module,
 ];
 
-#[derive(Clone, Default, clap::Args)]
+#[derive(Clone, Default, PartialEq, clap::Args)]
 #[command(next_help_heading = "Filters")]
 pub(crate) struct Filter {
     /// Take only keys that match this pattern, as KEYS has them; repeat it to allow several
@@ -48,6 +49,13 @@ impl Filter {
         (self.dbs.is_empty() || self.dbs.contains(&db))
             && (self.types.is_empty() || self.types.contains(&type_of))
             && (self.patterns.is_empty() || self.patterns.iter().any(matches))
+    }
+
+    pub(crate) fn drops(&self, extra: &Extra) -> bool {
+        match extra.kind() {
+            OpaqueKind::FunctionLibrary => self.drop_functions,
+            _ => self.drop_modules,
+        }
     }
 
     pub(crate) fn selects_every_key(&self) -> bool {

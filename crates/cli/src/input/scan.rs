@@ -77,13 +77,6 @@ impl<'a> Pass<'a> {
         }
     }
 
-    fn drops(&self, extra: &Extra) -> bool {
-        match extra.kind() {
-            OpaqueKind::FunctionLibrary => self.filter.drop_functions,
-            _ => self.filter.drop_modules,
-        }
-    }
-
     fn tell_of_key(&self, what: &str, info: &KeyInfo) {
         if self.tells {
             say!("dropped: {what} key {} in database {}", Brief(&info.key), info.db);
@@ -327,7 +320,7 @@ impl Source {
                         }
                     }
                     Step::Other(record) => match *record {
-                        Record::Extra(extra) if !pass.drops(&extra) => {
+                        Record::Extra(extra) if !pass.filter.drops(&extra) => {
                             batch.end_with(reader.record_offset(), extra);
                         }
                         Record::Extra(extra) if pass.tells => say!("dropped: {}", describe(&extra)),

@@ -18,6 +18,19 @@ fn it_says_which_servers_load_a_file_and_what_they_need() {
 }
 
 #[test]
+fn filters_narrow_the_answers_but_all_of_the_file_is_validated() {
+    let sandbox = Sandbox::new();
+    sandbox.write("a.rdb", assembled(&format!("00 0161 0131 fe 28 {MODULE_VALUE}")));
+    for filter in ["--drop-modules", "--db 0", "--type string"] {
+        let report = sandbox.run(&format!("check a.rdb --json {filter}")).json();
+        assert_eq!((&report["keys"], &report["selected_keys"]), (&json!(2), &json!(1)));
+        assert_eq!((&report["modules"], &report["databases"]), (&json!([]), &json!(1)));
+        assert_eq!(report["loads_on"], json!(["redis-8.2", "redis-8.10"]));
+    }
+    sandbox.pipe(assembled("00 0161 0131 00 0161 0131"), "check - --match b").exits(1);
+}
+
+#[test]
 fn it_finds_what_inspect_passes_over() {
     let (sandbox, key) = (Sandbox::new(), "00 0161 0131");
     let cases = [
