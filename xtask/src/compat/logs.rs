@@ -56,11 +56,8 @@ fn episode(binary: &Binary, seed: u64, tally: &mut Tally) -> Result<()> {
             && !skip::server_lacks(profile, &line)
             && !skip::has_no_single_answer(&mut model, &line)
         {
-            // Old servers go on with some damaged HyperLogLogs. robj refuses those, in a log too.
-            let reply = model.execute(&command);
-            if !matches!(reply, Reply::Error(text) if text.starts_with("INVALIDOBJ")) {
-                server.client.call(&command)?;
-            }
+            model.execute(&command);
+            server.client.call(&command)?;
         }
     }
     let held = digest(&mut server.client)?;

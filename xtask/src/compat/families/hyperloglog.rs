@@ -60,16 +60,21 @@ impl Family for HyperLogLog {
         profile == Profile::Redis62 && line.name == "pfdebug" && line.args.len() > 2
     }
 
-    /// Where a server adds to damaged runs, or prints them, without noticing, robj refuses.
+    /// Where a server uses damaged runs without noticing, robj refuses.
     fn has_no_single_answer(&self, db: &mut Db, line: &Line<'_>) -> bool {
-        let key = match &*line.name {
-            "pfadd" => line.args.first(),
-            "pfdebug" if line.is(0, "decode") => line.args.get(1),
-            _ => None,
+        let mut keys = line.args.iter();
+        let is_oldest = db.config().profile == Profile::Redis62;
+        let mut is_damaged = |key| {
+            let string = db.get_as::<Str>(key).ok().flatten();
+            let counter = string.and_then(|string| hyperloglog::HyperLogLog::open(string).ok());
+            counter.is_some_and(|counter| Union::new().add(&counter).is_err())
         };
-        let string = key.and_then(|key| db.get_as::<Str>(key).ok().flatten());
-        let counter = string.and_then(|string| hyperloglog::HyperLogLog::open(string).ok());
-        counter.is_some_and(|counter| Union::new().add(&counter).is_err())
+        match &*line.name {
+            "pfadd" => keys.next().is_some_and(is_damaged),
+            "pfdebug" if line.is(0, "decode") => keys.nth(1).is_some_and(is_damaged),
+            "pfcount" | "pfmerge" if is_oldest => keys.any(&mut is_damaged),
+            _ => false,
+        }
     }
 
     fn checks(&self, binary: &Binary, _: &[Binary]) -> Vec<Result<String>> {
