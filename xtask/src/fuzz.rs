@@ -11,7 +11,7 @@ use lexopt::prelude::*;
 use crate::{report, seeds, tools};
 
 /// Each target, and the longest input that it gets.
-pub(crate) const TARGETS: [(&str, usize); 20] = [
+pub(crate) const TARGETS: [(&str, usize); 21] = [
     ("payload", 2048),
     ("rdb", 4096),
     ("log", 2048),
@@ -20,6 +20,7 @@ pub(crate) const TARGETS: [(&str, usize); 20] = [
     ("client", 1024),
     ("resp", 512),
     ("script", 256),
+    ("serde", 2048),
     ("stream", 2048),
     ("field-expiry", 1024),
     ("hyperloglog", 13_000),

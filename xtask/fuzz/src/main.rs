@@ -15,6 +15,7 @@ mod resp;
 mod script;
 #[path = "../../../crates/sds/tests/sds/model.rs"]
 mod sds_model;
+mod serde;
 #[allow(dead_code, reason = "the tests use the rest")]
 #[path = "../../../crates/robj/tests/robj/storage_model.rs"]
 mod storage_model;
@@ -38,6 +39,7 @@ static TARGET: LazyLock<fn(&[u8])> = LazyLock::new(|| match std::env::var("TARGE
     Ok("client") => client::run,
     Ok("resp") => resp::requests,
     Ok("script") => script::run,
+    Ok("serde") => serde::run,
     Ok("field-expiry") => field_expiry::run,
     Ok("hyperloglog") => hyperloglog::run,
     Ok("stream") => stream::run,

@@ -115,6 +115,9 @@ pub(crate) fn of(target: &str) -> Result<Vec<Vec<u8>>> {
         "command" => keyspaces().map(|(_, script)| script).collect(),
         "resp" => (0..120).map(requests).collect(),
         "client" => client::scripts(),
+        "serde" => {
+            objects().map(|(object, _)| serde_json::to_vec(&object)).collect::<Result<_, _>>()?
+        }
         "stream" => stream::seeds()?,
         "field-expiry" => field_expiry::seeds()?,
         "hyperloglog" => hyperloglog::seeds()?,
