@@ -33,7 +33,8 @@ pub(crate) fn run(mut args: lexopt::Parser) -> Result<()> {
         }
     }
     if checks.is_empty() {
-        checks.extend(CHECKS);
+        // A machine may have no way to fetch another compiler.
+        checks.extend(CHECKS.into_iter().filter(|&name| name != "oldest" || depth == Depth::Full));
     }
     let failures: usize = checks.iter().map(|name| report(name, check(name, depth, &crates))).sum();
     ensure!(failures == 0, "{failures} of {} checks failed", checks.len());
@@ -58,7 +59,7 @@ fn check(name: &str, depth: Depth, chosen: &[&str]) -> Result<String> {
         "i686" => test(&I686, &crates, depth),
         "wasm32" => wasm::run(),
         "bare-metal" => bare_metal(),
-        _ => oldest::check(depth),
+        _ => oldest::check(),
     }
 }
 

@@ -4,13 +4,12 @@ use std::process::Command;
 
 use anyhow::Result;
 
-use super::Depth;
 use crate::{LIBRARIES, package_args, tools};
 
 const VERSION: &str = env!("CARGO_PKG_RUST_VERSION");
 
 /// Type-checks the libraries with that compiler, which rustup installs into the cache.
-pub(super) fn check(depth: Depth) -> Result<String> {
+pub(super) fn check() -> Result<String> {
     let (home, toolchain) = (tools::cache().join("rustup"), format!("{VERSION}.0"));
     let rustup = |args: &[&str]| {
         let mut command = Command::new("rustup");
@@ -27,13 +26,6 @@ pub(super) fn check(depth: Depth) -> Result<String> {
     let mut check = rustup(&["run", &toolchain, "cargo", "check", "--quiet", "--locked"]);
     check.args(package_args(LIBRARIES)).env("CARGO_TARGET_DIR", oracle::target().join("oldest"));
     check.env("CARGO_PROFILE_DEV_DEBUG", "0").env("CARGO_INCREMENTAL", "0");
-    let subject = match depth {
-        Depth::Short => "the libraries compile",
-        Depth::Full => {
-            check.arg("--all-features");
-            "the libraries, with all features, compile"
-        }
-    };
-    oracle::output(&mut check)?;
-    Ok(format!("{subject} with Rust {toolchain}"))
+    oracle::output(check.arg("--all-features"))?;
+    Ok(format!("the libraries, with all features, compile with Rust {toolchain}"))
 }

@@ -4,6 +4,7 @@
 mod drop_in;
 mod features;
 mod hostile;
+#[allow(clippy::incompatible_msrv, reason = "its model is the newest map of std")]
 mod map_model;
 mod model;
 
