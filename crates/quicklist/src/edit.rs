@@ -63,7 +63,10 @@ impl<F: NodeFormat> QuickList<F> {
         let value = value.as_value();
         let old_len =
             self.nodes.change(handle, |node| node.open().get(offset).map_or(0, Value::len));
-        if self.has_room(handle, value.len().saturating_sub(old_len), 0) {
+        // An item that has a packed node to itself may outgrow the fill, as a new one would.
+        let shape = self.node(handle).shape();
+        let stays_alone = shape.items == 1 && !shape.plain && value.len() <= self.fill.max_bytes();
+        if stays_alone || self.has_room(handle, value.len().saturating_sub(old_len), 0) {
             self.edit(handle, |node| node.set_at(offset, value));
             self.settle(&[Some(handle)]);
             return Ok(());

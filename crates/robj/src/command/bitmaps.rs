@@ -9,7 +9,9 @@ use super::places::Places;
 use super::quirks::Quirk;
 use super::refusal::{Outcome, Refusal, SYNTAX, require};
 use super::shapes::Array;
+use crate::bitmap::replace_bit;
 use crate::bitmap::{BitmapError, Field, MAX_BITS, Operation, Overflow};
+use crate::db::Stored;
 use crate::resp::Aggregate;
 use crate::{Db, Error, Object, Str};
 
@@ -39,7 +41,12 @@ pub(super) fn setbit(db: &mut Db, args: &[Arg<'_>], out: &mut Out<'_>) -> Outcom
     let bit = args[2].find(&[("0", false), ("1", true)]);
     let bit = bit.ok_or(Refusal::new("ERR bit is not an integer or out of range"))?;
     let set = |bitmap: &mut Str, _: &_| Ok((bitmap.len(), bitmap.set_bit(offset, bit)?));
-    let (old_len, old) = db.upsert(args[0], Str::new, set)?;
+    let overwrite = |mut stored: Stored<'_, Str>| {
+        Ok(stored
+            .bytes_mut()
+            .and_then(|bytes| Some((bytes.len(), replace_bit(bytes, offset, bit)?))))
+    };
+    let (old_len, old) = db.upsert_unless(args[0], overwrite, Str::new, set)?;
     let is_changed = old != bit || offset / 8 >= old_len as u64;
     db.trip_watches(args[0], is_changed || Quirk::IdleBitsTrip.applies_to(db));
     out.reply(old)

@@ -5,6 +5,7 @@ use super::out::Out;
 use super::overlap::{count_members, member_runs};
 use super::refusal::{Outcome, Refusal, require};
 use super::shapes::{Array, Map, or_empty};
+use crate::db::Stored;
 use crate::resp::Aggregate;
 use crate::{Config, Db, Error, Hash, LongDouble, Value};
 
@@ -52,9 +53,13 @@ pub(super) fn hmset(db: &mut Db, args: &[Arg<'_>], out: &mut Out<'_>) -> Outcome
 }
 
 pub(super) fn hsetnx(db: &mut Db, args: &[Arg<'_>], out: &mut Out<'_>) -> Outcome {
-    out.reply(upsert(db, args[0], |hash, config| {
-        Ok(hash.insert_if_absent(args[1], args[2], config))
-    })?)
+    let is_taken = |hash: Stored<'_, Hash>| {
+        // Under some profiles a long argument converts the hash, even if it is not stored.
+        let may_convert = hash.config().rules().converts_for_skipped_fields;
+        Ok((!may_convert && hash.value()?.contains_key(args[1])).then_some(false))
+    };
+    let insert = |hash: &mut Hash, config: &_| Ok(hash.insert_if_absent(args[1], args[2], config));
+    out.reply(db.upsert_unless(args[0], is_taken, Hash::new, insert).map_err(refusal)?)
 }
 
 #[inline]

@@ -5,6 +5,7 @@ use super::out::Out;
 use super::places::Places;
 use super::refusal::{Outcome, Refusal, quote, require};
 use super::shapes::{Array, Status};
+use crate::db::Stored;
 use crate::hyperloglog::{Form, HyperLogLog, HyperLogLogError, REGISTERS, Run, Union};
 use crate::{Config, Db, Encoding, Str};
 
@@ -28,7 +29,8 @@ pub(super) fn pfadd(db: &mut Db, args: &[Arg<'_>], out: &mut Out<'_>) -> Outcome
     let add = |string: &mut Str, config: &_| {
         HyperLogLog::open(string)?.insert_all(args[1..].iter().copied(), config)
     };
-    out.reply(db.upsert(args[0], create, add)? || is_new)
+    let refuse_text = |stored: Stored<'_, Str>| HyperLogLog::open(stored.value()?).map(|_| None);
+    out.reply(db.upsert_unless(args[0], refuse_text, create, add)? || is_new)
 }
 
 fn add_keys(db: &mut Db, keys: &[Arg<'_>], union: &mut Union) -> Outcome<()> {

@@ -1,5 +1,7 @@
 //! The list commands.
 
+use std::cell::Cell;
+
 use super::args::{
     Arg, Argument, Options, index_in, magnitude, multi_pop, range_in, zero_is_unlimited,
 };
@@ -7,9 +9,10 @@ use super::out::{Out, Replied};
 use super::quirks::Quirk;
 use super::refusal::{NO_SUCH_KEY, Outcome, Refusal, SYNTAX, require};
 use super::shapes::{Array, NullArray, or_empty};
+use crate::db::Stored;
 use crate::list::End;
 use crate::types::either::Either;
-use crate::{Config, Db, Item, List};
+use crate::{Config, Db, Error, Item, List};
 
 const ENDS: &[(&str, End)] = &[("left", End::Front), ("right", End::Back)];
 
@@ -127,19 +130,34 @@ pub(super) fn lset(db: &mut Db, args: &[Arg<'_>], out: &mut Out<'_>) -> Outcome 
     let replace = |list: &mut List, config: &_| {
         list.replace(index_in(index, list.len()).unwrap_or(usize::MAX), args[2], config)
     };
-    out.reply(db.update(args[0], replace)?.ok_or(NO_SUCH_KEY)?)
+    let check = |stored: Stored<'_, List>| {
+        let (list, len) = (stored.value()?, stored.value()?.len());
+        let index = index_in(index, len).unwrap_or(usize::MAX);
+        if index >= len && !list.converts_for(args[2], stored.config()) {
+            return Err(Error::OutOfRange { index, len });
+        }
+        Ok(None)
+    };
+    out.reply(db.update_unless(args[0], check, replace)?.ok_or(NO_SUCH_KEY)?)
 }
 
 pub(super) fn linsert(db: &mut Db, args: &[Arg<'_>], out: &mut Out<'_>) -> Outcome {
     let past_pivot = args[1].find(&[("before", 0), ("after", 1)]).ok_or(SYNTAX)?;
-    let insert = |list: &mut List, config: &_| {
-        let pivot = list.positions(args[2], End::Front, usize::MAX).next();
-        // A server tries the insertion even without a pivot, which can change the encoding.
-        let inserted =
-            list.insert(pivot.map_or(usize::MAX, |pivot| pivot + past_pivot), args[3], config);
-        Ok(inserted.map_or(-1, |()| list.len() as i64))
+    let index = Cell::new(usize::MAX);
+    let find = |stored: Stored<'_, List>| {
+        let list = stored.value()?;
+        match list.positions(args[2], End::Front, usize::MAX).next() {
+            Some(pivot) => index.set(pivot + past_pivot),
+            // A server tries the insertion even without a pivot, which can change the encoding.
+            None if list.converts_for(args[3], stored.config()) => {}
+            None => return Ok(Some(-1)),
+        }
+        Ok(None)
     };
-    out.reply(db.update(args[0], insert)?.unwrap_or(0))
+    let insert = |list: &mut List, config: &_| {
+        Ok(list.insert(index.get(), args[3], config).map_or(-1, |()| list.len() as i64))
+    };
+    out.reply(db.update_unless(args[0], find, insert)?.unwrap_or(0))
 }
 
 pub(super) fn lrem(db: &mut Db, args: &[Arg<'_>], out: &mut Out<'_>) -> Outcome {
@@ -201,8 +219,9 @@ pub(super) fn transfer(
     }
     // The destination's type matters only if there is a source.
     let destination = db.get_as::<List>(keys[1]).map(drop);
-    let pop = |list: &mut List, config: &_| destination.map(|()| list.pop(from, config));
-    let item = db.update(keys[0], pop)?.flatten();
+    let check = |_: Stored<'_, List>| destination.map(|()| None);
+    let pop = |list: &mut List, config: &_| Ok(list.pop(from, config));
+    let item = db.update_unless(keys[0], check, pop)?.flatten();
     if let Some(item) = &item {
         db.upsert(keys[1], List::new, |list, config| Ok(push_all(list, to, &[item], config)))?;
     }

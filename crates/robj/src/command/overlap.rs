@@ -7,7 +7,7 @@ use super::args::Arg;
 use super::refusal::Outcome;
 use crate::db::{BATCH, Lookup};
 use crate::store::Reach;
-use crate::{Db, Encoding};
+use crate::{Db, Object};
 
 /// Fewer lookups than this gain less than it costs to hash them twice.
 const FEWEST: usize = 3;
@@ -83,6 +83,5 @@ pub(super) fn count_members<'a, T>(
 }
 
 fn holds_a_table(db: &mut Db, key: Arg<'_>) -> bool {
-    db.get(key)
-        .is_some_and(|held| matches!(held.encoding(), Encoding::Hashtable | Encoding::Skiplist))
+    db.get(key).and_then(Object::table).is_some()
 }

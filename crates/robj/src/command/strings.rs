@@ -8,6 +8,7 @@ use super::places::Places;
 use super::quirks::Quirk;
 use super::refusal::{Outcome, Refusal, SYNTAX, require};
 use crate::db::SetFlags;
+use crate::db::Stored;
 use crate::resp::Aggregate;
 use crate::{Db, LongDouble, Str, UnixMillis, Value};
 
@@ -291,9 +292,16 @@ pub(super) fn setrange(db: &mut Db, args: &[Arg<'_>], out: &mut Out<'_>) -> Outc
     if args[2].is_empty() {
         return strlen(db, args, out);
     }
-    out.reply(
-        db.upsert(args[0], Str::new, |string, _| string.write_at(magnitude(offset), args[2]))?,
-    )
+    let (offset, bytes) = (magnitude(offset), args[2]);
+    let overwrite = |mut stored: Stored<'_, Str>| {
+        let Some(text) = stored.bytes_mut() else { return Ok(None) };
+        let span = offset..offset.saturating_add(bytes.len());
+        let Some(part) = text.get_mut(span) else { return Ok(None) };
+        part.copy_from_slice(bytes);
+        Ok(Some(text.len()))
+    };
+    let write = |string: &mut Str, _: &_| string.write_at(offset, bytes);
+    out.reply(db.upsert_unless(args[0], overwrite, Str::new, write)?)
 }
 
 pub(super) fn incr_by(db: &mut Db, key: Arg<'_>, delta: i64) -> Outcome<i64> {
@@ -315,5 +323,10 @@ pub(super) fn incrbyfloat(db: &mut Db, args: &[Arg<'_>], out: &mut Out<'_>) -> O
         // The sum is stored as it prints, which saves printing it again.
         Ok(out.put(string.value()))
     };
-    Ok(db.upsert(args[0], || Str::from(0), add)?)
+    let refuse_text = |stored: Stored<'_, Str>| match stored.value()?.value() {
+        // A short string costs less to copy than to read twice.
+        Value::Bytes(text) if text.len() > 64 => LongDouble::parse(text).map(|_| None),
+        _ => Ok(None),
+    };
+    Ok(db.upsert_unless(args[0], refuse_text, || Str::from(0), add)?)
 }

@@ -7,7 +7,7 @@ use std::mem;
 
 use super::conform::{Origin, conform};
 use super::garbage::Garbage;
-use super::keyspace::Keyspace;
+use super::keyspace::{Found, Keyspace};
 use super::{Db, fields};
 use crate::store::Id;
 use crate::{Config, Error, Object, Str, Typed};
@@ -108,18 +108,28 @@ impl Db {
     ) -> Result<R, Error> {
         let key = key.as_ref();
         self.admit()?;
-        let found = self.touch_as::<T>(key)?;
-        if let Ok(id) = found {
-            return self.edit_as(id, edit);
+        match self.touch_as::<T>(key)? {
+            Ok(id) => self.edit_as(id, edit),
+            absent => self.create(key, absent, initial(), edit),
         }
-        let mut object = initial();
+    }
+
+    /// Stores `object` under an `absent` key, if `edit` succeeds on it.
+    #[inline]
+    pub(super) fn create<T: Typed, R>(
+        &mut self,
+        key: &[u8],
+        absent: Found,
+        mut object: T,
+        edit: impl FnOnce(&mut T, &Config) -> Result<R, Error>,
+    ) -> Result<R, Error> {
         let result = edit(&mut object, &self.config)?;
-        self.put(key, found, self.conformed(object.into()), None);
+        self.put(key, absent, self.conformed(object.into()), None);
         Ok(result)
     }
 
     #[inline]
-    fn edit_as<T: Typed, R>(
+    pub(super) fn edit_as<T: Typed, R>(
         &mut self,
         id: Id,
         edit: impl FnOnce(&mut T, &Config) -> Result<R, Error>,

@@ -17,6 +17,8 @@ pub(crate) mod last_use;
 mod limit;
 pub(crate) mod metadata;
 mod prefetch;
+#[cfg(feature = "command")]
+mod shortcut;
 mod sort;
 mod transfer;
 mod usage;
@@ -42,6 +44,8 @@ use self::limit::Evictor;
 #[cfg(feature = "command")]
 pub(crate) use self::prefetch::Lookahead;
 pub(crate) use self::prefetch::{BATCH, Lookup};
+#[cfg(feature = "command")]
+pub(crate) use self::shortcut::Stored;
 pub use self::sort::Sort;
 use self::usage::Usage;
 #[cfg(feature = "command")]

@@ -3,7 +3,7 @@
 use crate::store::Label;
 
 pub(super) const EMBSTR: Label = Label::new(0);
-pub(super) const RAW: Label = Label::new(1);
+pub(crate) const RAW: Label = Label::new(1);
 pub(super) const LISTPACK: Label = Label::new(2);
 pub(super) const ZIPLIST: Label = Label::new(3);
 pub(super) const INTSET: Label = Label::new(4);

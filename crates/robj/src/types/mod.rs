@@ -7,7 +7,7 @@ mod flat;
 pub mod geo;
 pub mod hash;
 pub mod hyperloglog;
-mod label;
+pub(crate) mod label;
 pub(crate) mod layout;
 pub mod lcs;
 pub mod list;

@@ -182,3 +182,34 @@ fn each_profile_reads_a_range_as_its_server_does() {
     assert_eq!(replies("set a ohmytext\nbitcount a -1 -2 x"), ["0", syntax, syntax]);
     assert_eq!(replies("bitpos absent 1 x"), ["-1", integer, integer]);
 }
+
+#[test]
+fn overwriting_in_the_record_changes_only_those_bytes() {
+    let (mut db, mut draw) = (robj::Db::new(), testkit::Draw::new(7));
+    let mut models = Vec::from_iter(
+        [1, 21, 22, 23, 44, 45, 4096, 4097].repeat(2).into_iter().map(|len| draw.bytes(len)),
+    );
+    for (key, model) in models.iter().enumerate() {
+        db.execute(&[&b"SET"[..], &[key as u8], model]);
+    }
+    for _ in 0..2000 {
+        let key = draw.below(models.len());
+        let (model, key) = (&mut models[key], [key as u8]);
+        let at = if draw.one_in(2) { model.len() - 1 } else { draw.below(model.len()) };
+        if draw.one_in(2) {
+            let offset = (8 * at + 7).to_string();
+            let old = db.execute(&[&b"SETBIT"[..], &key, offset.as_bytes(), b"1"]);
+            assert_eq!(old, robj::Reply::Int((model[at] & 1).into()));
+            model[at] |= 1;
+        } else {
+            model[at] = draw.below(256) as u8;
+            let len =
+                db.execute(&[&b"SETRANGE"[..], &key, at.to_string().as_bytes(), &model[at..=at]]);
+            assert_eq!(len, robj::Reply::Int(model.len() as i64));
+        }
+    }
+    db.check_invariants();
+    for (key, model) in models.iter().enumerate() {
+        assert_eq!(db.get_as::<Str>([key as u8]).unwrap().unwrap().value(), model);
+    }
+}

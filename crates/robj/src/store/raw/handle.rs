@@ -119,6 +119,20 @@ impl RawHandle {
         copy_short(&mut room[1..], &self.body[..self.used_len() - 1]);
     }
 
+    /// Where the contents lie, counted from the handle's start, if they have `label` and are kept in
+    /// the record.
+    #[cfg(feature = "command")]
+    #[inline]
+    pub(super) fn span_of(&self, label: Label) -> Option<std::ops::Range<usize>> {
+        let start = match self.form() {
+            _ if self.head >> FORM_BITS != label.0 => return None,
+            len if usize::from(len) <= BODY => 1,
+            EMBEDDED => 1 + size_of::<u16>(),
+            _ => return None,
+        };
+        Some(start..self.used_len())
+    }
+
     /// The room that [`write_bytes`](Self::write_bytes) needs.
     #[inline]
     pub(super) fn room_for(bytes: &[u8]) -> usize {

@@ -227,6 +227,15 @@ impl<V: Embeddable> HandleTable<V> {
         Some(ManuallyDrop::into_inner(value))
     }
 
+    /// The contents of a value that have `label` and lie inside its record. The handle's form and
+    /// length are not among them, so any bytes may be written there.
+    #[cfg(feature = "command")]
+    #[inline]
+    pub(crate) fn bytes_mut(&mut self, id: Id, label: Label) -> Option<&mut [u8]> {
+        let span = self.value(id).handle().span_of(label)?;
+        Some(&mut self.table.payload_mut(id)[1..][span])
+    }
+
     /// Gives an entry another deadline and value, and returns its new id. The old value is dropped.
     #[inline]
     pub(crate) fn replace(

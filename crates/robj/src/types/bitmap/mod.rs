@@ -51,6 +51,15 @@ fn mask_of(offset: u64) -> u8 {
     0x80 >> (offset % 8)
 }
 
+/// Sets a bit and returns the old one, or returns `None` if it is past the end.
+#[inline]
+pub(crate) fn replace_bit(bytes: &mut [u8], offset: u64, bit: bool) -> Option<bool> {
+    let (byte, mask) = (bytes.get_mut(byte_of(offset))?, mask_of(offset));
+    let old = *byte & mask != 0;
+    *byte = if bit { *byte | mask } else { *byte & !mask };
+    Some(old)
+}
+
 /// A range of bits that is not empty, as whole bytes between two partial ones.
 struct Span<'a> {
     /// The index of the first byte.
@@ -107,10 +116,7 @@ impl Str {
     /// If `offset` is [`MAX_BITS`] or more, or there is no memory for a longer string.
     #[doc(alias = "SETBIT")]
     pub fn set_bit(&mut self, offset: u64, bit: bool) -> Result<bool, Error> {
-        let (byte, mask) = (&mut self.open_bits(offset, 1)?[0], mask_of(offset));
-        let old = *byte & mask != 0;
-        *byte = if bit { *byte | mask } else { *byte & !mask };
-        Ok(old)
+        Ok(replace_bit(self.open_bits(offset, 1)?, offset % 8, bit).expect("the byte was made"))
     }
 
     /// Counts the bits that are 1 in the range `bits`. The range is of bits, where `BITCOUNT` takes

@@ -78,10 +78,7 @@ impl Repr {
         let (text, added) = values.fold((0, 0), |(text, added), value| {
             (value.as_value().len().saturating_add(text), added + 1)
         });
-        if config.rules().bare_listpacks
-            && config.fill().allows(size.saturating_add(text), count + added)
-            && count + added <= MAX_BARE_ITEMS
-        {
+        if can_be_bare(size.saturating_add(text), count + added, config) {
             // A little spare room keeps pushes cheap without doubling a short list's memory.
             if bare.heap_bytes() < size + text + 2 * added {
                 bare.reserve_exact(text + 2 * added + size / 32);
@@ -196,4 +193,18 @@ impl List {
     pub(crate) fn settle_after_load(&mut self, config: &Config) {
         self.open().unwrap_node(1, config);
     }
+
+    /// Whether an attempt to add `value` would change the encoding, even if it then failed.
+    #[cfg(feature = "command")]
+    pub(crate) fn converts_for(&self, value: &[u8], config: &Config) -> bool {
+        self.as_bare().is_some_and(|bare| {
+            !can_be_bare(bare.as_bytes().len() + value.len(), bare.len() + 1, config)
+        })
+    }
+}
+
+/// Whether a list of this many bytes and items may stay one listpack.
+#[inline]
+fn can_be_bare(bytes: usize, items: usize, config: &Config) -> bool {
+    config.rules().bare_listpacks && config.fill().allows(bytes, items) && items <= MAX_BARE_ITEMS
 }

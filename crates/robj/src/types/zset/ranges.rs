@@ -96,8 +96,11 @@ impl ZSet {
         let ranks = match (self.view(), interval) {
             (View::Small(small), _) => return walk(small, interval, from, most),
             (View::Indexed(indexed), Interval::Scores(min, max)) => {
-                indexed.count_by_score(|score| !is_above(score, min))
-                    ..indexed.count_by_score(|score| is_below(score, max))
+                let start = match min {
+                    Bound::Unbounded | Bound::Included(f64::NEG_INFINITY) => 0,
+                    _ => indexed.count_by_score(|score| !is_above(score, min)),
+                };
+                start..indexed.count_by_score(|score| is_below(score, max))
             }
             (View::Indexed(indexed), Interval::Members(min, max)) => {
                 indexed.count_by_member(|member| !is_above(member, min))

@@ -25,7 +25,7 @@ fn contents(file: &[u8]) -> Contents {
 
 /// A letter after `$` is a key of that type, `N` a small number, `D` a database and `V` a value.
 const COMMON: &str = "SET $s V|SET $s V PX N0|APPEND $s V|INCR $s|GETDEL $s|GET $s|MGET $s $s $h $s|\
-    SETBIT $s N 1|RPUSH $l V V|LPOP $l|LMOVE $l $l LEFT RIGHT|SADD $e N V|SPOP $e|SUNIONSTORE $e $e $e|\
+    SETBIT $s N 1|SETRANGE $s N x|RPUSH $l V V|LPOP $l|LMOVE $l $l LEFT RIGHT|SADD $e N V|SPOP $e|SUNIONSTORE $e $e $e|\
     HSET $h N V|HDEL $h N|HSETEX $h PX N0 FIELDS 1 N V|HLEN $h|ZADD $z N V|ZPOPMIN $z|XADD $x * f V|\
     XLEN $x|PFADD $p V|PFCOUNT $p|DEL $s $l|UNLINK $h|PEXPIRE $l N0|PERSIST $s|EXPIRE $z -1|\
     RENAME $s $s|RENAME $h $h|COPY $z $z DB D REPLACE|MOVE $s D|MOVE $l D|SELECT D|RANDOMKEY";
