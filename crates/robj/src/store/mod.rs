@@ -35,6 +35,7 @@ mod release;
 mod scan;
 mod stamp;
 mod table;
+mod unindexed;
 
 #[cfg(feature = "db")]
 pub(crate) use self::index::Vacant;
@@ -50,9 +51,10 @@ pub(crate) use self::records::{Frontier, Position};
 pub(crate) use self::release::Keystone;
 #[cfg(feature = "db")]
 pub(crate) use self::stamp::Stamp;
-pub(crate) use self::table::{Entries, Entry, Repeated, Table, Unindexed};
+pub(crate) use self::table::{Entries, Entry, Table};
 #[cfg(feature = "db")]
 pub(crate) use self::table::{MIN_UNCACHED_LEN, Reach};
+pub(crate) use self::unindexed::{Repeated, Unindexed};
 
 /// When an entry stops counting. The store only keeps it, in whatever unit the caller uses.
 pub(crate) type Deadline = i64;

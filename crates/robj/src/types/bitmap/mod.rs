@@ -116,7 +116,7 @@ impl Str {
     /// If `offset` is [`MAX_BITS`] or more, or there is no memory for a longer string.
     #[doc(alias = "SETBIT")]
     pub fn set_bit(&mut self, offset: u64, bit: bool) -> Result<bool, Error> {
-        Ok(replace_bit(self.open_bits(offset, 1)?, offset % 8, bit).expect("the byte was made"))
+        Ok(replace_bit(self.open_bits(offset, 1)?, offset % 8, bit) == Some(true))
     }
 
     /// Counts the bits that are 1 in the range `bits`. The range is of bits, where `BITCOUNT` takes
