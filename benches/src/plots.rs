@@ -261,7 +261,7 @@ fn latency(path: &Path, figures: &Figures) -> Result<()> {
 
 fn misses(path: &Path, figures: &Figures) -> Result<()> {
     let area = canvas(path, 560)?
-        .titled("The percentage of reads that miss, against that of the trace", (FONT, 20))?;
+        .titled("Reads that miss (%), as the trace goes from 0 to 100%", (FONT, 20))?;
     for (panel, (policy, sizes)) in area.split_evenly((2, 2)).iter().zip(cache::traces()) {
         let title = cache::title(policy, sizes);
         let curves = curves(figures, &title);
