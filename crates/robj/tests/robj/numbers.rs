@@ -67,9 +67,8 @@ fn scores_print_as_on_each_server() {
 fn every_printed_score_reads_back() {
     let mut draw = Draw::new(1);
     let powers = (1..2047).map(|exponent| exponent << 52).chain((0..52).map(|bit| 1 << bit));
-    for score in
-        (0..50_000).map(|_| draw.below(0x7ff << 52) as u64).chain(powers).map(f64::from_bits)
-    {
+    let any_bits = |_| u64::from_le_bytes(draw.bytes(8).try_into().unwrap()) % (0x7ff << 52);
+    for score in (0..50_000).map(any_bits).chain(powers).map(f64::from_bits) {
         for profile in [Redis70, Redis82] {
             assert_eq!(profile.parse_score(profile.format_score(score)), Some(score));
         }
