@@ -35,11 +35,18 @@ fn entry_size(rest: &[u8], offset: usize) -> Result<usize, Error> {
         _ => Err(Error::Truncated { offset, claimed, remaining: rest.len() }),
     };
     let byte = rest[0];
-    // Most entries are short strings, whose backlen is one byte.
-    if let Some(len @ 1..=64) = usize::from(byte).checked_sub(0x7f)
-        && rest.get(len).is_some_and(|&backlen| usize::from(backlen) == len)
-    {
-        return Ok(len + 1);
+    // Most entries are short strings or integers, whose backlen is one byte. With an arm for each
+    // size, the processor guesses where the next entry starts and need not wait for this byte.
+    let ends_at = |len: usize| rest.get(len).is_some_and(|&backlen| usize::from(backlen) == len);
+    match byte {
+        0x80..=0xbf if ends_at(usize::from(byte) - 0x7f) => return Ok(usize::from(byte) - 0x7e),
+        0x00..=0x7f if ends_at(1) => return Ok(2),
+        0xc0..=0xdf if ends_at(2) => return Ok(3),
+        0xf1 if ends_at(3) => return Ok(4),
+        0xf2 if ends_at(4) => return Ok(5),
+        0xf3 if ends_at(5) => return Ok(6),
+        0xf4 if ends_at(9) => return Ok(10),
+        _ => {}
     }
     let encoding = Encoding::of_byte(byte).ok_or(Error::BadEncoding { offset, byte })?;
     let head = take(encoding.head_size() as u64)?;
