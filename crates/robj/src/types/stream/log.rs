@@ -137,7 +137,9 @@ impl Log {
         }
         self.len += 1;
         self.history.last_id = id;
-        self.history.entries_added = self.history.entries_added.wrapping_add(1);
+        let added = self.history.entries_added;
+        let is_capped = added == i64::MAX as u64 && Rules::of(config.profile).checks_counters;
+        self.history.entries_added = if is_capped { added } else { added.wrapping_add(1) };
         Ok(id)
     }
 

@@ -17,7 +17,8 @@ pub(crate) struct Rules {
     pub(crate) layout: Layout,
     /// The server refuses a stream whose length is not the number of its entries.
     pub(crate) checks_length: bool,
-    /// It refuses a stream with fewer entries added than it holds, or than a group has read.
+    /// It refuses a stream with fewer entries added than it holds, or than a group has read. Its
+    /// count of entries added stops at the greatest signed integer.
     pub(crate) checks_counters: bool,
     /// It refuses a node whose entries have all been deleted, which trimming by ID can leave.
     pub(super) refuses_spent_nodes: bool,

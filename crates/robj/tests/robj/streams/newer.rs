@@ -57,6 +57,13 @@ fn a_released_entry_is_claimed_at_once_or_acknowledged() {
 }
 
 #[test]
+fn the_count_of_entries_added_stops_at_the_greatest_integer() {
+    let mut db = db_at(Profile::Redis810, 1000);
+    run(&mut db, "xadd s 1-1 f v\nxsetid s 1-1 entriesadded 9223372036854775807\nxadd s 1-2 f v");
+    assert_eq!(db.get_as::<Stream>("s").unwrap().unwrap().entries_added(), i64::MAX as u64);
+}
+
+#[test]
 fn an_older_server_gets_released_entries_under_a_consumer_with_no_name() {
     let kept = Object::restore(&payload(&body(1), 15), &Config::default()).unwrap();
     for &profile in Profile::ALL.iter().filter(|&&profile| profile != Profile::Redis810) {
