@@ -26,10 +26,14 @@ pub(super) fn digest(client: &mut Client) -> Result<String> {
 
 /// A server that has loaded what `db` saves for it.
 pub(super) fn reopen(db: &Db, binary: &Binary) -> Result<Server> {
+    reopen_with(db, binary, &[])
+}
+
+pub(super) fn reopen_with(db: &Db, binary: &Binary, options: &[&str]) -> Result<Server> {
     let folder = tempfile::tempdir()?;
     let path = folder.path().join("saved.rdb");
     db.save(&path, SaveOptions::default().profile(binary.profile))?;
-    Server::start_with(binary, Some(&path), &[])
+    Server::start_with(binary, Some(&path), options)
 }
 
 /// A key's contents by plain read commands, so that none of our decoders is the judge.

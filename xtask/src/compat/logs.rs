@@ -6,10 +6,11 @@ use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, bail, ensure};
 use oracle::{Binary, Client, Server};
+use robj::dump::Cause;
 use robj::rdb::LoadOptions;
 use robj::{Config, Db, Profile, Reply};
 
-use super::files::{digest, reopen};
+use super::files::{digest, reopen_with};
 use super::generate::{DATABASES, Generator};
 use super::{Line, replies, skip};
 use crate::dataset::has_field_expiry;
@@ -23,10 +24,10 @@ pub(super) fn check(binary: &Binary, first_seed: u64, count: usize) -> Result<St
     for seed in (first_seed..).take(episodes) {
         episode(binary, seed, &mut tally).with_context(|| format!("the log of --seed {seed}"))?;
     }
-    let Tally { commands, keys, lossy } = tally;
-    ensure!(commands > 0 && keys > 0 && lossy < episodes, "the logs prove nothing");
+    let Tally { commands, keys, lossy, faulty } = tally;
+    ensure!(commands > 0 && keys > 0 && lossy + faulty < episodes, "the logs prove nothing");
     Ok(format!(
-        "{episodes} logs of {commands} commands load to its {keys} keys; {lossy} of them differ from its memory even when it loads them itself"
+        "{episodes} logs of {commands} commands load to its {keys} keys; {lossy} of them differ from its memory even when it loads them itself, and {faulty} stop at a command that it refuses too"
     ))
 }
 
@@ -36,6 +37,8 @@ struct Tally {
     keys: usize,
     /// The logs that do not bring the server itself back to what it held.
     lossy: usize,
+    /// The logs with a command that the server itself refuses.
+    faulty: usize,
 }
 
 fn episode(binary: &Binary, seed: u64, tally: &mut Tally) -> Result<()> {
@@ -64,15 +67,32 @@ fn episode(binary: &Binary, seed: u64, tally: &mut Tally) -> Result<()> {
 
     let name = if profile == Profile::Redis62 { "appendonly.aof" } else { "appendonlydir" };
     let mut db = Db::with_config(Config::new(profile));
-    let loaded = db.load_log(server.folder().join(name), LoadOptions::default())?;
+    let loaded = db.load_log(server.folder().join(name), LoadOptions::default());
+    server.client.expect(&["DEBUG", "LOADAOF"])?;
+    if let Err(error) = &loaded
+        && let Cause::Command { name, .. } = error.cause()
+        && has_refused(&server, name)?
+    {
+        tally.faulty += 1;
+        return Ok(());
+    }
+    let loaded = loaded?;
     ensure!(loaded.cut.is_none(), "a whole log was taken as cut: {:?}", loaded.cut);
     db.check_invariants();
 
-    server.client.expect(&["DEBUG", "LOADAOF"])?;
     tally.commands += loaded.commands;
     tally.lossy += usize::from(digest(&mut server.client)? != held);
-    tally.keys += compare(&mut reopen(&db, binary)?.client, &mut server.client, profile)?;
+    // Packing a sorted set on the way would turn a score of -0 into 0.
+    let mut ours = reopen_with(&db, binary, &["--zset-max-ziplist-entries", "0"])?;
+    tally.keys += compare(&mut ours.client, &mut server.client, profile)?;
     Ok(())
+}
+
+/// Whether `server` has answered the command `name` of its own log with an error.
+fn has_refused(server: &Server, name: &[u8]) -> Result<bool> {
+    let ending = format!("the command '{}'", String::from_utf8_lossy(name).to_lowercase());
+    let is_refusal = |line: &str| line.contains("AOF-loading-client") && line.ends_with(&ending);
+    Ok(server.log()?.lines().any(is_refusal))
 }
 
 fn rewrite(client: &mut Client) -> Result<()> {
@@ -140,7 +160,7 @@ fn describe(
         }
         match &*client.text(&[b"TYPE", &key[..]])? {
             "hash" if has_field_expiry(profile) => facts.extend(field_times(client, key)?),
-            "stream" => facts.extend(stream_state(client, key)?),
+            "stream" => facts.extend(stream_state(client, key, profile)?),
             _ => {}
         }
         let ttl = client.text(&[b"PTTL", &key[..]])?.parse()?;
@@ -161,7 +181,7 @@ fn field_times(client: &mut Client, key: &[u8]) -> Result<Vec<Reply>> {
 
 /// All of a stream but its entries, which its digest covers; the size of its radix tree; and the
 /// times at which its consumers were seen, which are those of the replay.
-fn stream_state(client: &mut Client, key: &[u8]) -> Result<Vec<Reply>> {
+fn stream_state(client: &mut Client, key: &[u8], profile: Profile) -> Result<Vec<Reply>> {
     const LEFT_OUT: [&str; 4] = ["entries", "radix-tree-nodes", "seen-time", "active-time"];
     fn flatten(items: Vec<Reply>, flat: &mut Vec<Reply>) {
         let mut items = items.into_iter();
@@ -175,5 +195,24 @@ fn stream_state(client: &mut Client, key: &[u8]) -> Result<Vec<Reply>> {
     }
     let mut flat = Vec::new();
     flatten(items(client, &[b"XINFO", b"STREAM", key, b"FULL", b"COUNT", b"0"])?, &mut flat);
+    if profile == Profile::Redis810 {
+        cap_entries_read(&mut flat);
+    }
     Ok(flat)
+}
+
+/// Redis 8.10 can hold a group that has read more entries than were added, but refuses a file with one.
+/// So robj's file has the lower count, and neither side's lag can be compared.
+fn cap_entries_read(state: &mut [Reply]) {
+    let is = |item: &Reply, word: &str| matches!(item, Reply::Bulk(name) if name == word);
+    let Some(at) = state.iter().position(|item| is(item, "entries-added")) else { return };
+    let Reply::Int(added) = state[at + 1] else { return };
+    for at in 0..state.len() {
+        if let [name, Reply::Int(read), _, lag, ..] = &mut state[at..]
+            && is(name, "entries-read")
+            && *read >= added
+        {
+            (*read, *lag) = (added, Reply::Nil);
+        }
+    }
 }

@@ -55,7 +55,12 @@ pub(super) fn has_no_single_answer(db: &mut Db, line: &Line<'_>) -> bool {
         }
         "set" | "getex" => (1..line.args.len())
             .any(|index| (line.is(index, "ex") || line.is(index, "px")) && soon(index + 1)),
-        "setex" | "psetex" | "restore" => soon(1),
+        "setex" | "psetex" => soon(1),
+        // A server's sum of the time to live and the present time can overflow.
+        "restore" => {
+            let overflows = |ttl: i64| ttl.checked_add(db.now().0).is_none();
+            soon(1) || (!line.has("absttl") && int(1).is_some_and(overflows))
+        }
         "expire" | "pexpire" => {
             let millis =
                 int(1).unwrap_or(0).saturating_mul(if line.name == "expire" { 1000 } else { 1 });
