@@ -40,6 +40,8 @@ pub(crate) fn run(mut args: lexopt::Parser) -> Result<()> {
         } else {
             tools::on_nightly(&mut test).env("RUSTFLAGS", format!("-Zsanitizer=address {flags}"));
             test.env("ASAN_OPTIONS", "detect_leaks=1:allocator_may_return_null=1");
+            // Optimising the instrumented code takes longer than it saves.
+            test.env("CARGO_PROFILE_DEV_OPT_LEVEL", "0");
         }
         oracle::run(&mut test)?;
     }
