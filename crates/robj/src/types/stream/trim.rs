@@ -121,6 +121,9 @@ impl Trim {
     ///
     /// Under `redis-8.2`, as on that server, an approximate trim removes nothing unless this is
     /// [`References::Keep`].
+    ///
+    /// As on the server, a trim by length ends in the first node that has more entries than must still go.
+    /// With [`References::Acknowledged`], that can leave acknowledged entries in later nodes.
     pub fn references(self, references: References) -> Self {
         Self { references, ..self }
     }

@@ -92,3 +92,15 @@ fn the_keys_of_a_read_follow_its_options() {
     assert_eq!(keys("xread count 1 streams a b 0"), []);
     assert_eq!(keys("xread count 1 group"), []);
 }
+
+#[test]
+fn a_trim_by_length_ends_in_a_node_of_pending_entries() {
+    let mut db = db_at(Profile::Redis82, 1000);
+    db.config_mut().stream_node_max_entries = 3;
+    for id in 1..=6 {
+        run(&mut db, &format!("xadd s {id} f v"));
+    }
+    run(&mut db, "xgroup create s g 0\nxreadgroup group g c streams s >\nxack s g 4 5 6");
+    assert_eq!(run(&mut db, "xtrim s maxlen 4 acked"), "0");
+    assert_eq!(run(&mut db, "xtrim s maxlen 3 acked"), "3");
+}

@@ -43,6 +43,9 @@ struct Group {
 struct Model {
     entries: BTreeMap<StreamId, Fields>,
     last_id: StreamId,
+    greatest_added: StreamId,
+    /// The greatest removed ID that the last ID was then moved back past.
+    overtaken: Option<StreamId>,
     groups: BTreeMap<&'static str, Group>,
 }
 
@@ -138,6 +141,9 @@ impl Run {
                         if std::mem::replace(&mut model.last_id, id) > id {
                             reach("moved back");
                         }
+                        if model.greatest_added > id {
+                            model.overtaken = Some(model.greatest_added);
+                        }
                     }
                     Err(_) => assert!(is_too_low || id < stream.max_deleted_id()),
                 }
@@ -183,6 +189,7 @@ impl Run {
         if id > last {
             assert_eq!(added, Ok(id));
             self.model.last_id = id;
+            self.model.greatest_added = self.model.greatest_added.max(id);
             self.model.entries.insert(id, fields);
         } else {
             assert!(matches!(added, Err(Error::Stream(_))));
@@ -228,13 +235,17 @@ impl Run {
         // After the last ID has been moved back, a tombstone with a greater ID can end a trim by ID.
         if is_exact
             && model.entries.len() > len
-            && (least == StreamId::MAX || stream.max_deleted_id() < least)
+            && (least == StreamId::MAX || model.overtaken < Some(least))
         {
-            let mut left = candidates.filter(|&id| id < least);
+            let mut left = Vec::from_iter(candidates.filter(|&id| id < least));
+            // A trim by length may end in a node that has referenced entries.
+            if least == StreamId::MAX {
+                left = Vec::from_iter(model.entries.keys().copied().take(1));
+            }
             assert!(
-                left.all(
-                    |id| references == References::Acknowledged && !model.release(id, references)
-                )
+                left.into_iter()
+                    .all(|id| references == References::Acknowledged
+                        && !model.release(id, references))
             );
         }
     }
