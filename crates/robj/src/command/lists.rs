@@ -131,7 +131,8 @@ pub(super) fn lset(db: &mut Db, args: &[Arg<'_>], out: &mut Out<'_>) -> Outcome 
         list.replace(index_in(index, list.len()).unwrap_or(usize::MAX), args[2], config)
     };
     let check = |stored: Stored<'_, List>| {
-        let (list, len) = (stored.value()?, stored.value()?.len());
+        let list = stored.value()?;
+        let len = list.len();
         let index = index_in(index, len).unwrap_or(usize::MAX);
         if index >= len && !list.converts_for(args[2], stored.config()) {
             return Err(Error::OutOfRange { index, len });

@@ -7,8 +7,7 @@ use super::overlap::each_key;
 use super::places::Places;
 use super::quirks::Quirk;
 use super::refusal::{Outcome, Refusal, SYNTAX, require};
-use crate::db::SetFlags;
-use crate::db::Stored;
+use crate::db::{SetFlags, Stored};
 use crate::resp::Aggregate;
 use crate::{Db, LongDouble, Str, UnixMillis, Value};
 

@@ -148,7 +148,7 @@ impl<'a> Claimant<'a> {
             _ => return Attempt::Left,
         };
         let count = match claim.deliveries {
-            Deliveries::OneMore => self.rules.one_more_delivery(earlier),
+            Deliveries::OneMore => self.rules.one_more(earlier),
             Deliveries::Same => earlier,
             Deliveries::Exactly(count) => count,
         };

@@ -209,8 +209,7 @@ impl Stream {
             for id in ids.iter().filter(|&&id| log.find(id).is_some()) {
                 if let Ok(position) = group.pending.search(id) {
                     group.pending.update(position, |delivery| {
-                        (delivery.at, delivery.count) =
-                            (now, rules.one_more_delivery(delivery.count));
+                        (delivery.at, delivery.count) = (now, rules.one_more(delivery.count));
                     });
                 }
             }

@@ -137,9 +137,7 @@ impl Log {
         }
         self.len += 1;
         self.history.last_id = id;
-        let added = self.history.entries_added;
-        let is_capped = added == i64::MAX as u64 && Rules::of(config.profile).checks_counters;
-        self.history.entries_added = if is_capped { added } else { added.wrapping_add(1) };
+        self.history.entries_added = Rules::of(config.profile).one_more(self.history.entries_added);
         Ok(id)
     }
 

@@ -17,8 +17,7 @@ pub(crate) struct Rules {
     pub(crate) layout: Layout,
     /// The server refuses a stream whose length is not the number of its entries.
     pub(crate) checks_length: bool,
-    /// It refuses a stream with fewer entries added than it holds, or than a group has read. Its
-    /// count of entries added stops at the greatest signed integer.
+    /// It refuses a stream with fewer entries added than it holds, or than a group has read.
     pub(crate) checks_counters: bool,
     /// It refuses a node whose entries have all been deleted, which trimming by ID can leave.
     pub(super) refuses_spent_nodes: bool,
@@ -36,8 +35,9 @@ pub(crate) struct Rules {
     pub(super) guards_deleted_ids: bool,
     /// The reach of an approximate trim, if it is not to keep references.
     pub(super) rough_trim_of_references: Reach,
-    /// A count of deliveries stops at the greatest signed integer, which `XNACK FATAL` sets.
-    caps_deliveries: bool,
+    /// A count of deliveries or of entries added stops at the greatest signed integer. `XNACK FATAL`
+    /// sets the first to that.
+    caps_counts: bool,
     /// The radix tree keeps each value in its parent, and so has no leaves.
     #[cfg_attr(not(feature = "command"), allow(dead_code))]
     pub(super) inlines_leaves: bool,
@@ -55,7 +55,7 @@ const REDIS_6_2: Rules = Rules {
     caps_entries_read: false,
     guards_deleted_ids: false,
     rough_trim_of_references: Reach::WholeNodes,
-    caps_deliveries: false,
+    caps_counts: false,
     inlines_leaves: false,
 };
 
@@ -86,7 +86,7 @@ const REDIS_8_10: Rules = Rules {
     rough_trim_of_references: Reach::Entries,
     checks_counters: true,
     refuses_spent_nodes: true,
-    caps_deliveries: true,
+    caps_counts: true,
     inlines_leaves: true,
     ..REDIS_8_2
 };
@@ -94,9 +94,9 @@ const REDIS_8_10: Rules = Rules {
 const VALKEY_8_1: Rules = Rules { checks_length: false, ..VALKEY_9_1 };
 
 impl Rules {
-    /// The count of deliveries that follows `count`.
-    pub(super) fn one_more_delivery(&self, count: u64) -> u64 {
-        if self.caps_deliveries && count == i64::MAX as u64 { count } else { count.wrapping_add(1) }
+    /// The count of deliveries, or of entries added, that follows `count`.
+    pub(super) fn one_more(&self, count: u64) -> u64 {
+        if self.caps_counts && count == i64::MAX as u64 { count } else { count.wrapping_add(1) }
     }
 
     pub(crate) fn of(profile: Profile) -> &'static Self {

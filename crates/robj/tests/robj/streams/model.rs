@@ -237,11 +237,12 @@ impl Run {
             && model.entries.len() > len
             && (least == StreamId::MAX || model.overtaken < Some(least))
         {
-            let mut left = Vec::from_iter(candidates.filter(|&id| id < least));
             // A trim by length may end in a node that has referenced entries.
-            if least == StreamId::MAX {
-                left = Vec::from_iter(model.entries.keys().copied().take(1));
-            }
+            let left = if least == StreamId::MAX {
+                Vec::from_iter(model.entries.keys().copied().take(1))
+            } else {
+                Vec::from_iter(candidates.filter(|&id| id < least))
+            };
             assert!(
                 left.into_iter()
                     .all(|id| references == References::Acknowledged
